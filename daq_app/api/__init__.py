@@ -1,0 +1,34 @@
+"""HeatBench from Python. These names keep working in later releases; see docs/python.md.
+
+Each name is loaded when it is first used, so that reading a session does not load the drivers.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from daq_app.api.reading import analyse_session as analyse_session
+    from daq_app.problems import InputError as InputError
+    from daq_app.sessions.experiment import Corrections as Corrections
+    from daq_app.sessions.reader import Session as Session
+    from daq_app.sessions.reader import open_session as open_session
+
+# By module under daq_app. A name that is added here is also imported above, for type checkers.
+_OFFERED = {
+    "api.reading": "analyse_session",
+    "problems": "InputError",
+    "sessions.experiment": "Corrections",
+    "sessions.reader": "Session open_session",
+}
+_HOMES = {name: module for module, names in _OFFERED.items() for name in names.split()}
+
+if not TYPE_CHECKING:  # a type checker would take any name for granted
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"daq_app.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__
