@@ -9,9 +9,8 @@ import numpy as np
 from daq_app.acquisition.pages import PAGE_ROWS, PagedRows
 from daq_app.acquisition.records import Array, Stream
 from daq_app.presentation.sparse import broken_before
+from daq_app.time_steps import after_gaps
 from drivers.roles import Channel
-
-GAP_BINS = 4  # a plot breaks its line where this many bins have no sample
 
 
 class History:
@@ -115,7 +114,7 @@ class History:
         pairs = np.column_stack([np.fmin.reduceat(lows, starts), np.fmax.reduceat(highs, starts)])
         pairs[1::2] = pairs[1::2, ::-1]  # up in one bin and down in the next halves the ink to draw
         # A summary hides the missing row that marks a gap, but not the time that passes.
-        after = np.flatnonzero(np.diff(times[starts]) > GAP_BINS * (times[-1] - times[0]) / bins) + 1
+        after = after_gaps(times[starts], (times[-1] - times[0]) / bins)
         return broken_before(2 * after, np.repeat(times[starts], 2), pairs.ravel())
 
 

@@ -1,5 +1,6 @@
 """Opens the window, and sees that the bench is safe however it closes."""
 
+import signal
 import sys
 import threading
 from collections.abc import Callable
@@ -23,6 +24,17 @@ def make_application() -> QApplication:
     app.styleHints().colorSchemeChanged.connect(lambda _: show_chosen_theme())
     show_chosen_theme()
     return app
+
+
+def run_manual(topic: str) -> int:
+    """The manual by itself. Returns the exit status."""
+    from daq_app.gui.manual.window import ManualWindow  # seldom wanted
+
+    app = make_application()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would not see Ctrl-C while Qt waits
+    window = ManualWindow()
+    window.show_topic(topic)
+    return app.exec()
 
 
 def run_window(first_page: Callable[[MainWindow], None] | None = None) -> int:

@@ -36,7 +36,7 @@ Read = TypeVar("Read")
 
 
 def has_no_header(error: ColumnChoiceError, options: ReadOptions) -> bool:
-    return not options.columns and "no header" in str(error)
+    return not options.columns and bool(error.fields) and not any(field.header for field in error.fields)
 
 
 def in_order_without_header(

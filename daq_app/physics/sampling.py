@@ -9,27 +9,26 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from daq_app import time_steps
+from daq_app.time_steps import after_gaps, median_step
+
 Array = NDArray[np.float64]
 
-GAP_STEPS = 5  # a step of more than so many usual ones is a gap
 LONG_RECORD = 2**16
 RAIL_LEVELS, RAIL_RATIO = 4, 4  # a rail holds so many times the samples of each of the next levels
 
-
-def usual_step(times: Array) -> float:
-    return float(np.median(np.diff(times)))
+usual_step, GAP_STEPS = median_step, time_steps.GAP_STEPS  # released names
 
 
 def stretches(times: Array) -> list[slice]:
     """The parts between the gaps, for rising times."""
-    steps = np.diff(times)
-    cuts = (np.flatnonzero(steps > GAP_STEPS * np.median(steps)) + 1).tolist() if len(steps) else []
+    cuts = after_gaps(times).tolist()
     return [slice(first, stop) for first, stop in pairwise([0, *cuts, len(times)]) if stop > first]
 
 
 def even_times(times: Array) -> Array:
     """Evenly spaced over a stretch, with a place for each sample that was dropped."""
-    step = usual_step(times)
+    step = median_step(times)
     counted = int(np.maximum(np.floor(np.diff(times) / step + 0.25), 1).sum())
     return np.linspace(times[0], times[-1], counted + 1)
 

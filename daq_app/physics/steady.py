@@ -105,7 +105,7 @@ class SteadyDetector:
         if not self.status.steady:
             return self._await_state(live, silent)
         if moved := next((c for c in live if c.has_moved(now_s, self._window_s)), None):
-            self._reconsider(live, moved.has_jumped())
+            self._mark_step(live, moved.has_jumped())
             self.status = Status(waiting_for=moved.name, silent=silent)
         elif silent != self.status.silent:
             self.status = Status(steady=True, silent=silent)
@@ -124,9 +124,9 @@ class SteadyDetector:
             for channel in self._channels.values():
                 channel.slowest_s = lag_s
 
-    def _reconsider(self, live: list[Channel], is_step: bool) -> None:
+    def _mark_step(self, live: list[Channel], is_step: bool) -> None:
         for channel in live:
-            channel.reconsider(self._now_s)
+            channel.mark_step(self._now_s)
         self._unsteady_s = self._now_s
         if is_step:
             self._step_s = self._now_s
@@ -135,17 +135,17 @@ class SteadyDetector:
         for channel in live:
             channel.note_excursion()
         if awaited := self._unsettled(live):
-            heading_to, remaining_s = awaited.outlook(self._now_s, self._window_s)
+            heading_to, remaining_s = awaited.prediction(self._now_s, self._window_s)
             self.status = Status(False, awaited.name, heading_to, remaining_s, silent)
             if awaited.has_jumped():
-                self._reconsider(live, is_step=True)
+                self._mark_step(live, is_step=True)
             share = 1 / 12 if awaited.is_far(self._now_s) else 1 / 40
             rest_s = max(share * (self._now_s - self._unsteady_s), _LOOK_EVERY_S)
             self._next_look_s = self._now_s + min(rest_s, _LONGEST_REST_S)
             return None
         is_new = not self._has_logged or any(channel.is_new() for channel in live)
         for channel in live:
-            channel.settle(is_new)
+            channel.mark_steady(is_new)
         self._has_logged, self.status = True, Status(steady=True, silent=silent)
         return self.average() if is_new else None
 
@@ -153,7 +153,7 @@ class SteadyDetector:
         """Forecasts cost time, so the other channels are looked at only once the awaited one has passed."""
         for channel in sorted(live, key=lambda each: each.name != self.status.waiting_for):
             channel.update()
-            channel.look_further_back()
+            channel.lengthen_stretch()
             self._window_s = channel.window_needed()
             if self._fails(channel):
                 return channel

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from daq_app.time_steps import median_step
+
 Floats = NDArray[np.float64]
 
 _CAPACITY = 4096
@@ -118,9 +120,9 @@ class Trace:
         return self._stored()[-_RECENT:].T
 
     def interval(self) -> float:
-        """The usual time between bins, NaN until there are three."""
+        """The median time between bins, NaN until there are three."""
         times = self._recent()[0]
-        return _median(np.diff(times)) if len(times) > 2 else math.nan
+        return median_step(times) if len(times) > 2 else math.nan
 
     def noise(self) -> float:
         """The noise of one reading, from third differences, which a trend hardly enters; 0 at first."""

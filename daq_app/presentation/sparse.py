@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from daq_app.time_steps import after_gaps
 
-GAP_STEPS = 2.5  # a pause of more usual steps than this is a gap, and is not drawn across
+Array = NDArray[np.float64]
 
 
 def broken_before(places: NDArray[np.intp], times: Array, values: Array) -> tuple[Array, Array]:
@@ -23,8 +23,7 @@ def drawable(times: Array, values: Array) -> tuple[Array, Array, bool]:
     unread = np.diff(np.cumsum(~good)[good])[np.diff(times[good]) > 0]
     if len(read_s) > 2 and 2 * np.count_nonzero(unread) > len(unread):
         times, values = times[good], values[good]
-        gaps = np.flatnonzero(np.diff(times) > GAP_STEPS * np.median(np.diff(read_s))) + 1
-        times, values = broken_before(gaps, times, values)
+        times, values = broken_before(after_gaps(times), times, values)
     joined = np.isfinite(np.diff(values))
     alone = np.isfinite(values) & ~np.append(joined, False) & ~np.append(False, joined)
     return times, values, bool(alone.any())

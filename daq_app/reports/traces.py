@@ -9,12 +9,13 @@ from daq_app.acquisition.records import Array
 from daq_app.presentation.sparse import broken_before
 from daq_app.presentation.views import Figure, Series
 from daq_app.reports.document import Block, Text
+from daq_app.time_steps import GAP_STEPS, after_gaps, median_step
 
 MOST_CURVES, MOST_FIGURES = 6, 24
 BINS = 400
 FEW_SAMPLES = 40  # so few are drawn as points, as nothing is known of the times between them
 LOOKS = {"hot_in": 1, "hot_out": 4, "cold_in": 0, "cold_out": 5, "hot_flow": 1, "cold_flow": 0}  # hot is red
-GAP_STEPS, GAP_SHARE = 10, 0.01  # a gap exceeds so many usual steps, and this share of the span
+GAP_SHARE = 0.01  # of the span; a shorter gap is too narrow to draw
 QUANTITIES = {
     "°C": "Temperature",
     "K": "Temperature difference",
@@ -72,9 +73,7 @@ def _figure(history: History, names: Sequence[str], start_s: float, duration_s: 
 
 def _broken_at_gaps(times: Array, values: Array) -> tuple[Array, Array]:
     """No line is drawn across a time in which a logger took no samples."""
-    steps = np.diff(times)
-    if not steps.any():
+    if not len(times):
         return times, values
-    longest = max(GAP_STEPS * np.median(steps[steps > 0]), GAP_SHARE * np.ptp(times))
-    after = np.flatnonzero((steps > longest) & np.isfinite(values[1:])) + 1  # unless it is broken already
-    return broken_before(after, times, values)
+    after = after_gaps(times, max(median_step(times, 0.0), GAP_SHARE * np.ptp(times) / GAP_STEPS))
+    return broken_before(after[np.isfinite(values[after])], times, values)  # unless it is broken already

@@ -54,7 +54,7 @@ MOVES = {
     "hotwire.probe": ["hotwire.probes.probe"],
     "hotwire.probe_library": ["hotwire.probes.library"],
     "hotwire.probe_records": ["hotwire.probes.results"],
-    "hotwire.sweep": ["hotwire.sweep.fit"],
+    "hotwire.sweep": ["hotwire.sweep.fit", "hotwire.sweep.doubts"],
     "hotwire.sweep_analyser": ["hotwire.sweep.analyser"],
     "hotwire.sweep_experiment": ["hotwire.sweep.experiment"],
     "hotwire.sweep_figures": ["hotwire.sweep.figures"],

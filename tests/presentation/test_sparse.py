@@ -11,7 +11,7 @@ NAN = np.nan
     ("values", "drawn", "marked"),
     [
         ([1, NAN, 2, NAN, 3, NAN, 4], [1, 2, 3, 4], False),
-        ([1, NAN, 2, NAN, 3, *[NAN] * 9, 4, NAN, 5], [1, 2, 3, NAN, 4, 5], False),
+        ([1, NAN, 2, NAN, 3, *[NAN] * 11, 4, NAN, 5], [1, 2, 3, NAN, 4, 5], False),
         ([1, 2, 3, NAN, 4, 5, 6], [1, 2, 3, NAN, 4, 5, 6], False),
         ([1, 2, 3, 4, NAN, 5, NAN], [1, 2, 3, 4, NAN, 5, NAN], True),
         ([NAN, 1, NAN], [NAN, 1, NAN], True),

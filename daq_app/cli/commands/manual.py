@@ -24,7 +24,7 @@ def manual(
 
     found = find_topic(" ".join(topic or ()))
     if not (headless or as_json or window_obstacle()):
-        from daq_app.gui.manual.window import run_manual
+        from daq_app.gui.application import run_manual
 
         raise typer.Exit(run_manual(found))
     page = found.partition("#")[0]

@@ -23,6 +23,7 @@ from daq_app.problems import InputError
 from daq_app.sessions.experiment import Corrections
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.replay import Replay
+from daq_app.time_steps import median_step
 
 REVIEW_INTERVAL_S = 1.0
 
@@ -123,5 +124,4 @@ class _LogClock(SteppedClock):
 
 def _patience(history: History, channel: str) -> float:
     times, values = history.window(channel)
-    steps = np.diff(times[np.isfinite(values)])
-    return patience_s(float(np.median(steps))) if steps.size else math.inf
+    return patience_s(median_step(times[np.isfinite(values)], math.inf))

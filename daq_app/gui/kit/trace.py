@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from daq_app.acquisition.history import History
 from daq_app.gui.kit.plot import Plot
-from daq_app.physics.sampling import GAP_STEPS, usual_step
 from daq_app.presentation.sparse import broken_before, drawable
+from daq_app.time_steps import after_gaps
 
 FEWEST_BINS = 100
 
@@ -76,8 +74,7 @@ class TracePlot(Plot):
         for channel, curve in self.curves.items():
             times, values = self._history.envelope(channel, start_s, min(end_s, time_s), bins)
             if self.breaks_at_holes and len(times) > 2:
-                after = np.flatnonzero(np.diff(times) > GAP_STEPS * usual_step(np.unique(times))) + 1
-                times, values = broken_before(after, times, values)
+                times, values = broken_before(after_gaps(times), times, values)
             times, values, has_lone_points = drawable(times, values)
             curve.setData(
                 times, values * self._scale, connect="finite", symbol="o" if has_lone_points else None

@@ -1,7 +1,5 @@
 """The manual's window: contents or search results on the left, a page on the right."""
 
-import signal
-
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
@@ -133,14 +131,3 @@ class ManualWindow(QWidget):
         if item and (topic := item.data(TOPIC)):
             self.view.show_topic(topic)
             self.view.mark(self.search_field.text().split())
-
-
-def run_manual(topic: str) -> int:
-    """The manual by itself. Returns the exit status."""
-    from daq_app.gui.application import make_application
-
-    app = make_application()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would not see Ctrl-C while Qt waits
-    window = ManualWindow()
-    window.show_topic(topic)
-    return app.exec()

@@ -12,11 +12,12 @@ from daq_app.hotwire.compensation.plan import CompensationPlan
 from daq_app.hotwire.probes.cold_wire import prong_damping, time_constant
 from daq_app.hotwire.sweep.results import H_UNIT
 from daq_app.physics import wire_lag
-from daq_app.physics.sampling import stretches, thinned, usual_step
+from daq_app.physics.sampling import stretches, thinned
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import Figure, ResultTable, Series
 from daq_app.sessions.experiment import Experiment
+from daq_app.time_steps import median_step
 from drivers.roles import Channel
 
 WIRE, FLUID, H = (
@@ -71,7 +72,7 @@ class CompensationExperiment(Experiment[Compensated]):
         h = float(np.median(state.h)) if done else math.nan
         tau, rate_Hz = (
             time_constant(probe, h),
-            1 / usual_step(state.times[np.isfinite(state.wire_C)]) if done else math.nan,
+            1 / median_step(state.times[np.isfinite(state.wire_C)]) if done else math.nan,
         )
         return {
             "bandwidth_Hz": bandwidth_Hz,

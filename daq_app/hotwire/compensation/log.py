@@ -22,13 +22,14 @@ from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.track.experiment import TrackExperiment
 from daq_app.hotwire.wire_logs import LogRecord
 from daq_app.physics import wire_lag
-from daq_app.physics.sampling import stretches, usual_step
+from daq_app.physics.sampling import stretches
 from daq_app.presentation.notation import parse_number
 from daq_app.problems import Caution, InputError
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.replay import Replay
 from daq_app.tables import Column, Columns, ReadOptions
 from daq_app.tables.options import Progress
+from daq_app.time_steps import median_step
 
 COLUMNS = (
     wire_logs.TIME_COLUMN,
@@ -135,7 +136,7 @@ def _tracked(path: Path, times: Array, probe: Probe) -> _Cooling:
         raise InputError(f"{path} holds no h. Track for longer.")
     tracked_s, h = np.array(points).T
     cautions = []
-    reach_s = max(TRACK_REACH_S, 2 * usual_step(tracked_s)) if len(h) > 1 else TRACK_REACH_S
+    reach_s = max(TRACK_REACH_S, 2 * median_step(tracked_s)) if len(h) > 1 else TRACK_REACH_S
     near = tracked_s.searchsorted(times - reach_s) < tracked_s.searchsorted(times + reach_s)
     if not near.all():
         message = (
@@ -154,7 +155,7 @@ def _bandwidth(
     times: Array, wire_C: Array, tau: float, wanted_Hz: float | None
 ) -> tuple[float, list[Caution]]:
     known = np.isfinite(wire_C)
-    rate_Hz, corner_Hz = 1 / usual_step(times[known]), wire_lag.corner_frequency(tau)
+    rate_Hz, corner_Hz = 1 / median_step(times[known]), wire_lag.corner_frequency(tau)
     highest_Hz, cautions = wire_lag.HIGHEST_SHARE * rate_Hz, []
     if wanted_Hz is None:
         longest = max(stretches(times[known]), key=lambda part: part.stop - part.start)

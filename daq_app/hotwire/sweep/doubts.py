@@ -1,17 +1,14 @@
 """What a sweep's points give reason to doubt."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from daq_app.hotwire.probes.probe import Probe
+from daq_app.hotwire.sweep.points import Fit, Point
 from daq_app.physics import hot_wire
 from daq_app.physics.wire_trend import CURRENT_NOISE, RESISTANCE_NOISE
 from daq_app.problems import Caution
-
-if TYPE_CHECKING:
-    from daq_app.hotwire.sweep.fit import Fit, Point
 
 INTERCEPT_LIMIT = 0.005  # as much as an error of 0.5 % in R0, or of 1.4 K in the air's temperature
 NONLINEARITY_LIMIT_PERCENT = 3.0
@@ -20,7 +17,7 @@ DRIFT_LIMIT_K = 0.5
 CLEARLY_BETTER = 9.0  # in χ²
 
 
-def sweep_doubts(probe: Probe, fit: "Fit", points: "list[Point]", drift_K: float) -> tuple[Caution, ...]:
+def sweep_doubts(probe: Probe, fit: Fit, points: list[Point], drift_K: float) -> tuple[Caution, ...]:
     unsettled = ", ".join(str(point.number) for point in points if not point.settled)
     is_corrected = math.isfinite(fit.h_end_corrected)
     doubts = {
@@ -38,7 +35,7 @@ def sweep_doubts(probe: Probe, fit: "Fit", points: "list[Point]", drift_K: float
     return tuple(Caution(code, message) for code, message in doubts.items() if message)
 
 
-def low_points_off(fit: "Fit") -> str:
+def low_points_off(fit: Fit) -> str:
     """A wrong R0, leads and an offset all bend h at low N, and only precise points tell them apart."""
     r0, offset, wire = fit.correction.wrong_r0, fit.correction.offset, fit.wire
     if r0 is None or offset is None or abs(r0.size) <= r0.limit:
@@ -58,7 +55,7 @@ def low_points_off(fit: "Fit") -> str:
     return f"the points at low N leave the wire's model as with {as_r0}. Check these{or_offset}."
 
 
-def _off_model(fit: "Fit", points: "list[Point]") -> str:
+def _off_model(fit: Fit, points: list[Point]) -> str:
     assert fit.correction.wrong_r0
     residuals = fit.correction.wrong_r0.residuals
     rises = np.array([point.real_overheat - 1 for point in points])
@@ -74,13 +71,13 @@ def _off_model(fit: "Fit", points: "list[Point]") -> str:
     )
 
 
-def _off_line(fit: "Fit") -> str:
+def _off_line(fit: Fit) -> str:
     if fit.nonlinearity_percent <= NONLINEARITY_LIMIT_PERCENT:
         return ""
     return f"the points are {fit.nonlinearity_percent:.1f} % off a straight line. Look at the residuals."
 
 
-def _off_intercept(fit: "Fit", points: "list[Point]") -> str:
+def _off_intercept(fit: Fit, points: list[Point]) -> str:
     """Conduction into the prongs bends an ideal wire's line a little, so its intercept is not exactly 1."""
     h = fit.h_end_corrected if math.isfinite(fit.h_end_corrected) else fit.h
     expected = hot_wire.line_with_end_loss(fit.wire, h, np.array([p.overheat for p in points])).intercept

@@ -1,83 +1,22 @@
 """The points at one velocity, and everything that follows from them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.correction import Correction, correct, point_values
-from daq_app.hotwire.sweep.doubts import (
-    DRIFT_LIMIT_K,
-    INTERCEPT_LIMIT,
-    NONLINEARITY_LIMIT_PERCENT,
-    sweep_doubts,
-)
+from daq_app.hotwire.sweep.doubts import sweep_doubts
+from daq_app.hotwire.sweep.points import Fit, Point
 from daq_app.hotwire.sweep.uncertainty import budgets
 from daq_app.physics import hot_wire
 from daq_app.physics.fluids import ZERO_CELSIUS_K, fluid_properties
-from daq_app.physics.gum import Budget
 from daq_app.physics.wire_correlations import CORRELATIONS, PUBLISHED_AIR, PUBLISHED_CORRELATIONS
 from daq_app.problems import Caution, InputError
 
-__all__ = [
-    "DRIFT_LIMIT_K",
-    "INTERCEPT_LIMIT",
-    "NONLINEARITY_LIMIT_PERCENT",
-    "Fit",
-    "Point",
-    "Sweep",
-    "analyse_sweep",
-]
-
-
-@dataclass(frozen=True)
-class Point:
-    number: int
-    velocity_m_s: float | None
-    overheat: float  # of the wire alone, over its cold resistance at this point's air temperature
-    current_A: float
-    air_K: float
-    current_error_A: float = math.nan  # standard error of the mean, where it is known
-    settled: bool = True
-    excluded: str = ""  # the reason, for a point that is kept but not used
-    # The published method carries R0 to the air's temperature along a straight line. This is N by the curve.
-    curved_overheat: float | None = None
-
-    @property
-    def real_overheat(self) -> float:
-        return self.curved_overheat or self.overheat
-
-
-@dataclass(frozen=True)
-class Fit:
-    line: hot_wire.Line
-    h: float
-    h_two_point: float
-    budget: Budget
-    nonlinearity_percent: float
-    wire: hot_wire.Wire  # as the published method takes it
-    correction: Correction
-    air_K: float
-    modelled: Mapping[int, tuple[float, float]]  # each point's own h and mean excess, by its number
-
-    @property
-    def h_end_corrected(self) -> float:
-        return self.correction.h
-
-    @property
-    def end_corrected_budget(self) -> Budget:
-        return self.correction.budget
-
-    @property
-    def wire_C(self) -> float:
-        return self.air_K + self.correction.excess_K - ZERO_CELSIUS_K
-
-    def residual(self, point: Point) -> float:
-        """Of its h about the model, relative."""
-        h, excess_K = self.modelled[point.number]
-        return h / self.correction.h_at(excess_K) - 1
+__all__ = ["Fit", "Point", "Sweep", "analyse_sweep"]
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,13 @@ from daq_app.hotwire.velocity.analyser import LONGEST_SEGMENT, VELOCITY, VOLTAGE
 from daq_app.hotwire.velocity.experiment import VelocityExperiment
 from daq_app.hotwire.velocity.plan import RecordPlan, VelocityPlan
 from daq_app.hotwire.wire_logs import AIR_COLUMN, TIME_COLUMN, VOLTAGE_COLUMN, LogRecord, pieces
-from daq_app.physics.sampling import GAP_STEPS, rails
+from daq_app.physics.sampling import rails
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Column, ColumnChoiceError, ReadOptions
 from daq_app.tables.meanings.columns import SIMULATED
 from daq_app.tables.options import Progress
+from daq_app.tables.units import quantity_of
+from daq_app.time_steps import after_gaps, median_of_steps
 from drivers.roles import Channel
 
 COLUMNS = (TIME_COLUMN, VOLTAGE_COLUMN, AIR_COLUMN)
@@ -172,9 +174,10 @@ def _read(path: Path, plan: RecordPlan, options: ReadOptions, progress: Progress
     try:
         return spool_log(path, COLUMNS if plan.calibration else VELOCITY_COLUMNS, options, progress)
     except ColumnChoiceError as error:
-        if plan.calibration and "m/s" in str(error):
+        has_velocities = any(quantity_of(field.unit) == quantity_of("m/s") for field in error.fields)
+        if "voltage" in error.columns and has_velocities:
             raise ColumnChoiceError(f"{error} A log in m/s needs no calibration: leave it out.") from error
-        if not plan.calibration and "velocity" in str(error):
+        if "velocity" in error.columns:
             raise ColumnChoiceError(f"{error} A log of voltages needs --calibration.") from error
         raise
 
@@ -186,11 +189,12 @@ def _largest(calibration: Calibration) -> float:
 def _check_voltages(path: Path, signal: Spool, calibration: Calibration) -> None:
     readings = (values[np.isfinite(values)] for values in _values(signal))
     some = np.concatenate(list(islice(filter(len, readings), 4)))
-    (low, high), usual = calibration.voltage_range_V, np.median(calibration.unconditioned(some))
+    (low, high), median = calibration.voltage_range_V, np.median(calibration.unconditioned(some))
     most = _largest(calibration) * HIGHEST_VOLTAGE_RATIO
-    if not (low / HIGHEST_VOLTAGE_RATIO if calibration.king else -most) < usual < most:
+    if not (low / HIGHEST_VOLTAGE_RATIO if calibration.king else -most) < median < most:
         raise InputError(
-            f"{path}: the voltage is about {usual:.4g} V, and the calibration has {low:.4g} to {high:.4g} V. "
+            f"{path}: the voltage is about {median:.4g} V, "
+            f"and the calibration has {low:.4g} to {high:.4g} V. "
             "Check the column, a conditioner's --gain and --offset, and the unit: --unit voltage=mV."
         )
 
@@ -207,16 +211,17 @@ def _blocks(rows: ConvertedRows) -> Iterator[tuple[slice, dict[str, int]]]:
         times, signal = rows.log.signal[part].T
         if not len(known := np.flatnonzero(np.isfinite(signal))):
             continue
-        steps = np.diff(times if len(known) == len(times) else times[known], prepend=last_s)
+        read_s = np.append(last_s, times if len(known) == len(times) else times[known])
+        steps = np.diff(read_s)
         if len(steps) > 2:
-            step_s = float(np.median(steps[1 :: len(steps) // 1000 | 1]))
-        for index in np.flatnonzero(steps > GAP_STEPS * step_s):
+            step_s = median_of_steps(steps[1 :: len(steps) // 1000 | 1])
+        for index in after_gaps(read_s, step_s) - 1:
             row, before = part.start + known[index], part.start + known[index - 1] if index else last_row
             holes[int(row)] = max(round(steps[index] / step_s) - int(row - before), 0)
         last_s, last_row, readings = times[known[-1]], part.start + known[-1], readings + len(known)
     cuts = [0, *holes, len(rows)]
-    usual_length = np.average(np.diff(cuts), weights=np.diff(cuts)) * readings / len(rows)
-    segment = int(np.clip(2 ** math.floor(math.log2(usual_length / 8)), *SEGMENT_RANGE))
+    typical_length = np.average(np.diff(cuts), weights=np.diff(cuts)) * readings / len(rows)
+    segment = int(np.clip(2 ** math.floor(math.log2(typical_length / 8)), *SEGMENT_RANGE))
     longest = SEGMENTS * segment * len(rows) // readings * (2 if readings > LONG_LOG else 1)
     for first, stop in pairwise(cuts):
         ends = np.linspace(first, stop, max((stop - first) // longest, 1) + 1).round().astype(int).tolist()

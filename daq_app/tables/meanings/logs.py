@@ -13,13 +13,14 @@ from daq_app.tables.formats.opening import open_table
 from daq_app.tables.meanings.matching import Column, ColumnChoiceError, find_field, list_fields
 from daq_app.tables.meanings.selection import TIME, Pick, Selection, has_some_numbers
 from daq_app.tables.meanings.stated_rate import stated_interval
-from daq_app.tables.meanings.timeline import Timeline, last_to_first, runs_backwards, usual_step
+from daq_app.tables.meanings.timeline import Timeline, last_to_first, runs_backwards
 from daq_app.tables.meanings.times import TimeColumns, TimeReader, find_time, rising_first_column
 from daq_app.tables.options import Progress, ReadOptions
 from daq_app.tables.remarks import Remarks, naming, quoted
 from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.table import Chunk, Lines, Table, no_progress
 from daq_app.tables.units import Array
+from daq_app.time_steps import median_step
 
 
 class NoTimeError(ColumnChoiceError):
@@ -131,7 +132,8 @@ class Log:
             rows_before += len(chunk.lines)
 
     def _timeline(self, clock: TimeReader, sign: int) -> Timeline:
-        step = usual_step(sign * clock.seconds(self.table.sample, Remarks()))
+        seconds = sign * clock.seconds(self.table.sample, Remarks())
+        step = median_step(seconds[np.isfinite(seconds)], 0.0)
         return Timeline(clock.period, clock.is_elapsed, step, self._remarks)
 
     def _timed(self, rows: Array, lines: Lines) -> tuple[Array, Lines]:

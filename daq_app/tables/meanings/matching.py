@@ -14,7 +14,13 @@ from daq_app.tables.units import BARE_DEGREES, quantity_of, symbols_like, tidy_u
 class ColumnChoiceError(InputError):
     """The file was read, but the user must say which column is which, or in what unit."""
 
-    absent = 0  # how many of the needed columns were not found
+    def __init__(
+        self, message: str, columns: Sequence[str] = (), fields: Sequence[Field] = (), absent: int = 0
+    ) -> None:
+        super().__init__(message)
+        self.columns = columns  # the wanted ones that it is about, if that is known
+        self.fields = fields  # the file's own, likewise
+        self.absent = absent  # how many of the needed columns were not found
 
 
 @dataclass(frozen=True)
@@ -65,13 +71,8 @@ def find_field(fields: Sequence[Field], wish: str) -> Field:
             return found[0]
         if found and parts:
             raise ColumnChoiceError(f"“{wish}” fits {_either(found)}. Give the column's number instead.")
-    raise absence(f"there is no column “{wish}”. {list_fields(fields)}", limits.COLUMNS)
-
-
-def absence(message: str, count: int) -> ColumnChoiceError:
-    error = ColumnChoiceError(message)
-    error.absent = count
-    return error
+    message = f"there is no column “{wish}”. {list_fields(fields)}"
+    raise ColumnChoiceError(message, fields=fields, absent=limits.COLUMNS)
 
 
 def list_fields(fields: Sequence[Field]) -> str:
@@ -171,7 +172,7 @@ def _match_the_last(
     if len(left) != 1 or len(needed) != 1 or left[0].header:
         return []
     found[needed[0]] = left[0]
-    message = f"There is no header, so {left[0]} was taken as {needed[0]}, in its usual unit."
+    message = f"There is no header, so {left[0]} was taken as {needed[0]}, in its default unit."
     return [
         Caution("column_by_number", f"{message} Confirm that with --column {needed[0]}={left[0].index + 1}.")
     ]

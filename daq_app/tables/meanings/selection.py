@@ -11,7 +11,6 @@ from daq_app.tables.meanings import guesses
 from daq_app.tables.meanings.matching import (
     Column,
     ColumnChoiceError,
-    absence,
     find_field,
     list_fields,
     match_fields,
@@ -107,9 +106,11 @@ class Selection:
         ]
         found, self.cautions = match_fields(self.fields, columns, self.given)
         if absent := [column.name for column in self._wanted if column.required and column.name not in found]:
-            raise absence(
+            raise ColumnChoiceError(
                 f"no column was found for {', '.join(absent)}. {list_fields(self._table.fields)} "
                 f"Say which it is with --column {absent[0]}=HEADER, or with its number.",
+                absent,
+                self._table.fields,
                 len(absent),
             )
         present = [column for column in self._wanted if column.name in found]
@@ -126,7 +127,9 @@ class Selection:
             accepted = ", ".join(column.accepted_units) or "no unit"
             raise ColumnChoiceError(
                 f"{field} is in {quoted(field.unit)}, but {column.name} takes {accepted}. "
-                f"Give its unit with --unit {column.name}=UNIT, or choose another with --column."
+                f"Give its unit with --unit {column.name}=UNIT, or choose another with --column.",
+                [column.name],
+                [field],
             )
         if _FACTOR.search(field.header):
             message = f"The header of {field} seems to have a factor, which was not applied to its numbers."

@@ -53,12 +53,6 @@ class Timeline:
         return back + max(self._step, 1e-6)
 
 
-def usual_step(seconds: Array) -> float:
-    steps = np.diff(seconds[np.isfinite(seconds)])
-    rises = np.sort(steps[steps > 0])
-    return float(rises[len(rises) // 2]) if len(rises) else 0.0
-
-
 def runs_backwards(seconds: Array) -> bool:
     steps = np.diff(seconds[np.isfinite(seconds)])
     return bool((steps < 0).sum() > 3 * (steps > 0).sum() and (steps < 0).sum() > 1)

@@ -12,7 +12,6 @@ import numpy as np
 
 from daq_app.tables.meanings.matching import ColumnChoiceError
 from daq_app.tables.meanings.stamp_order import date_order, is_minutes_first, sample_stamps
-from daq_app.tables.meanings.timeline import usual_step
 from daq_app.tables.options import Progress
 from daq_app.tables.remarks import Remarks, quoted
 from daq_app.tables.structure.cells import UnreadableCell, kind_of
@@ -29,6 +28,7 @@ from daq_app.tables.structure.stamps import (
 )
 from daq_app.tables.structure.table import Chunk, Table
 from daq_app.tables.units import Array, convert, find_unit, quantity_of
+from daq_app.time_steps import median_of_steps, median_step
 
 SERIAL_EPOCH = datetime(1899, 12, 30)  # day 0 of spreadsheets
 SERIAL_DAYS = (25569, 73051)  # 1970 to 2100
@@ -239,7 +239,7 @@ class TimeReader:
                 f"the times in {time} are too large for seconds. Give their unit with --unit time=UNIT, "
                 "write dates as 2025-03-14 10:00:00, or give --interval."
             )
-        step = usual_step(values)
+        step = median_step(values)
         if not self._unit and step >= LEAST_STEP_MS and step % 60 and not (values % 1).any():
             message = f"The times in {time} were read as seconds. For milliseconds, give --unit time=ms."
             remarks.add("time_unit_assumed", message)
@@ -249,7 +249,7 @@ class TimeReader:
 def _steps_like_days(time: Field, values: Array, remarks: Remarks) -> bool:
     """Whether numbers near 45000 count days since 1900, and not seconds."""
     steps = np.abs(np.diff(values))
-    step = float(np.median(steps)) if len(steps) else 1.0
+    step = median_of_steps(steps, 1.0)
     whole_minutes = bool((np.abs(steps * 1440 - np.round(steps * 1440)) < 0.02).all())
     is_round = math.isclose(step, float(f"{step:.2g}"), rel_tol=1e-5)
     if is_date_name(time.header) or step < 9e-4 or (step < 0.5 and whole_minutes and not is_round):
