@@ -18,6 +18,8 @@ SETTLING = ((0.96, 0.15), (0.04, 0.9))  # share and seconds: the amplifier, then
 LONGEST_STEP_S, MOST_STEPS = 0.05, 100
 TOP_OHM, SHUNT_OHM = 20.0, 1.0
 IDLE_V, FULL_V = 0.04, 6.0  # at the top of a bridge that a fixed resistor keeps from balancing
+# What multiplies a bridge's current: a drop on the wire, or a short circuit that overloads any meter.
+SURGES = {"trebled_current": 3.0, "short_circuit": 100.0, "mend": 1.0}
 # Each knob's highest value; all start at 0. With a spread of 1, the wire's constants are drawn from the
 # probe file's standard uncertainties. The cooling law is an index into LAWS.
 WIRE_KNOBS = {"constants_spread": 3.0, "cooling_law": len(LAWS) - 1.0}
@@ -39,6 +41,7 @@ class HotWire:
         self.random = random.Random(seed)
         self.broken = self.burnt = self.operating = False
         self.set_ohm = self.source_A = self.hottest_K = 0.0
+        self.surge = 1.0
         self.resistor_ohm = 0.0  # of one that has taken the wire's place
         self._excess_K = self._limit_V = self._was_ohm = 0.0
         self._time_s = self._since_s = self.now()
@@ -72,7 +75,7 @@ class HotWire:
         held_ohm, cooling = self._bridge_ohm(time_s), self._cooling(time_s)
         if current_A := self._hold(held_ohm, cooling):
             held_ohm += AMPLIFIER_OFFSET_V / max(current_A, 1e-3)
-            current_A = self._hold(held_ohm, cooling) * self.random.gauss(1, CURRENT_NOISE)
+            current_A = self._hold(held_ohm, cooling) * self.random.gauss(1, CURRENT_NOISE) * self.surge
         return current_A, current_A * (TOP_OHM + held_ohm)
 
     def bridge_samples(self, times_s: Vector) -> tuple[Vector, Vector]:
@@ -91,7 +94,7 @@ class HotWire:
                 np.interp(velocities, grid, self._wire.currents(wire_ohm * even, grid, air_K * even))
             )
         share = np.linspace(0, 1, len(times_s))
-        current_A = currents[0] + share * (currents[1] - currents[0])
+        current_A = self.surge * (currents[0] + share * (currents[1] - currents[0]))
         return current_A, current_A * (TOP_OHM + ohms[0] + share * (ohms[1] - ohms[0]))
 
     def feed(self, current_A: float, limit_V: float) -> None:

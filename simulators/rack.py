@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from simulators import catalogue, section
 from simulators.endpoints import LOOPBACK, SocketEndpoint, TerminalEndpoint
-from simulators.hot_wire import HotWire
+from simulators.hot_wire import SURGES, HotWire
 from simulators.instruments.digitisers.serving import DIGITISERS, Digitiser, start_digitiser
 from simulators.instruments.traverses import carriage
 from simulators.line import Line
@@ -106,6 +106,8 @@ class Rack:
     def inject(self, instrument: str, fault: str, count: int = 1, input_number: int | None = None) -> None:
         if fault == "broken_wire" and isinstance(self.plant, HotWire):
             self.plant.broken = True
+        elif fault in SURGES and instrument in ("", "wire") and isinstance(self.plant, HotWire):
+            self.plant.surge = SURGES[fault]
         elif fault in carriage.FAULTS and isinstance(self.plant, HotWire):
             with self._lock:
                 self.plant.tunnel.section.carriage.inject(fault)

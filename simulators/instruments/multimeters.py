@@ -79,7 +79,7 @@ class Multimeter(ScpiDevice):
         function, interval_s = self.stored["function"], self.sample_interval_s()
         limit = OVER_RANGE * float(self.stored[f"{function} range"])
         values = [self._terminals(function, index * interval_s) for index in range(int(self.stored["count"]))]
-        values[0] = self.sensed({0: values[0]})[0]
+        values = [self.sensed({0: value})[0] for value in values]
         null = NULL * (self.stored["maths"] == "1")
         values = [value - null if abs(value) <= limit else OVERLOAD for value in values]
         if self.stored.get("format") == "REAL":

@@ -1,7 +1,6 @@
 """Fault runs that move the probe, judged by what the simulated carriage is made to do."""
 
 from contextlib import closing
-from unittest import mock
 
 from daq_app.bench.bench import parse_bench
 from simulators.instruments.traverses.carriage import SWITCHES_MM
@@ -168,9 +167,7 @@ def traverse_run(mishap, driver, chance, seed, folder):
     """Returns the judge, and how the last run ended. The plan runs to the very end of the travel."""
     bench = parse_bench(bench_text(driver))
     planned = experiment(positions=chance.choice(["2,8,16,28,50", "50,28,16,8,2"]))
-    with mock.patch(f"{Lab.__module__}.builtin_bench", return_value=bench):
-        lab = Lab("cta", None, planned, folder, seed)
-    with closing(lab):
+    with closing(Lab("cta", bench, planned, folder, seed)) as lab:
         judge = TraverseJudge(lab)
         judge.may_fail += ("Nothing more is moved",) * (mishap is mishaps.nothing_more)
         status = mishap(mishaps.Scene(lab, judge, chance, mishaps.PassingFaults(lab, judge, chance, 4.0)))

@@ -1,1 +1,1 @@
-"""Whole runs of both rigs while faults strike. `__main__` makes many, and `mishaps` lists what goes wrong."""
+"""Whole runs of both rigs while faults strike. `mishaps` and `deadlines` list what goes wrong."""

@@ -12,6 +12,7 @@ from simulators.hot_wire import AMPLIFIER_OFFSET_V, TOP_OHM
 TOLERANCES = {"°C": 0.06, "l/h": 0.06, "A": 1e-4, "V": 1e-3, "Ω": 0.05}
 H_TOLERANCE, CURRENT_TOLERANCE = 0.01, 0.01
 HOT, FALSE_SAFE, FALSE_VALUE, OTHER = "wire over its limit", "false safe", "false value", "other"
+LATE, UNSEEN = "late standby", "heated unseen"
 
 
 class Judge:
@@ -19,6 +20,8 @@ class Judge:
         self.lab, self.is_wire = lab, is_wire
         self.failures, self.counts = [], Counter()
         self.may_fail = ()  # words of which one is in the message, if the run is right to give up
+        self.must_fail = ""  # why the run cannot be right to finish
+        self.longest_s = {}  # of the times that have a deadline
         self.deceived = set()  # channels that are given false values which nothing could tell from true ones
         self.margin_K = math.inf  # of the wire's hottest mean temperature to its limit
         self._excused = False
@@ -58,6 +61,8 @@ class Judge:
             self._judge_h(status)
         else:
             self._judge_k()
+        if status.phase == "finished" and self.must_fail:
+            self.fail(OTHER, f"finished, although {self.must_fail}")
         if status.phase != "finished" and not any(words in status.activity for words in self.may_fail):
             self.fail(OTHER, f"{status.phase}: {status.activity}")
 

@@ -1,6 +1,7 @@
 """One fault run. Its seed fixes the bench, the mishap, the plan and the faults."""
 
 import faulthandler
+import itertools
 import os
 import random
 import tempfile
@@ -20,13 +21,14 @@ from daq_app.hotwire.sweep.plan import SweepPlan
 from daq_app.hotwire.track.experiment import TrackExperiment
 from daq_app.hotwire.track.plan import TrackPlan
 from tests.benchmarks import traverse_faults
-from tests.benchmarks.fault_runs import records
+from tests.benchmarks.fault_runs import deadlines, records
 from tests.benchmarks.fault_runs.judge import Judge
 from tests.benchmarks.fault_runs.lab import Lab
 from tests.benchmarks.fault_runs.mishaps import MISHAPS, PassingFaults, Scene
+from tests.hotwire import traverse_cases
 
 CASES = [(mishap, bench) for mishap, benches in MISHAPS.items() for bench in benches]
-CASES += traverse_faults.CASES + records.CASES
+CASES += traverse_faults.CASES + records.CASES + deadlines.CASES
 SECONDS_BETWEEN_FAULTS = {"cta": 4.0, "exchanger": 100.0}
 BELOW_LIMIT_K = 10.0  # the hottest that a plan asks for
 FAN_LAGS_S = (1.2, 5.0)
@@ -39,6 +41,7 @@ class Verdict(NamedTuple):
     failures: dict[str, str]  # the first of each kind
     counts: Counter
     margin_K: float
+    longest_s: dict[str, float]
 
 
 def wire_experiment(chance):
@@ -63,6 +66,10 @@ def fault_run(seed, folder):
     mishap, bench = CASES[seed % len(CASES)]
     kind, _, variant = bench.partition(" ")
     chance = random.Random(seed)
+    if mishap in deadlines.MISHAPS:
+        plans = {"record": records.experiment, "traverse": traverse_cases.experiment}
+        experiment = plans[kind]() if kind in plans else wire_experiment(chance)
+        return deadlines.deadline_run(mishap, variant, experiment, chance, seed, folder)
     if kind == "traverse":
         return traverse_faults.traverse_run(mishap, variant, chance, seed, folder)
     if is_record := kind == "record":
@@ -81,6 +88,14 @@ def fault_run(seed, folder):
     return judge, status.phase
 
 
+def seeds_of(first, only=""):
+    """From `first` on, those whose mishap's module, name or bench holds this text."""
+    names = [f"{mishap.__module__}.{mishap.__name__} {bench}" for mishap, bench in CASES]
+    if not any(only in name for name in names):
+        raise SystemExit(f"No case has “{only}” in its name.")
+    return (seed for seed in itertools.count(first) if only in names[seed % len(CASES)])
+
+
 def verdict_of(seed):
     """In a process of its own."""
     faulthandler.dump_traceback_later(HANG_S)
@@ -92,4 +107,4 @@ def verdict_of(seed):
     mishap, bench = CASES[seed % len(CASES)]
     counts = judge.counts + Counter({f"runs {phase}": 1, "processor seconds": time.process_time() - began_s})
     case = f"{bench}, {judge.lab.experiment.kind}, {mishap.__name__}: {phase}"
-    return Verdict(seed, case, dict(judge.failures[::-1]), counts, judge.margin_K)
+    return Verdict(seed, case, dict(judge.failures[::-1]), counts, judge.margin_K, judge.longest_s)
