@@ -16,7 +16,7 @@ from daq_app.system.release import release_name
 
 SUFFIX = ".heatbench"
 APPLICATION_ID = int.from_bytes(b"HtBn")
-FORMAT_VERSION = 2  # 1 had no checksums and no totals
+FORMAT_VERSION = 3  # 1 had no checksums and no totals
 SAMPLE_TYPE = "<f8"
 
 TABLES = """

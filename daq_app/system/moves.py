@@ -103,11 +103,14 @@ MOVES = {
     "tables.times": ["tables.meanings.times"],
     "tables.workbooks": ["tables.formats.workbooks"],
 }
+# By old path: names that have changed, and what they are called there or in the modules above.
+RENAMED: dict[str, dict[str, str]] = {}
 
 
 class _Moved:
-    def __init__(self, homes: list[str], present: Any) -> None:
-        self._homes, self._present = [f"daq_app.{home}" for home in homes], present
+    def __init__(self, path: str, present: Any) -> None:
+        self._homes, self._present = [f"daq_app.{home}" for home in MOVES.get(path, ())], present
+        self._renamed = RENAMED.get(path, {})
 
     def create_module(self, spec: ModuleSpec) -> None:
         """An ordinary module will do."""
@@ -117,6 +120,8 @@ class _Moved:
             self._present.exec_module(module)
 
         def look_up(name: str) -> Any:
+            if name in self._renamed:
+                return getattr(module, self._renamed[name])
             if name == "__all__":
                 names = (name for home in self._homes for name in vars(import_module(home)))
                 return [name for name in (*vars(module), *names) if not name.startswith("_")]
@@ -135,10 +140,10 @@ class _Finder:
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         package, _, rest = name.partition(".")
-        if package != "daq_app" or rest not in MOVES:
+        if package != "daq_app" or not (rest in MOVES or rest in RENAMED):
             return None
         spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
-        spec.loader = _Moved(MOVES[rest], spec.loader)  # type: ignore[assignment]  # importlib.abc is slow to load
+        spec.loader = _Moved(rest, spec.loader)  # type: ignore[assignment]  # importlib.abc is slow to load
         return spec
 
 

@@ -188,7 +188,7 @@ def execute(path, statement):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda path: execute(path, "PRAGMA user_version = 3"), "format version 3"),
+        (lambda path: execute(path, "PRAGMA user_version = 4"), "format version 4"),
         (lambda path: execute(path, "PRAGMA application_id = 7"), "not a HeatBench session"),
         (lambda path: path.write_bytes(bytes(4096) + path.read_bytes()[4096:]), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:100_000]), "truncated"),
