@@ -37,7 +37,7 @@ class DeadlineJudge(Judge):
 
     @property
     def heated(self):
-        return bool(self._spans) and self._spans[-1][1] == math.inf
+        return bool(self._spans) and math.isinf(self._spans[-1][1])
 
     def heated_s(self, since_s=0.0):
         """The length of each span, as far as it lies between then and now."""
