@@ -54,7 +54,7 @@ class FoilResult:
 
     @property
     def warnings(self) -> list[Caution]:
-        return [*self.readings.cautions, *_doubts_about_smoothing(self), *_doubts_about_h(self)]
+        return [*self.readings.cautions, *_smoothing_warnings(self), *_h_warnings(self)]
 
 
 def example_settings() -> list[Setting]:
@@ -112,7 +112,7 @@ def analyse(setting: Setting, functions: int | None = DEFAULT_FUNCTIONS) -> Foil
     )
 
 
-def _doubts_about_smoothing(result: FoilResult) -> Iterator[Caution]:
+def _smoothing_warnings(result: FoilResult) -> Iterator[Caution]:
     adjustment = result.adjustment
     if not adjustment.chi2_passed:
         yield Caution(
@@ -136,10 +136,10 @@ def _doubts_about_smoothing(result: FoilResult) -> Iterator[Caution]:
         )
 
 
-def _doubts_about_h(result: FoilResult) -> Iterator[Caution]:
+def _h_warnings(result: FoilResult) -> Iterator[Caution]:
     superheat, flux = result.solution.superheat, result.solution.heat_flux
     warmer = superheat.values > 0
-    doubts = {
+    warnings = {
         "no_superheat": (~warmer, "the foil is no warmer than the liquid, so h is left empty"),
         "small_superheat": (
             warmer & (superheat.values < 3 * superheat.sigma),
@@ -155,6 +155,6 @@ def _doubts_about_h(result: FoilResult) -> Iterator[Caution]:
             "the heat flux comes out negative. Use fewer functions, and check the heat source",
         ),
     }
-    for code, (affected, doubt) in doubts.items():
+    for code, (affected, warning) in warnings.items():
         if affected.any():
-            yield Caution(code, f"At {name_lines(result.readings.lines[affected])} {doubt}.")
+            yield Caution(code, f"At {name_lines(result.readings.lines[affected])} {warning}.")

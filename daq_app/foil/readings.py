@@ -83,8 +83,8 @@ def _from_hues(path: Path, table: Columns, calibration: Columns, common_hue_sigm
     if "sigma" not in values and ("sigma" in calibration.values or np.any(hue_sigma)):
         scatter = np.interp(hue, known, calibration.values.get("sigma", 0 * known))
         values["sigma"] = np.hypot(scatter, curve(hue, 1) * hue_sigma)
-    remarks = [Caution(each.code, f"Hue calibration: {each.message}") for each in calibration.cautions]
-    return replace(table, values=values, cautions=table.cautions + remarks)
+    warnings = [Caution(each.code, f"Hue calibration: {each.message}") for each in calibration.cautions]
+    return replace(table, values=values, cautions=table.cautions + warnings)
 
 
 def _read_calibration(path: Path, given: ReadOptions) -> Columns:

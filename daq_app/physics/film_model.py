@@ -18,7 +18,7 @@ Form = NusseltForm | Literal["wilson"] | NusseltFormula
 
 WALL = "r_wall_K_W"
 WILSON_EXPONENT = 0.8
-_FACTOR_DOUBT = 0.15  # how far a textbook correlation is usually off
+_FACTOR_UNCERTAINTY = 0.15  # how far a textbook correlation is usually off
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ class Film:
         constants = []
         for name, value, size in zip(form.constants, values, form.sizes(values, side.variables), strict=True):
             is_exponent = name in form.formula.exponents
-            doubt = 0.05 if is_exponent else _FACTOR_DOUBT * size
+            doubt = 0.05 if is_exponent else _FACTOR_UNCERTAINTY * size
             constants.append(
                 Constant(form.renamed.get(name, name), float(value), doubt, is_exponent, False, size)
             )
@@ -182,7 +182,7 @@ class Film:
 
 
 def _factor(name: str, literature: float) -> Constant:
-    return Constant(name, literature, _FACTOR_DOUBT * literature)
+    return Constant(name, literature, _FACTOR_UNCERTAINTY * literature)
 
 
 @dataclass(frozen=True)

@@ -52,8 +52,8 @@ def approach(readings: Readings, noise: float) -> tuple[float, float, float]:
     """Aitken's extrapolation from thirds: the end, the distance from it now, and τ. NaN unless it shows."""
     thirds = readings.in_equal_groups(3)
     first, second, third = thirds.values.tolist()
-    earlier, later, doubt = second - first, third - second, 4 * noise / math.sqrt(thirds.counts[0])
-    if earlier * later <= 0 or not doubt < abs(later) < 0.9 * abs(earlier) - 2 * doubt:
+    earlier, later, uncertainty = second - first, third - second, 4 * noise / math.sqrt(thirds.counts[0])
+    if earlier * later <= 0 or not uncertainty < abs(later) < 0.9 * abs(earlier) - 2 * uncertainty:
         return math.nan, math.nan, math.nan
     rest, tau_s = later**2 / (earlier - later), thirds.span / 2 / math.log(earlier / later)
     return third + rest, abs(rest) * math.sqrt(later / earlier), tau_s

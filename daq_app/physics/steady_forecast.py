@@ -25,7 +25,7 @@ _CYCLES = np.geomspace(0.7, 19, 12)  # of ripple, in the span
 _FAST_LAGS = np.array([0.1, 0.2])  # in spans
 _PERIODS = np.concatenate([2 * np.pi * _MEMORIES, 1 / _CYCLES, 0 * _FAST_LAGS])
 _SHAPE_PRIOR = np.repeat([1.0, 0.3, 1.0], [len(_MEMORIES), len(_CYCLES), len(_FAST_LAGS)])
-_LONGEST_USUAL_PERIOD_S = 250.0  # slower noise needs more and more evidence
+_LONGEST_EXPECTED_PERIOD_S = 250.0  # slower noise needs more and more evidence
 _TIME_CONSTANTS = np.geomspace(0.05, 20, 33)  # in spans
 _REMAINING = np.array([0.12, 1.5, 1.5])  # in scales: the usual size of a spent lag, a live one and a ramp
 _RAMP_PRIOR = 0.03
@@ -87,7 +87,7 @@ def forecast(
         curves *= scale * _REMAINING[:, None]
     fits = _Fits((bins.values - level) / sigma, curves / sigma)
 
-    too_slow = np.maximum(_PERIODS * (span / _LONGEST_USUAL_PERIOD_S), 1)
+    too_slow = np.maximum(_PERIODS * (span / _LONGEST_EXPECTED_PERIOD_S), 1)
     prior = (_SHAPE_PRIOR / too_slow**3)[:, None] / np.maximum(_SIZES * (sigma / scale), 1)
     weights = prior[..., None] * np.exp(np.maximum(fits.log_evidence - fits.log_evidence.max(), -50))
     if slowest_s:

@@ -38,7 +38,7 @@ class Trend:
     ) -> None:
         self.noise = np.hypot(2 * CURRENT_NOISE, RESISTANCE_NOISE / (overheat - 1))
         self.by_r0 = overheat / (overheat - 1)  # the change of each h with R0
-        self._excess, self._r0_doubt, self._rise_doubt = excess, r0_doubt, rise_doubt
+        self._excess, self._r0_uncertainty, self._rise_uncertainty = excess, r0_doubt, rise_doubt
         self._scale = float(np.median(h))
         self._read = np.append(h / self._scale, USUAL_RISE_PER_K / (1 + USUAL_RISE_PER_K * excess.mean()))
         self._line = np.array([[*np.ones(len(h)), 0.0], [*(excess - excess.mean()), 1.0]]).T
@@ -56,7 +56,7 @@ class Trend:
 
     @property
     def from_rise_doubt(self) -> Array:
-        return np.asarray(np.abs(self._scale * self._gain[:, -1] * self._rise_doubt))
+        return np.asarray(np.abs(self._scale * self._gain[:, -1] * self._rise_uncertainty))
 
     @property
     def scatter(self) -> Array:
@@ -73,7 +73,9 @@ class Trend:
         noise = np.linalg.norm(gain[2, :-1] * self.noise) * math.sqrt(
             (_NOISE_FREEDOM + chi_squared) / freedom
         )
-        known = math.hypot(self._r0_doubt, gain[2, -1] * self._rise_doubt, gain[2, :-1] @ buoyancy)
+        known = math.hypot(
+            self._r0_uncertainty, gain[2, -1] * self._rise_uncertainty, gain[2, :-1] @ buoyancy
+        )
         limit = math.hypot(stdtrit(freedom, _SURE) * noise, _SURE_SIGMAS * known)
         return Departure(float(gain[2] @ self._read), limit, chi_squared, left * self.noise)
 
@@ -82,7 +84,7 @@ class Trend:
 
         `common` is an error that all points share.
         """
-        weights = 1 / np.append(self.noise, self._rise_doubt)
+        weights = 1 / np.append(self.noise, self._rise_uncertainty)
         whitened = np.column_stack([design, np.append(common, 0.0)]) * weights[:, None]
         whitened = np.vstack([whitened, np.eye(whitened.shape[1])[-1]])  # the common error is 0 ± 1
         gain = np.linalg.pinv(whitened)[:, :-1] * weights

@@ -59,12 +59,12 @@ def export_csv(
 ) -> None:
     result = assessment.result
     if what == "results":
-        remarks = [("Warning", caution.message, "") for caution in assessment.warnings]
+        warnings = [("Warning", caution.message, "") for caution in assessment.warnings]
         rows = [
             *_inputs(result.case),
             *_results(result),
             ("Verdict", assessment.verdict.message, ""),
-            *remarks,
+            *warnings,
         ]
         write_csv(path, HEADERS, rows, decimal_comma)
     elif what == "local":

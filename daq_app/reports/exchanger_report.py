@@ -67,8 +67,8 @@ def state_findings(
         summary, fit = _for_another_rig(usable), [Text(NO_SIZE)]
     else:
         summary = [*_headline(usable), _beside_theory(rig, states), figures.k_figure(states)]
-        fit, doubts = fit_section(rig, states)
-        warnings += doubts
+        fit, of_fit = fit_section(rig, states)
+        warnings += of_fit
     if excluded:
         summary.append(Text(f"Excluded from these figures and from the fit: state {', '.join(excluded)}."))
     film_figures = [figures.film_figure(usable)] * rig.has_theory
@@ -131,7 +131,7 @@ def _beside_theory(rig: Rig, states: Sequence[State]) -> ResultTable:
     columns |= {
         "Simulator's k": [show(s.truth["k_W_m2K"], ".1f") if s.truth else "" for s in states],
         "Largest share\nof uncertainty": [spoken(state.dominant_input or "") for state in states],
-        "Remarks": [results.remarks(state) for state in states],
+        "Remarks": [results.warning_text(state) for state in states],
     }
     return results.table_of(f"{'k beside k theory' if rig.has_theory else 'k'}, {K_UNIT}", columns)
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from daq_app.exchanger.fit.checks import fit_warnings
 from daq_app.exchanger.fit.data import double_pipe_data
-from daq_app.exchanger.fit.doubts import doubts
 from daq_app.exchanger.fit.fit import Fit, fit_films
 from daq_app.exchanger.fit.results import fit_figures, fit_summary, fit_tables
 from daq_app.exchanger.rig import Rig
@@ -36,11 +36,11 @@ def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[Ca
         for caution in fit.problem.data.cautions
         if caution.code not in ("states_left_out", "flow_inferred")
     ]
-    own = [doubt for doubt in doubts(fit) if doubt not in told]
-    if any(doubt.code in UNUSABLE for doubt in own):
+    own = [warning for warning in fit_warnings(fit) if warning not in told]
+    if any(warning.code in UNUSABLE for warning in own):
         refusal = Text("These states do not give film coefficients that could be used:")
-        return [refusal, *(Text(doubt.message, "item") for doubt in own)], []
-    notices = [Text(doubt.message, "notice") for doubt in own]
+        return [refusal, *(Text(warning.message, "item") for warning in own)], []
+    notices = [Text(warning.message, "notice") for warning in own]
     blocks: list[Block] = [
         Text(f"{_method(fit)} {BASIS}"),
         *_summary(fit),
@@ -48,13 +48,15 @@ def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[Ca
         *fit_tables(fit),
         *fit_figures(fit),
     ]
-    return blocks, [Caution(doubt.code, f"Fit of the film coefficients: {doubt.message}") for doubt in own]
+    return blocks, [
+        Caution(warning.code, f"Fit of the film coefficients: {warning.message}") for warning in own
+    ]
 
 
 def fit_findings(fit: Fit) -> Findings:
     """For a report of nothing but a fit, which shows it however it came out."""
     request = fit.problem.request
-    warnings, (constants, *tables) = doubts(fit), fit_tables(fit)
+    warnings, (constants, *tables) = fit_warnings(fit), fit_tables(fit)
     failures = [Text(warning.message, "notice") for warning in warnings if warning.code in UNUSABLE]
     limits = [Text(f"Held to {limit}.", "item") for limit in request.limits]
     return Findings(

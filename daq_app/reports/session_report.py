@@ -51,7 +51,7 @@ def session_report(replay: Replay[Any]) -> Report:
             "The section “Re-analysis” sets them beside those as recorded."
         )
         further.insert(0, Section("Re-analysis", _old_beside_new(replay, changes)))
-    notes, import_doubts = _notes(replay.events)
+    notes, import_warnings = _notes(replay.events)
     further += [
         Section("Notes", notes),
         Section("The recording", [*_recording(replay), *_incidents(replay.events)]),
@@ -61,7 +61,7 @@ def session_report(replay: Replay[Any]) -> Report:
         findings,
         set_up=[*findings.set_up, _instruments(replay.events)],
         further=further,
-        warnings=[*replay.cautions, *import_doubts, *findings.warnings, *status.cautions.values()],
+        warnings=[*replay.cautions, *import_warnings, *findings.warnings, *status.cautions.values()],
     )
     origin = f"{session.path.name}, begun on {moment(session.header.started)}, {_lasting(replay.duration_s)}"
     return assemble(experiment.title, session.path, findings, session.header.simulated, origin, notices)
@@ -94,14 +94,14 @@ def _with_probes_described(setup: Mapping[str, Any]) -> dict[str, Any]:
 
 def _notes(events: Sequence[Event]) -> tuple[list[Text], list[Caution]]:
     """An import keeps its warnings as notes with a code."""
-    notes, doubts = [], []
+    notes, warnings = [], []
     for event in (event for event in events if event.kind == "note"):
         if "code" in event.data:
-            doubts.append(Caution(event.data["code"], event.data["text"]))
+            warnings.append(Caution(event.data["code"], event.data["text"]))
         else:
             when = f"At {show_duration(event.time_s)}: " if event.time_s else ""
             notes.append(Text(when + event.data["text"], "item"))
-    return notes, doubts
+    return notes, warnings
 
 
 def _ending(replay: Replay[Any]) -> str:

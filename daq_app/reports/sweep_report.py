@@ -105,10 +105,10 @@ def _headline(sweeps: Sequence[Sweep]) -> list[Block]:
 
 
 def _result(sweep: Sweep, fit: Fit) -> str:
-    doubt = " (see the warnings)" if sweep.cautions else ""
+    warning = " (see the warnings)" if sweep.cautions else ""
     corrected = show_with_uncertainty(fit.h_end_corrected, fit.end_corrected_budget.u95)
     h = show_with_uncertainty(fit.h, fit.budget.u95)
-    return f"h = {corrected} {H_UNIT}{sweep.place}; by the slope method {h}{doubt}"
+    return f"h = {corrected} {H_UNIT}{sweep.place}; by the slope method {h}{warning}"
 
 
 def _points_left_out(sweeps: Sequence[Sweep]) -> list[Caution]:

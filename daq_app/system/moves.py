@@ -16,8 +16,9 @@ MOVES = {
     "exchanger.figures": ["exchanger.states.figures"],
     "exchanger.finned_cooler": ["exchanger.fit.finned_cooler"],
     "exchanger.fit": ["exchanger.fit.fit"],
+    "exchanger.fit.doubts": ["exchanger.fit.checks"],
     "exchanger.fit_data": ["exchanger.fit.data"],
-    "exchanger.fit_doubts": ["exchanger.fit.doubts"],
+    "exchanger.fit_doubts": ["exchanger.fit.checks"],
     "exchanger.fit_request": ["exchanger.fit.request"],
     "exchanger.fit_results": ["exchanger.fit.results"],
     "exchanger.fit_sources": ["exchanger.fit.sources"],
@@ -54,7 +55,9 @@ MOVES = {
     "hotwire.probe": ["hotwire.probes.probe"],
     "hotwire.probe_library": ["hotwire.probes.library"],
     "hotwire.probe_records": ["hotwire.probes.results"],
-    "hotwire.sweep": ["hotwire.sweep.fit", "hotwire.sweep.doubts"],
+    "hotwire.probes.doubts": ["hotwire.probes.checks"],
+    "hotwire.sweep": ["hotwire.sweep.fit", "hotwire.sweep.checks"],
+    "hotwire.sweep.doubts": ["hotwire.sweep.checks"],
     "hotwire.sweep_analyser": ["hotwire.sweep.analyser"],
     "hotwire.sweep_experiment": ["hotwire.sweep.experiment"],
     "hotwire.sweep_figures": ["hotwire.sweep.figures"],
@@ -94,6 +97,7 @@ MOVES = {
     "tables.matching": ["tables.meanings.matching"],
     "tables.opening": ["tables.formats.opening"],
     "tables.preview": ["tables.meanings.preview"],
+    "tables.remarks": ["tables.messages"],
     "tables.selection": ["tables.meanings.selection"],
     "tables.splitting": ["tables.formats.text"],
     "tables.stamps": ["tables.structure.stamps"],
@@ -104,7 +108,22 @@ MOVES = {
     "tables.workbooks": ["tables.formats.workbooks"],
 }
 # By old path: names that have changed, and what they are called there or in the modules above.
-RENAMED: dict[str, dict[str, str]] = {}
+RENAMED: dict[str, dict[str, str]] = {
+    "exchanger.fit.checks": {"doubts": "fit_warnings"},
+    "exchanger.fit.data": {"DUTY_DOUBT": "DUTY_UNCERTAINTY"},
+    "exchanger.states.faults": {"doubts": "state_warnings"},
+    "exchanger.states.results": {"remarks": "warning_text"},
+    "hotwire.calibration.fit": {"USUAL_EXPONENTS": "PLAUSIBLE_EXPONENTS"},
+    "hotwire.probes.checks": {"probe_doubts": "probe_warnings"},
+    "hotwire.profile.analyser": {"POINT_DOUBTS": "POINT_WARNINGS"},
+    "hotwire.profile.reduction": {"USUAL_DRAG": "PLAUSIBLE_DRAG"},
+    "hotwire.sweep.analyser": {"cold_doubts": "cold_warnings"},
+    "hotwire.sweep.checks": {"sweep_doubts": "sweep_warnings"},
+    "hotwire.sweep.correction": {"cold_doubt": "cold_uncertainty"},
+    "hotwire.velocity.uncertainty": {"USUAL_SHARE_PER_K": "DEFAULT_SHARE_PER_K"},
+    "tables.messages": {"Remarks": "LineWarnings"},
+    "tables.structure.cell_units": {"usual_unit": "prevailing_unit"},
+}
 
 
 class _Moved:

@@ -18,9 +18,9 @@ from daq_app.exchanger.states.results import (
     K_UNIT,
     flow_cell,
     main_result,
-    remarks,
     state_tables,
     states_json,
+    warning_text,
     zeroing_table,
 )
 from daq_app.exchanger.steady.detection import detect_again
@@ -82,8 +82,8 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         newest = state.states[-1]
         hot, cold = (flow_cell(newest, side) for side in SIDES)
         k = show_with_uncertainty(newest.k_W_m2K, newest.k_U95_W_m2K)
-        doubts = f" ({remarks(newest)})" if newest.warnings else ""
-        return f"State {len(state.states)}: hot {hot} l/h, cold {cold} l/h; k = {k} {K_UNIT}{doubts}"
+        warnings = f" ({warning_text(newest)})" if newest.warnings else ""
+        return f"State {len(state.states)}: hot {hot} l/h, cold {cold} l/h; k = {k} {K_UNIT}{warnings}"
 
     def main_result(self, state: Logbook) -> MainResult:
         return main_result(self.plan.rig, state.states)

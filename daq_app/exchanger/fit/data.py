@@ -28,7 +28,7 @@ from daq_app.problems import Caution, InputError
 Area = Literal["inner", "mean", "outer"]
 
 # The loss lies anywhere between the two duties, and the mean is taken to be evenly uncertain between them.
-DUTY_DOUBT = 1 / math.sqrt(12)
+DUTY_UNCERTAINTY = 1 / math.sqrt(12)
 
 
 @dataclass(frozen=True)
@@ -142,10 +142,12 @@ def table_data(table: ReducedTable, duty: Duty = "mean") -> FitData:
 
 def _with_pipes(data: FitData, rig: Rig) -> FitData:
     geometry, stated = rig.geometry, rig.uncertainty
-    wall_doubt = math.hypot(stated.wall_conductivity_percent / 100, stated.tube_wall_m / geometry.tube_wall)
+    wall_uncertainty = math.hypot(
+        stated.wall_conductivity_percent / 100, stated.tube_wall_m / geometry.tube_wall
+    )
     return replace(
         data,
-        wall=Constant(WALL, geometry.wall_resistance, wall_doubt * geometry.wall_resistance),
+        wall=Constant(WALL, geometry.wall_resistance, wall_uncertainty * geometry.wall_resistance),
         areas={"inner": geometry.inner_area, "mean": geometry.mean_area, "outer": geometry.outer_area},
         area_uncertainty=math.hypot(
             stated.length_m / geometry.length, stated.diameter_m / geometry.tube_bore
@@ -211,11 +213,11 @@ def _unmetered(rig: Rig, states: Sequence[State], side: Side) -> Side:
     """Its flow is constant unless the balance says otherwise, beyond what the thermometers can explain."""
     if not np.isfinite(side.flow).all():
         return replace(side, flow=np.ones(len(states)), reynolds=side.flow * math.nan, flow_source="unknown")
-    usual = float(np.median(side.flow))
+    median = float(np.median(side.flow))
     reads = [state.measurement for state in states]
     changes = np.array([abs(read[f"{side.name}_in"] - read[f"{side.name}_out"]) for read in reads])
     explained = np.maximum(SAME_FLOW_RATIO - 1, 2 * rig.uncertainty.temperature_K / changes)
-    flows = side.flow if (abs(side.flow / usual - 1) > explained).any() else np.full(len(states), usual)
+    flows = side.flow if (abs(side.flow / median - 1) > explained).any() else np.full(len(states), median)
     return replace(side, flow=flows, reynolds=side.reynolds * flows / side.flow, flow_source="inferred")
 
 
@@ -232,7 +234,9 @@ def _shifts(rig: Rig, states: Sequence[State]) -> dict[str, Array]:
     percents = [
         state.heater_imbalance_percent if duty == "heater" else state.imbalance_percent for state in states
     ]
-    shifts["heat_loss"] = np.nan_to_num(percents) / 100 * (DUTY_DOUBT if duty == "mean" else 2 * DUTY_DOUBT)
+    shifts["heat_loss"] = (
+        np.nan_to_num(percents) / 100 * (DUTY_UNCERTAINTY if duty == "mean" else 2 * DUTY_UNCERTAINTY)
+    )
     shifts["heat_capacity"] = np.full(len(states), heat_capacity_uncertainty(rig, duty))
     return shifts
 

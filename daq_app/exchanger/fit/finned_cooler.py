@@ -9,7 +9,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from daq_app.exchanger.fit.data import DUTY_DOUBT, FitData, left_out, no_states
+from daq_app.exchanger.fit.data import DUTY_UNCERTAINTY, FitData, left_out, no_states
 from daq_app.exchanger.rig import HEATER_POWER
 from daq_app.exchanger.rig_sections import Fluid, Positive, Size, Spread
 from daq_app.exchanger.states.reduction import L_H_PER_M3_S
@@ -229,7 +229,7 @@ def cooler_data(
             WALL, cooler.wall_resistance, cooler.wall_resistance * stated.wall_resistance_percent / 100
         ),
         areas={"inner": inner, "mean": log_mean(inner, root), "outer": air.area},
-        shifts=shifts | {"heat_loss": np.array([DUTY_DOUBT * state.imbalance for state in states])},
+        shifts=shifts | {"heat_loss": np.array([DUTY_UNCERTAINTY * state.imbalance for state in states])},
         cautions=(*cautions, *left_out(len(readings) - len(excluded), len(states))),
         excluded=tuple(sorted(excluded)),
         simulated=cooler.synthetic,

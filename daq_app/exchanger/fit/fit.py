@@ -112,7 +112,7 @@ def _with_factors_fitted(problem: Problem, residuals: Function, start: Array, li
     is_factor = np.array([not problem.model.constants[index].is_exponent for index in problem.free])
     if is_factor.all() or not is_factor.any() or problem.is_wilson:
         return start
-    usual = problem.model.alphas(problem.literature)
+    literature = problem.model.alphas(problem.literature)
 
     def moved(logarithms: Array) -> Array:
         unknowns = start.copy()
@@ -120,7 +120,7 @@ def _with_factors_fitted(problem: Problem, residuals: Function, start: Array, li
         return unknowns
 
     def misfit(logarithms: Array) -> Array:
-        return np.log(problem.model.alphas(problem.all_values(moved(logarithms))) / usual).ravel()
+        return np.log(problem.model.alphas(problem.all_values(moved(logarithms))) / literature).ravel()
 
     count = int(is_factor.sum())
     found = gram_schmidt(misfit, np.zeros(count), Inequalities(np.zeros((0, count)), np.zeros(0)))

@@ -104,8 +104,8 @@ class FitRequest:
         held = self.given_values(model)
         if self.free is not None:
             return sorted({proper_name(model, name) for name in self.free}, key=names.index)
-        usual = [*_usually_free(data, model, WALL in held), *limited]
-        return [name for name in names if name in usual and name not in held]
+        default = [*_free_by_default(data, model, WALL in held), *limited]
+        return [name for name in names if name in default and name not in held]
 
     def given_values(self, model: FilmModel) -> dict[str, float]:
         return {proper_name(model, name): value for name, value in self.values.items()}
@@ -143,7 +143,7 @@ def _told_apart(model: FilmModel) -> FilmModel:
     return model
 
 
-def _usually_free(data: FitData, model: FilmModel, knows_wall: bool) -> list[str]:
+def _free_by_default(data: FitData, model: FilmModel, knows_wall: bool) -> list[str]:
     if model.inner.form == "wilson":
         return [WALL, *(f.constants[0].name for f in model.films if knows_wall or is_varied(f.side))]
     free = [c.name for film in model.films for c in film.constants if film.is_formula or not c.is_exponent]

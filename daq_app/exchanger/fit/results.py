@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from daq_app.exchanger.fit.advice import helpful_flows
+from daq_app.exchanger.fit.checks import fit_warnings
 from daq_app.exchanger.fit.data import is_varied
-from daq_app.exchanger.fit.doubts import doubts
 from daq_app.exchanger.fit.fit import Fit
 from daq_app.exchanger.fit.request import METHOD_NAMES
 from daq_app.exchanger.states.results import K_UNIT, table_of
@@ -48,7 +48,7 @@ def fit_json(fit: Fit) -> Json:
         and {_flow_key(side): _known_flow(side, flow) for side, flow in zip(data.sides, flows, strict=True)},
         "states": _states(fit),
         "assumptions": data.assumptions,
-        "warnings": doubts(fit),
+        "warnings": fit_warnings(fit),
     }
 
 

@@ -18,7 +18,7 @@ YES, NO = (
 )
 _OTHER: dict[Arrangement, Arrangement] = {"counter": "parallel", "parallel": "counter"}
 _INITIALS = {"c", "cc", "cf", "ct", "cnt", "ctr"}  # clear only beside a word for the other direction
-_REMARKS = re.compile(r"(?i)not[ea]|comment|remark|bemerk|komment|observ|uwag")
+_COMMENTS = re.compile(r"(?i)not[ea]|comment|remark|bemerk|komment|observ|uwag")
 _HEADER = re.compile(
     r"flow|(?:flow )?(?:mode|type|pattern)|.*\b(?:arrang|direction|dir\b|config|arreglo|arranjo|sentido"
     r"|sens\b|kierunek|uk[lł]ad|schaltung|betriebsart|\w*richtung|\w*fuhrung).*"
@@ -38,7 +38,7 @@ def coded_direction(unused: Sequence[Field]) -> Field | None:
     return next((f for f in numbers if direction_in(f.name) and len(words(f.name)) <= 2), None)
 
 
-def read_directions(table: Columns, source: Path, usual: Arrangement) -> Directions:
+def read_directions(table: Columns, source: Path, default: Arrangement) -> Directions:
     candidates = [
         (field, table.unused_texts[field.index])
         for field in table.unused
@@ -57,7 +57,7 @@ def read_directions(table: Columns, source: Path, usual: Arrangement) -> Directi
             doubtful.append(field)
     doubtful += [f for f in table.unused if f.kind == "number" and _is_direction_code(f)]
     return Directions(
-        [None] * len(table.lines), cautions=list(_doubts(doubtful, [source.stem, *table.titles], usual))
+        [None] * len(table.lines), cautions=list(_warnings(doubtful, [source.stem, *table.titles], default))
     )
 
 
@@ -88,7 +88,7 @@ def _meanings(field: Field, cells: set[str]) -> tuple[dict[str, Arrangement], bo
 def _of_rows(field: Field, cells: list[str], meanings: dict[str, Arrangement], guess: bool) -> Directions:
     """An empty cell repeats the one above, as under a merged cell, unless the column is for remarks."""
     cautions, filled = [], list(cells)
-    is_merged = not _REMARKS.search(field.name)
+    is_merged = not _COMMENTS.search(field.name)
     for row in range(1, len(cells) if is_merged else 0):
         filled[row] = cells[row] or filled[row - 1]
     if guess:
@@ -102,13 +102,13 @@ def _of_rows(field: Field, cells: list[str], meanings: dict[str, Arrangement], g
     return Directions([meanings.get(cell) for cell in filled], field, cautions, unread)
 
 
-def _doubts(fields: Sequence[Field], titles: Sequence[str], usual: Arrangement) -> Iterator[Caution]:
-    taken = f"Every row is taken as {DIRECTION_NAMES[usual]}"
+def _warnings(fields: Sequence[Field], titles: Sequence[str], default: Arrangement) -> Iterator[Caution]:
+    taken = f"Every row is taken as {DIRECTION_NAMES[default]}"
     for field in fields:
         yield Caution(
             "column_ignored",
             f"{taken}, though {field} may give the direction. Write counter or parallel in it.",
         )
-    if title := next((title for title in titles if direction_in(title) == _OTHER[usual]), None):
-        message = f"{taken}, though the table is called “{title[:60]}”. If so, give --flow {_OTHER[usual]}."
+    if title := next((title for title in titles if direction_in(title) == _OTHER[default]), None):
+        message = f"{taken}, though the table is called “{title[:60]}”. If so, give --flow {_OTHER[default]}."
         yield Caution("direction_assumed", message)

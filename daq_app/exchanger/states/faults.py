@@ -106,7 +106,7 @@ def _imbalance_remedy(rig: Rig, state: State) -> str:
     return "Check the flows, their units, the fluids and the offsets."
 
 
-def doubts(rig: Rig, state: State) -> Iterator[Caution]:
+def state_warnings(rig: Rig, state: State) -> Iterator[Caution]:
     """About a state that has been reduced."""
     if abs(state.imbalance_percent) > rig.alarms.imbalance_percent:
         yield Caution(

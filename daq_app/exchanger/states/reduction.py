@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES, Rig, spoken
 from daq_app.exchanger.rig_sections import DataSheet, physical
 from daq_app.exchanger.states.faults import (
-    doubts,
     likely_swap,
     passes_fault,
     reading_faults,
+    state_warnings,
     temperature_fault,
 )
 from daq_app.exchanger.states.state import Measurement, State
@@ -37,7 +37,7 @@ def reduce_state(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:
         except InputError as error:
             message = f"No theory, for lack of the wall's properties. {error}"
             state = _warned(state, Caution("out_of_range", message))
-    return _warned(state, *doubts(rig, state))
+    return _warned(state, *state_warnings(rig, state))
 
 
 def balance(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:

@@ -84,7 +84,7 @@ def are_of_another_rig(rig: Rig, states: Sequence[State]) -> bool:
     return 2 * sum(far) > len(far) and rig.is_built_in
 
 
-def remarks(state: State) -> str:
+def warning_text(state: State) -> str:
     """Its warnings in a few words, for a table's cell."""
     codes = [warning.code.replace("_", " ") for warning in state.warnings]
     return ", ".join(dict.fromkeys(["excluded"] * state.excluded + codes))
@@ -102,7 +102,7 @@ def main_result(rig: Rig, states: Sequence[State], number: int | None = None) ->
         doubtful = any(warning.code != "far_from_theory" for warning in state.warnings)
         return MainResult(f"UA of state {number}", "W/K", state.ua_W_K, state.ua_U95_W_K, detail, doubtful)
     if state.warnings:
-        lines.append(f"See the remarks: {remarks(state)}.")
+        lines.append(f"See the remarks: {warning_text(state)}.")
     if state.theory:
         truth = state.truth.get("k_W_m2K")
         own = "" if truth is None else f", the simulator's own {truth:.0f}"
@@ -168,7 +168,7 @@ def overall_table(states: Sequence[State], rig: Rig | None = None) -> ResultTabl
     columns[f"k ± U95\n{K_UNIT}"] = [show_with_uncertainty(s.k_W_m2K, s.k_U95_W_m2K) for s in states]
     if rig is None or rig.has_theory:
         columns[f"k theory\n{K_UNIT}"] = cells("k_theory_W_m2K", ".0f")
-    return table_of("Overall coefficient", columns | {"Remarks": list(map(remarks, states))})
+    return table_of("Overall coefficient", columns | {"Remarks": list(map(warning_text, states))})
 
 
 def performance_table(states: Sequence[State]) -> ResultTable:

@@ -6,14 +6,14 @@ from PySide6.QtWidgets import QApplication, QFrame, QLayout, QScrollArea, QSizeP
 
 from daq_app.gui.kit.layouts import panel
 
-USUAL_POINTS = 10  # sizes in the code are those that suit DejaVu Sans of this size
+DEFAULT_POINTS = 10  # sizes in the code are those that suit DejaVu Sans of this size
 _SAMPLE, _SAMPLE_PIXELS = "Measure velocity and turbulence", 212
 SPACING = 6
 
 
-def points(usual: float) -> float:
+def points(default: float) -> float:
     """A font's size, grown or shrunk with the system's."""
-    return usual * QApplication.font().pointSizeF() / USUAL_POINTS
+    return default * QApplication.font().pointSizeF() / DEFAULT_POINTS
 
 
 def scaled(pixels: int) -> int:

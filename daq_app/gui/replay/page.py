@@ -86,10 +86,10 @@ class ReplayPage(QWidget):
 
     def _say_what_is_shown(self) -> None:
         said = {"incomplete": "This session is incomplete: its run was interrupted, or is still going on."}
-        remarks = [said.get(caution.code, caution.message) for caution in self.replay.cautions]
+        warnings = [said.get(caution.code, caution.message) for caution in self.replay.cautions]
         if self.compare.comparison.is_corrected:
-            remarks.append("The screen and the report now show the new analysis, not the recorded one.")
-        self.notice.say("caution", remarks)
+            warnings.append("The screen and the report now show the new analysis, not the recorded one.")
+        self.notice.say("caution", warnings)
 
     def _list_events(self) -> None:
         if self.tabs.currentWidget() is self.events and not self.events.rows:

@@ -9,7 +9,7 @@ from daq_app.hotwire.calibration.fit import CalibrationFit, CalibrationPoint, fi
 from daq_app.hotwire.calibration.plan import CalibrationPlan
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import probe_after_cold_reading, wire_reading
-from daq_app.hotwire.sweep.analyser import cold_doubts
+from daq_app.hotwire.sweep.analyser import cold_warnings
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.problems import Caution
 
@@ -29,7 +29,7 @@ def after_event(
     match event.kind:
         case "cold_resistance":
             probe = probe_after_cold_reading(plan.probe, event, history)
-            cautions = cold_doubts(plan.probe, probe, event, history)
+            cautions = cold_warnings(plan.probe, probe, event, history)
             return replace(state, measured_probe=probe, cautions=cautions)
         case "point_taken":
             return _with_point(plan, state, event, history)

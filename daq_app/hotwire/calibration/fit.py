@@ -15,7 +15,7 @@ from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.tables.toml_files import validate
 
-USUAL_EXPONENTS = (0.25, 0.7)
+PLAUSIBLE_EXPONENTS = (0.25, 0.7)
 ERROR_LIMIT_PERCENT = 3.0
 AIR_SPREAD_K = 0.2  # makes about 0.5 % of the velocity
 LEFT_OUT = "left out"
@@ -93,8 +93,8 @@ def fit_calibration(
     except InputError as error:
         return replace(fit, problem=str(error))
     judged = tuple(point if point.set_aside else _judged(point, calibration) for point in points)
-    doubts = _doubts(calibration, [point for point in judged if not point.set_aside], air_C)
-    return replace(fit, points=judged, calibration=calibration, cautions=(*cautions, *doubts))
+    warnings = _warnings(calibration, [point for point in judged if not point.set_aside], air_C)
+    return replace(fit, points=judged, calibration=calibration, cautions=(*cautions, *warnings))
 
 
 def refitted(fit: CalibrationFit, excluded: Collection[int]) -> CalibrationFit:
@@ -189,7 +189,7 @@ def _set_aside_cautions(points: Sequence[CalibrationPoint]) -> list[Caution]:
     return cautions
 
 
-def _doubts(calibration: Calibration, used: Sequence[CalibrationPoint], air_C: Array) -> list[Caution]:
+def _warnings(calibration: Calibration, used: Sequence[CalibrationPoint], air_C: Array) -> list[Caution]:
     known = air_C[np.isfinite(air_C)]
     spread_K = float(np.ptp(known)) if len(known) else 0.0
     curve = polyval(np.linspace(*calibration.voltage_range_V, 200), calibration.polynomial)
@@ -197,7 +197,7 @@ def _doubts(calibration: Calibration, used: Sequence[CalibrationPoint], air_C: A
     king, miss = calibration.king, calibration.error_percent("king")
     name = "King's law" if king else "The polynomial"
     worst = max(used, key=lambda p: abs(p.king_error_percent if king else p.polynomial_error_percent))
-    doubts = {
+    warnings = {
         "no_king_law": not king
         and "The voltage falls or changes sign, as behind a signal conditioner, so only the polynomial is "
         "fitted. For King's law and the air's correction, give the conditioner's gain and offset.",
@@ -205,7 +205,7 @@ def _doubts(calibration: Calibration, used: Sequence[CalibrationPoint], air_C: A
         and f"{name} misses {worst.velocity_m_s:g} m/s ({worst.label}) "
         f"by {miss:.1f} %. Look at the residuals, and leave out the points that cannot be trusted.",
         "exponent": king
-        and not USUAL_EXPONENTS[0] < king.n < USUAL_EXPONENTS[1]
+        and not PLAUSIBLE_EXPONENTS[0] < king.n < PLAUSIBLE_EXPONENTS[1]
         and f"The exponent n is {king.n:.2f}, where a wire has about 0.45. Check the columns, and give the "
         "gain and offset of a signal conditioner.",
         "few_points": king
@@ -219,4 +219,4 @@ def _doubts(calibration: Calibration, used: Sequence[CalibrationPoint], air_C: A
         "or the probe and its overheat ratio.",
         "unsettled": unsettled and f"The current had not settled at {unsettled}.",
     }
-    return [Caution(code, str(message)) for code, message in doubts.items() if message]
+    return [Caution(code, str(message)) for code, message in warnings.items() if message]

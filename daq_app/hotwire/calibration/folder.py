@@ -74,8 +74,8 @@ def _velocities(folder: Path, paths: Sequence[Path]) -> list[float]:
     found = [WITH_UNIT.findall(stem) for stem in stems]
     if not (all(len(each) == 1 for each in found) and len(set(map(tuple, found))) > 1):
         found = [re.findall(NUMBER, stem) for stem in stems]
-    usual = max(map(len, found), key=list(map(len, found)).count)
-    if odd := [path.name for path, each in zip(paths, found, strict=True) if len(each) != usual]:
+    commonest = max(map(len, found), key=list(map(len, found)).count)
+    if odd := [path.name for path, each in zip(paths, found, strict=True) if len(each) != commonest]:
         raise InputError(f"{folder}: the name {odd[0]} is not built like the others. {NAMING}")
     varying = [column for column in zip(*found, strict=True) if len(set(column)) > 1]
     if len(varying) > 1:  # a count of runs or a time of day has no decimals

@@ -139,7 +139,7 @@ def fit_alpha(
         if curved.beta_u95 < max(abs(beta), PRECISE_BETA * alpha):
             is_wild = not BETA_OVER_ALPHA_RANGE[0] * alpha < beta < BETA_OVER_ALPHA_RANGE[1] * alpha
             fit = fit if is_wild else curved
-    doubts = {
+    warnings = {
         "scatter_unknown": len(resistances) == 2
         and "Two points show no scatter, so α has no uncertainty. Take more.",
         "narrow_range": span_K < LEAST_SPAN_K
@@ -147,7 +147,9 @@ def fit_alpha(
         "curvature": is_wild
         and "The points bend more than a metal's resistance does, so β is not fitted. Let the bath settle.",
     }
-    return replace(fit, cautions=tuple(Caution(code, message) for code, message in doubts.items() if message))
+    return replace(
+        fit, cautions=tuple(Caution(code, message) for code, message in warnings.items() if message)
+    )
 
 
 def _regressed(resistances: Array, *terms: Array) -> tuple[float, list[float], list[Budget | None]]:

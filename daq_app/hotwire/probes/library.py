@@ -118,11 +118,11 @@ def note_measured(recorder: Recorder[Any], probe: Probe, total_ohm: float, air_K
         if (name := library_name(probe)) is None:
             return
         add_cold_reading(name, total_ohm, air_K - ZERO_CELSIUS_K, "measured in a run")
-        doubts = drift_cautions(probe, cold_readings(name))
+        warnings = drift_cautions(probe, cold_readings(name))
     except (InputError, OSError) as error:
-        doubts = [Caution("probe_history", f"The cold resistance was not added to the history. {error}")]
-    for doubt in doubts:
-        recorder.alarm("probe history", doubt.code, doubt.message)
+        warnings = [Caution("probe_history", f"The cold resistance was not added to the history. {error}")]
+    for warning in warnings:
+        recorder.alarm("probe history", warning.code, warning.message)
 
 
 def drifts_percent(probe: Probe, readings: Sequence[ColdReading]) -> list[float]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from daq_app.hotwire.calibration.file import Calibration, library_calibrations, load_calibration
 from daq_app.hotwire.probes import library
-from daq_app.hotwire.probes.doubts import probe_doubts, size_misfit
+from daq_app.hotwire.probes.checks import probe_warnings, size_misfit
 from daq_app.hotwire.probes.library import DRIFT_LIMIT_PERCENT, REFERENCE_C, ColdReading
 from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.presentation.jsonable import Json
@@ -111,7 +111,7 @@ def probe_record(name: str) -> ProbeRecord:
     record = ProbeRecord(name, name in library.library_names())
     try:
         record.probe = load_probe(name)
-        record.cautions += probe_doubts(record.probe)
+        record.cautions += probe_warnings(record.probe)
         record.readings = library.cold_readings(name)
         record.cautions += library.drift_cautions(record.probe, record.readings)
     except InputError as error:

@@ -17,7 +17,7 @@ from daq_app.problems import Caution
 
 MOST_OUTSIDE = 0.01  # the share of a point's samples that may lie outside the calibration
 # What a record's own doubts mean for a profile's points.
-POINT_DOUBTS = {
+POINT_WARNINGS = {
     "outside_calibration": "over 1 % of the samples lie outside the calibration, which is extrapolated",
     "time_limit": "the time ran out before the mean had the uncertainty asked for",
     "clipped": "samples are clipped at the end of the input's range",
@@ -77,7 +77,7 @@ def after_event(plan: TraversePlan, state: TraverseState, event: Event, history:
 def cautions(plan: TraversePlan, state: TraverseState) -> list[Caution]:
     """Those of the run; the station has the profile's."""
     found = [*plan.record.cautions, *state.dwell.cautions]
-    for code, words in POINT_DOUBTS.items():
+    for code, words in POINT_WARNINGS.items():
         points = [point for point in state.station.used if code in state.flags[point.number - 1]]
         if numbers := ", ".join(map(str, sorted(point.number for point in points))):
             found.append(Caution(code, f"At point{'s' * (len(points) > 1)} {numbers}, {words}."))

@@ -32,7 +32,7 @@ class Mover:
         assert bench.traverse, "`check_bench` has passed"
         self._run, self._traverse, self._origin = run, bench.traverse, origin
         self._is_unattended = bench.simulation is not None and not run.desk.attended
-        self._position_is_usual = not run.analysis.zeros  # the probe stands where a run begins
+        self._is_at_start = not run.analysis.zeros  # the probe stands where a run begins
         self._faults = 0  # since the last point
         self.repeats: deque[int] = deque()  # the numbers of the points that are to be taken again
         run.recorder.declare(POSITION)
@@ -99,8 +99,8 @@ class Mover:
 
     def _ask_for_zero(self) -> None:
         """Once the probe has moved, a mere confirmation is no zero: the operator must say where it is."""
-        reference_mm, asked_after = self._traverse.reference_mm, (self._position_is_usual, self._faults)
-        if self._position_is_usual:
+        reference_mm, asked_after = self._traverse.reference_mm, (self._is_at_start, self._faults)
+        if self._is_at_start:
             text = f"Set the zero: confirm that the probe stands at {reference_mm:g} mm from {self._origin}."
             request = Request(ZERO, text, values={"position_mm": reference_mm})
         else:
@@ -108,7 +108,7 @@ class Mover:
             request = Request(WHERE, text, "mm")
 
         def is_outdated() -> bool:
-            return self.has_zero or asked_after != (self._position_is_usual, self._faults)
+            return self.has_zero or asked_after != (self._is_at_start, self._faults)
 
         answer = self.serve(request, is_outdated)
         if answer is not None and not is_outdated():
@@ -142,7 +142,7 @@ class Mover:
     def _set_zero(self, here_mm: float) -> None:
         with self._watching():
             self._traverse.set_zero(here_mm)
-        self._position_is_usual = False
+        self._is_at_start = False
         self._run.recorder.emit("zero_set", position_mm=here_mm)
         self._run.recorder.clear_alarm(ALARM)
 
@@ -151,7 +151,7 @@ class Mover:
 
     def _home(self) -> None:
         self._run.sleep(0.0)
-        self._position_is_usual = False
+        self._is_at_start = False
         self._run.recorder.emit("zero_lost", reason="Homing was asked for.")
         with self._watching():
             self._traverse.start_homing()
@@ -196,7 +196,7 @@ class Mover:
 
     def _note_fault(self, reason: str) -> None:
         recorder = self._run.recorder
-        self._position_is_usual, self._faults = False, self._faults + 1
+        self._is_at_start, self._faults = False, self._faults + 1
         self._keep_only_repeats()
         recorder.add_row(POSITION.name, [math.nan])
         recorder.emit("zero_lost", reason=reason)

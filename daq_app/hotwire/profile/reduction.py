@@ -19,7 +19,7 @@ Kind = Literal["boundary-layer", "wake"]
 KINDS: dict[Kind, str] = {"boundary-layer": "Boundary layer", "wake": "Wake"}
 WALL_Y_PLUS = 5.0  # below it the wall cools the wire too
 LARGEST_MISFIT, LARGEST_GAP, LARGEST_U95 = 0.03, 0.1, 0.15
-USUAL_DRAG = (0.002, 3.0)
+PLAUSIBLE_DRAG = (0.002, 3.0)
 NEAR_WAKE = 0.25  # a deficit from which the pressure has hardly recovered
 # Doubts that leave θ as good as it is.
 NOTES = ("half_wake", "laminar", "near_wall", "few_clauser_points", "two_clauser_points", "not_logarithmic")
@@ -65,7 +65,7 @@ class Station:
     points: tuple[Point, ...]
     used: tuple[Point, ...]  # by position
     profile: Profile
-    doubts: tuple[Caution, ...]
+    warnings: tuple[Caution, ...]
 
     @property
     def drag_coefficient(self) -> float:
@@ -79,7 +79,7 @@ class Station:
 
     @property
     def is_doubtful(self) -> bool:
-        return any(doubt.code not in NOTES for doubt in self.doubts)
+        return any(warning.code not in NOTES for warning in self.warnings)
 
 
 def parse_length(text: str, what: str, usual_unit: str = "m") -> float:
@@ -112,13 +112,13 @@ def reduce_station(
         half = len(y) > 0 and profiles.is_half_wake(y, velocity) if method.half is None else method.half
         found = profiles.wake(y, velocity, known, half)
     station = Station(name, label, method, tuple(points), tuple(used), found, ())
-    doubts = {
+    warnings = {
         "stray_point": strays
         and f"Left out, as far off both neighbours: {', '.join(f'y = {1e3 * p.y_m:g} mm' for p in strays)}.",
-        **_doubts(station, y, velocity),
+        **_warnings(station, y, velocity),
     }
     return replace(
-        station, doubts=tuple(Caution(code, str(words)) for code, words in doubts.items() if words)
+        station, warnings=tuple(Caution(code, str(words)) for code, words in warnings.items() if words)
     )
 
 
@@ -129,7 +129,7 @@ def _merged(points: Sequence[Point]) -> tuple[Array, Array, Array]:
     return y, velocity, np.sqrt(np.bincount(places, [p.u95_m_s**2 for p in points])) / counts
 
 
-def _doubts(station: Station, y: Array, velocity: Array) -> dict[str, object]:
+def _warnings(station: Station, y: Array, velocity: Array) -> dict[str, object]:
     found, theta = station.profile, station.profile.momentum_thickness
     if len(y) < profiles.FEWEST_POINTS:
         return {"few_points": f"A profile needs {profiles.FEWEST_POINTS} points, and this has {len(y)}."}
@@ -137,7 +137,7 @@ def _doubts(station: Station, y: Array, velocity: Array) -> dict[str, object]:
         return {
             "no_deficit": f"The points show no {KINDS[station.method.kind].lower()}. Check the kind, and y."
         }
-    doubts: dict[str, object] = {
+    warnings: dict[str, object] = {
         "edge_not_reached": not found.edge_reached
         and "The edge was not reached: the velocity has not levelled off at the outermost points, so the "
         "thicknesses come out too small. Measure further out.",
@@ -145,12 +145,12 @@ def _doubts(station: Station, y: Array, velocity: Array) -> dict[str, object]:
         and f"The points are so few or so scattered that θ is uncertain by {found.momentum_u95 / theta:.0%}.",
         "reverse_flow": velocity.min() < 0 and "Some velocities are negative: the flow has separated.",
     }
-    return doubts | (
-        _wake_doubts(station, velocity) if station.method.kind == "wake" else _layer_doubts(station, y)
+    return warnings | (
+        _wake_warnings(station, velocity) if station.method.kind == "wake" else _layer_warnings(station, y)
     )
 
 
-def _layer_doubts(station: Station, y: Array) -> dict[str, object]:
+def _layer_warnings(station: Station, y: Array) -> dict[str, object]:
     found, viscosity = station.profile, station.method.viscosity_m2_s
     window = f"between y⁺ = {profiles.LOWEST_Y_PLUS:g} and {profiles.HIGHEST_SHARE:g} δ99"
     near = int(np.sum(y * found.friction_velocity < WALL_Y_PLUS * viscosity)) if viscosity else 0
@@ -176,7 +176,7 @@ def _layer_doubts(station: Station, y: Array) -> dict[str, object]:
     }
 
 
-def _wake_doubts(station: Station, velocity: Array) -> dict[str, object]:
+def _wake_warnings(station: Station, velocity: Array) -> dict[str, object]:
     drag, deficit = station.drag_coefficient, 1 - velocity.min() / station.profile.edge_velocity
     return {
         "half_wake": station.profile.mirrored
@@ -187,7 +187,7 @@ def _wake_doubts(station: Station, velocity: Array) -> dict[str, object]:
         and deficit > NEAR_WAKE
         and f"With a deficit of {deficit:.0%} this is a near wake, where 2 θ/c may give too much drag. "
         "Give the tunnel's velocity as the free stream, for Squire and Young's formula.",
-        "implausible_drag": (drag < USUAL_DRAG[0] or drag > USUAL_DRAG[1])
+        "implausible_drag": (drag < PLAUSIBLE_DRAG[0] or drag > PLAUSIBLE_DRAG[1])
         and f"A drag coefficient of {drag:.3g} is unlikely. The chord was taken as "
         f"{station.method.chord_m:g} m: "
         "check its unit, and that of y.",

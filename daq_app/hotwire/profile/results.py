@@ -34,7 +34,7 @@ def station_json(station: Station) -> Json:
         "chord_m": method.chord_m,
         "free_stream_m_s": method.free_stream_m_s,
         "doubtful": station.is_doubtful,
-        "doubts": " ".join(doubt.code for doubt in station.doubts),
+        "doubts": " ".join(warning.code for warning in station.warnings),
         "readings": [vars(point) | {"excluded": _left_out(station, point)} for point in station.points],
     }
 
@@ -57,13 +57,13 @@ def all_cautions(stations: Sequence[Station], cautions: Sequence[Caution]) -> li
     """A doubt that several stations share is told once."""
     labels: dict[Caution, list[str]] = {}
     for station in stations:
-        for doubt in station.doubts:
-            labels.setdefault(doubt, []).extend(filter(None, [station.label]))
+        for warning in station.warnings:
+            labels.setdefault(warning, []).extend(filter(None, [station.label]))
     return [
         *cautions,
         *(
-            Caution(doubt.code, f"{', '.join(at)}: {doubt.message}") if at else doubt
-            for doubt, at in labels.items()
+            Caution(warning.code, f"{', '.join(at)}: {warning.message}") if at else warning
+            for warning, at in labels.items()
         ),
     ]
 

@@ -75,7 +75,7 @@ def reduce_table(
             grouped[name].append(Point(int(table.lines[index]), *numbers, excluded=mark))
     stations = [reduce_station(points, method, *_named(table, name)) for name, points in grouped.items()]
     if not any(station.profile.momentum_thickness > 0 for station in stations):
-        raise InputError(f"{path}: {stations[0].doubts[-1].message}")
+        raise InputError(f"{path}: {stations[0].warnings[-1].message}")
     if any(len({p.y_m for p in station.used}) < 0.75 * len(station.used) for station in stations):
         message = (
             "Positions repeat, and were averaged. If they are stations, name their column: "

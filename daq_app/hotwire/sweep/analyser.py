@@ -9,10 +9,10 @@ import numpy as np
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
-from daq_app.hotwire.probes.doubts import probe_doubts
+from daq_app.hotwire.probes.checks import probe_warnings
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import AIR, WireReading, air_temperature, probe_after_cold_reading, wire_reading
-from daq_app.hotwire.sweep.correction import cold_doubt
+from daq_app.hotwire.sweep.correction import cold_uncertainty
 from daq_app.hotwire.sweep.fit import Point, Sweep, analyse_sweep
 from daq_app.hotwire.sweep.plan import SweepPlan
 from daq_app.presentation.jsonable import Json
@@ -63,7 +63,7 @@ def after_event(plan: SweepPlan, state: SweepState, event: Event, history: Histo
         case "cold_resistance":
             probe = probe_after_cold_reading(plan.probe, event, history)
             straight = probe_after_cold_reading(plan.probe.as_ideal(), event, history)
-            cautions = cold_doubts(plan.probe, probe, event, history)
+            cautions = cold_warnings(plan.probe, probe, event, history)
             return replace(state, probe=probe, straight=straight, cautions=cautions)
         case "point_taken":
             if "true_h_W_m2K" in data:
@@ -131,22 +131,22 @@ def curved_overheat(reading: WireReading, probe: Probe, straight: Probe) -> floa
     return reading.overheat * (straight.cold_resistance(reading.air_K) / probe.cold_resistance(reading.air_K))
 
 
-def cold_doubts(on_file: Probe, measured: Probe, event: Event, history: History) -> tuple[Caution, ...]:
+def cold_warnings(on_file: Probe, measured: Probe, event: Event, history: History) -> tuple[Caution, ...]:
     """Leads that a cold reading includes hardly bend a sweep, so only this comparison shows them."""
-    doubts, air_K = probe_doubts(on_file), air_temperature(history, on_file, event.time_s)
+    warnings, air_K = probe_warnings(on_file), air_temperature(history, on_file, event.time_s)
     has_thermometer = np.isfinite(history.window(AIR, end_s=event.time_s)[1]).any()
     leads = on_file.uncertainty.lead_resistance_ohm / on_file.r0_ohm
-    usual = 3 * math.hypot(cold_doubt(on_file, air_K), leads, on_file.alpha_at_t0 * THERMOMETER_K)
+    expected = 3 * math.hypot(cold_uncertainty(on_file, air_K), leads, on_file.alpha_at_t0 * THERMOMETER_K)
     difference = measured.r0_ohm / on_file.r0_ohm - 1
-    if abs(difference) > min(usual if has_thermometer else math.inf, COLD_RESISTANCE_LIMIT):
+    if abs(difference) > min(expected if has_thermometer else math.inf, COLD_RESISTANCE_LIMIT):
         message = (
             f"The measured cold resistance is {100 * difference:+.1f} % off the probe file's, or "
             f"{measured.r0_ohm - on_file.r0_ohm:+.2g} Ω. If the difference lies in the leads, set "
             "lead_resistance_ohm there and analyse again; if in the wire, correct r0_ohm."
         )
-        doubts.append(Caution("cold_resistance", message))
+        warnings.append(Caution("cold_resistance", message))
     if not has_thermometer:
-        doubts.append(
+        warnings.append(
             Caution("no_air_temperature", "The bench has no air thermometer: the probe's T0 is used.")
         )
-    return tuple(doubts)
+    return tuple(warnings)

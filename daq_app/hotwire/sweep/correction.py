@@ -66,10 +66,10 @@ def point_values(probe: Probe, current: Array, overheat: Array, air_K: Array) ->
 def trend_of(probe: Probe, h: Array, excess: Array, overheat: Array, air_K: float) -> Trend:
     stated = probe.uncertainty
     by_beta = probe.beta_per_K2 / probe.alpha_at_t0 * stated.beta_percent / 100
-    return Trend(h, excess, overheat, cold_doubt(probe, air_K), math.hypot(RISE_DOUBT_PER_K, by_beta))
+    return Trend(h, excess, overheat, cold_uncertainty(probe, air_K), math.hypot(RISE_DOUBT_PER_K, by_beta))
 
 
-def cold_doubt(probe: Probe, air_K: float) -> float:
+def cold_uncertainty(probe: Probe, air_K: float) -> float:
     """The relative standard uncertainty of the file's R0, carried to this temperature."""
     stated, above_K = probe.uncertainty, air_K - probe.t0_K
     carried = stated.alpha_percent * probe.alpha_at_t0, stated.beta_percent * probe.beta_per_K2 * above_K
@@ -134,7 +134,7 @@ def _changes(probe: Probe, current: Array, overheat: Array, air_K: Array, h: Arr
         return np.array([[STEP * (each == name)] for each in names])
 
     leads = step("lead_resistance") * stated.lead_resistance_ohm  # come off the hot and the cold resistance
-    r0 = wire.r0 * (1 + step("r0") * cold_doubt(probe, float(air_K.mean()))) - leads
+    r0 = wire.r0 * (1 + step("r0") * cold_uncertainty(probe, float(air_K.mean()))) - leads
     nudged = replace(
         wire,
         r0=r0,

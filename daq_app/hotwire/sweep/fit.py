@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from daq_app.hotwire.probes.probe import Probe
+from daq_app.hotwire.sweep.checks import sweep_warnings
 from daq_app.hotwire.sweep.correction import Correction, correct, point_values
-from daq_app.hotwire.sweep.doubts import sweep_doubts
 from daq_app.hotwire.sweep.points import Fit, Point
 from daq_app.hotwire.sweep.uncertainty import budgets
 from daq_app.physics import hot_wire
@@ -70,7 +70,7 @@ def analyse_sweep(
     except InputError as error:
         return replace(sweep, problem=str(error))
     drift_K = max(air_drift_K, float(np.ptp([point.air_K for point in sweep.used])))
-    sweep = replace(sweep, fit=fit, cautions=sweep_doubts(probe, fit, sweep.used, drift_K))
+    sweep = replace(sweep, fit=fit, cautions=sweep_warnings(probe, fit, sweep.used, drift_K))
     try:
         return _with_correlations(sweep, straight, published_constants)
     except InputError as error:

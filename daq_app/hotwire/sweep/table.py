@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.hotwire.probes.doubts import probe_doubts
+from daq_app.hotwire.probes.checks import probe_warnings
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.fit import Point, Sweep, analyse_sweep
 from daq_app.physics.fluids import ZERO_CELSIUS_K
@@ -38,7 +38,7 @@ def fit_table(
             f"{path} has no column for overheat, resistance or voltage. Name one: --column overheat=HEADER."
         )
     needed = [name for name in table.values if name == heating or name not in _HEATING_COLUMNS]
-    cautions, rows = [*table.cautions, *probe_doubts(probe)], {}
+    cautions, rows = [*table.cautions, *probe_warnings(probe)], {}
     for index, line in enumerate(table.lines):
         row = {name: float(table.values[name][index]) for name in needed}
         if lacking := [name for name, value in row.items() if math.isnan(value)]:

@@ -10,7 +10,7 @@ from daq_app.acquisition.records import Event
 from daq_app.hotwire.chain import Chain
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import WireReading, probe_after_cold_reading, wire_reading
-from daq_app.hotwire.sweep.analyser import cold_doubts, curved_overheat
+from daq_app.hotwire.sweep.analyser import cold_warnings, curved_overheat
 from daq_app.hotwire.sweep.correction import point_values, trend_of
 from daq_app.hotwire.track.plan import TrackPlan
 from daq_app.physics import hot_wire
@@ -55,7 +55,7 @@ def after_event(plan: TrackPlan, state: TrackState, event: Event, history: Histo
     match event.kind:
         case "cold_resistance":
             probe = probe_after_cold_reading(plan.probe, event, history)
-            cautions = cold_doubts(plan.probe, probe, event, history)
+            cautions = cold_warnings(plan.probe, probe, event, history)
             straight = probe_after_cold_reading(plan.probe.as_ideal(), event, history)
             return replace(
                 state,

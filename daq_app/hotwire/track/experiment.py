@@ -14,7 +14,7 @@ from daq_app.bench.bench import Bench
 from daq_app.hotwire.probes.cold_wire import time_constant
 from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.hotwire.revision import revision_cautions
-from daq_app.hotwire.sweep.doubts import low_points_off
+from daq_app.hotwire.sweep.checks import low_points_off
 from daq_app.hotwire.sweep.fit import Fit, Point, analyse_sweep
 from daq_app.hotwire.sweep.results import H_UNIT
 from daq_app.hotwire.track.analyser import TrackPoint, TrackState, after_event
@@ -101,16 +101,16 @@ class TrackExperiment(WireExperiment[TrackState]):
 
     def cautions(self, state: TrackState) -> list[Caution]:
         fit = self.newest_fit(state)
-        doubts = {
+        warnings = {
             "no_h": state.readings >= 8
             and not len(state.points)
             and "The readings give no h: the hotter wire must draw more current. Check the readout.",
             "unsettled": 2 * state.unsettled > state.readings
             and f"The current did not settle in {state.unsettled} of {state.readings} readings. "
             "That is to be expected of a restless flow; otherwise check the bridge.",
-            "intercept": fit and _intercept_doubt(state.probe, fit),
+            "intercept": fit and _intercept_warning(state.probe, fit),
         }
-        return [*state.cautions, *(Caution(code, message) for code, message in doubts.items() if message)]
+        return [*state.cautions, *(Caution(code, message) for code, message in warnings.items() if message)]
 
     def tables(self, state: TrackState) -> list[ResultTable]:
         rows = [
@@ -161,10 +161,10 @@ class TrackExperiment(WireExperiment[TrackState]):
         run.recorder.emit("velocity_chosen", velocity_m_s=velocity)
 
 
-def _intercept_doubt(probe: Probe, fit: Fit) -> str:
+def _intercept_warning(probe: Probe, fit: Fit) -> str:
     if not probe.is_ideal:
-        doubt = low_points_off(fit)
-        return doubt[:1].upper() + doubt[1:]
+        warning = low_points_off(fit)
+        return warning[:1].upper() + warning[1:]
     if abs(fit.line.intercept - 1) <= 0.03:
         return ""
     return (

@@ -69,7 +69,7 @@ class FlowState:
 def after_event(plan: RecordPlan, state: FlowState, event: Event, history: History) -> FlowState:
     match event.kind:
         case "cold_resistance":
-            return replace(state, cautions=_cold_doubts(plan, event, history))
+            return replace(state, cautions=_cold_warnings(plan, event, history))
         case "statistics_restarted":
             return replace(state, statistics=Statistics(), measured_s=0.0)
         case "block_taken":
@@ -149,14 +149,14 @@ def _with_stretch(found: Statistics, block: Mapping[str, Any], times: Array, val
     )
 
 
-def _cold_doubts(plan: RecordPlan, event: Event, history: History) -> tuple[Caution, ...]:
-    doubts = []
+def _cold_warnings(plan: RecordPlan, event: Event, history: History) -> tuple[Caution, ...]:
+    warnings = []
     if plan.calibration and (then := plan.calibration.probe) and plan.bench:
         now = probe_after_cold_reading(plan.bench.probe, event, history)
         if abs(change := now.cold_resistance(then.t0_K) / then.r0_ohm - 1) > R0_LIMIT:
             message = f"The cold resistance is {100 * change:+.1f} % off the calibration's. Calibrate again."
-            doubts.append(Caution("cold_resistance", message))
+            warnings.append(Caution("cold_resistance", message))
     if plan.air_C is None and not np.isfinite(history.window(AIR, end_s=event.time_s)[1]).any():
         message = "The bench has no air thermometer, so the air is taken to be as in the calibration."
-        doubts.append(Caution("no_air_temperature", message))
-    return tuple(doubts)
+        warnings.append(Caution("no_air_temperature", message))
+    return tuple(warnings)

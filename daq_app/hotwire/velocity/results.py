@@ -111,7 +111,7 @@ class FlowResults:
         outside = found.below + found.above
         share = found.spectrum.integral / moments.variance if found.spectrum and moments.variance else 1.0
         curve = "King's law" if calibration and calibration.king else "The polynomial's tangent"
-        doubts = {
+        warnings = {
             "clipped": found.clipped
             and f"{found.clipped} of {moments.count} samples are clipped at the end of the input's range, so "
             "the turbulence is wrong. Widen the range, or lower the gain.",
@@ -145,7 +145,7 @@ class FlowResults:
             and not self.plan.bench
             and "The calibration is simulated.",
         }
-        own = (Caution(code, str(message)) for code, message in doubts.items() if message)
+        own = (Caution(code, str(message)) for code, message in warnings.items() if message)
         scales = self.scales.cautions if moments.count else []
         return [*self.plan.cautions, *self.state.cautions, *own, *scales]
 

@@ -11,7 +11,7 @@ from daq_app.hotwire.velocity.plan import RecordPlan
 COVERAGE = 1.96
 # Standard uncertainties of the air's change since the calibration: between two readings, and unmeasured.
 READ_AIR_K, UNREAD_AIR_K = 0.2, 0.5
-USUAL_SHARE_PER_K = 0.02  # of the velocity, where the wire's temperature is not known
+DEFAULT_SHARE_PER_K = 0.02  # of the velocity, where the wire's temperature is not known
 CORRECTION_SHARE_PER_K = 0.0007  # what the correction leaves
 
 
@@ -33,7 +33,7 @@ def _air_share(calibration: Calibration, found: Statistics) -> float:
     change_K = math.nan if then_C is None else found.air_C.mean - then_C
     if (both := calibration.temperatures_C) is None:
         uncorrected_K = UNREAD_AIR_K if math.isnan(change_K) else math.hypot(change_K, READ_AIR_K)
-        return USUAL_SHARE_PER_K * uncorrected_K
+        return DEFAULT_SHARE_PER_K * uncorrected_K
     velocity = np.array(max(found.moments.mean, calibration.velocity_range_m_s[0]))
     to_voltage, to_velocity = calibration.air_factors(np.array(both[1] - 1))
     in_cooler_air = calibration.law.velocity(calibration.law.voltage(velocity) * to_voltage) * to_velocity

@@ -1,19 +1,19 @@
 """Arrays that MATLAB, Octave or numpy have saved. Those of one length make a table, offered as a sheet."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings
 
 import numpy as np
 
 from daq_app.problems import Caution, InputError
 from daq_app.tables import limits
+from daq_app.tables.messages import LineWarnings
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import Remarks
 from daq_app.tables.structure.fields import Field, is_date_name, is_time_name, name_fields
 from daq_app.tables.structure.table import SIMULATED_HEADER, Chunk, Table, no_progress
 
@@ -59,7 +59,9 @@ class ArrayFile:
             index for index, header in enumerate(headers) if self._is_datenum(header, columns[index], index)
         ]
 
-        def chunks(remarks: Remarks, progress: Progress, most_rows: int | None = None) -> Iterator[Chunk]:
+        def chunks(
+            warnings: LineWarnings, progress: Progress, most_rows: int | None = None
+        ) -> Iterator[Chunk]:
             step = most_rows or max(2 * limits.CHUNK_CELLS // len(headers), 1)
             for first in range(0, length, step):
                 stop, loaded = min(first + step, length), self._series()
@@ -70,7 +72,7 @@ class ArrayFile:
                 yield Chunk(np.arange(first + 1, stop + 1), [*cells, *marks])
                 progress(stop / length)
 
-        cautions = list(self._doubts(names))
+        cautions = list(self._warnings(names))
         if not dated and not any(map(is_time_name, headers)) and not options.columns.get("time"):
             options = self._with_interval(options, cautions)
         for index in dated:
@@ -78,7 +80,7 @@ class ArrayFile:
             cautions.append(Caution("time_unit_assumed", f"Column {index + 1} was read as MATLAB's datenum."))
         units = ["d" * (index in dated) for index in range(len(headers))]
         kinds: list[Any] = ["date" if column.dtype.kind == "M" else "number" for column in columns]
-        sample = next(chunks(Remarks(), no_progress, 200))
+        sample = next(chunks(LineWarnings(), no_progress, 200))
         fields = name_fields(headers, units, kinds)
         if SIMULATED_HEADER in self.load():
             fields.append(
@@ -105,7 +107,7 @@ class ArrayFile:
         start = column[:200]
         return bool(DATENUMS[0] < start.min() and start.max() < DATENUMS[1] and np.any(start % 1))
 
-    def _doubts(self, names: list[str]) -> Iterator[Caution]:
+    def _warnings(self, names: list[str]) -> Iterator[Caution]:
         variables, series = self.load(), self._series()
         if others := [name for name, array in variables.items() if array.size > 1 and name not in names]:
             message = f"Not read, as they have another length or shape: {', '.join(others)}. See --sheet."
@@ -152,7 +154,7 @@ def _mapped(path: Path) -> Variables:
 def _from_matlab(path: Path) -> Variables:
     from scipy.io import loadmat
 
-    with path.open("rb") as file, _damage_reported(), warnings.catch_warnings(action="ignore"):
+    with path.open("rb") as file, _damage_reported(), catch_warnings(action="ignore"):
         loaded = loadmat(file, simplify_cells=True)
     if isinstance(units := loaded.get("units"), dict) and isinstance(about := loaded.get("about"), dict):
         return _from_export(loaded, units, about)

@@ -14,7 +14,7 @@ from pathlib import Path
 from daq_app.problems import InputError
 from daq_app.system.outputs import note_input
 from daq_app.tables import limits
-from daq_app.tables.remarks import naming
+from daq_app.tables.messages import naming
 
 PROBE_BYTES = 1 << 18
 LENIENT = "heatbench-cp1252"  # a stray byte, as an edit on another computer leaves, is read as Western

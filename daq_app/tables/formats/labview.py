@@ -15,8 +15,8 @@ import numpy as np
 from daq_app.problems import InputError
 from daq_app.tables import limits
 from daq_app.tables.formats.plain_runs import PlainRuns
+from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import Remarks, quoted
 from daq_app.tables.structure.cells import kind_of, kind_of_column
 from daq_app.tables.structure.fields import Field, name_fields
 from daq_app.tables.structure.grids import find_decimal
@@ -77,14 +77,14 @@ def labview_table(
     headings = [heading for channels in places for heading in ((TIME_HEADER, "s"), *channels)]
     width = len(headings)
 
-    def chunks(remarks: Remarks, progress: Progress) -> Iterator[Chunk]:
+    def chunks(warnings: LineWarnings, progress: Progress) -> Iterator[Chunk]:
         timing = _Timing(places, width)
-        for kind, alike in groupby(_segments(items(progress), remarks), lambda pair: type(pair[0])):
+        for kind, alike in groupby(_segments(items(progress), warnings), lambda pair: type(pair[0])):
             timed: Iterator[Any] = starmap(timing.chunk if kind is Chunk else timing.row, alike)
             yield from timed if kind is Chunk else in_chunks(timed, width)
 
     sample = chunk_of(
-        first_rows(starmap(_Timing(places, width).row, _segments(rows(no_progress), Remarks()))), width
+        first_rows(starmap(_Timing(places, width).row, _segments(rows(no_progress), LineWarnings()))), width
     )
     if not len(sample.lines):
         raise InputError("this LabVIEW file has a header but no readings.")
@@ -93,7 +93,9 @@ def labview_table(
     fields = name_fields(names, units, [kind_of_column(column) for column in columns])
     fields = [replace(field, kind="number") if field.header == TIME_HEADER else field for field in fields]
     readings = chain.from_iterable(columns[field.index] for field in fields if field.header != TIME_HEADER)
-    decimal = options.decimal or find_decimal(list(readings), ";", Remarks())  # LabVIEW never marks thousands
+    decimal = options.decimal or find_decimal(
+        list(readings), ";", LineWarnings()
+    )  # LabVIEW never marks thousands
     return Table(
         path,
         options,
@@ -110,21 +112,21 @@ def labview_table(
 
 
 def _plain_runs(rows: Rows, delimiter: str) -> PlainRuns:
-    data = [cells for (_, cells), _ in islice(_segments(rows(no_progress), Remarks()), 100)]
+    data = [cells for (_, cells), _ in islice(_segments(rows(no_progress), LineWarnings()), 100)]
     fields = [Field(index, "", "", "", "number") for index in range(max(map(len, data), default=1))]
 
     def is_data(run: Chunk, cells: int) -> bool:
         counts = {np.count_nonzero(np.isfinite(column)) for column in run.columns}
         return counts - {0} == {len(run.lines)}
 
-    return PlainRuns(fields, delimiter, find_decimal(list(chain(*data)), ";", Remarks()), is_data)
+    return PlainRuns(fields, delimiter, find_decimal(list(chain(*data)), ";", LineWarnings()), is_data)
 
 
 def _survey(rows: Iterator[Row | Chunk]) -> tuple[dict[Channels, int], datetime | None, int]:
     """Where each set of channels goes in the table, as a later segment may bring new ones."""
     places: dict[Channels, int] = {}
     width, started, header_line = 0, None, 0
-    for item, traces in _segments(rows, Remarks()):
+    for item, traces in _segments(rows, LineWarnings()):
         number = int(item.lines[0]) if isinstance(item, Chunk) else item[0]
         header_line, started = header_line or number, started or traces[0].started
         for trace in traces:
@@ -137,7 +139,7 @@ def _survey(rows: Iterator[Row | Chunk]) -> tuple[dict[Channels, int], datetime 
     return places, started, header_line - 1
 
 
-def _segments(rows: Iterator[Row | Chunk], remarks: Remarks) -> Iterator[tuple[Any, list[_Trace]]]:
+def _segments(rows: Iterator[Row | Chunk], warnings: LineWarnings) -> Iterator[tuple[Any, list[_Trace]]]:
     """Each row or run of data, with the traces of its segment."""
     tags: dict[str, list[str]] = {}
     traces: list[_Trace] = []
@@ -157,7 +159,7 @@ def _segments(rows: Iterator[Row | Chunk], remarks: Remarks) -> Iterator[tuple[A
         elif traces and (tag[:1].isdigit() or kind_of(tag) != "text"):
             yield (number, cells), traces
         else:
-            remarks.add("rows_skipped", "no readings here, so left out.", number)
+            warnings.add("rows_skipped", "no readings here, so left out.", number)
 
 
 def _traces(headers: list[str], tags: dict[str, list[str]]) -> list[_Trace]:

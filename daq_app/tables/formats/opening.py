@@ -12,8 +12,8 @@ from daq_app.tables.formats import labview, tdms, tecplot, workbooks
 from daq_app.tables.formats.arrays import open_arrays
 from daq_app.tables.formats.decoding import PROBE_BYTES, Encoding, find_encoding
 from daq_app.tables.formats.text import find_delimiter, read_lines, split_lines
+from daq_app.tables.messages import naming, quoted
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import naming, quoted
 from daq_app.tables.structure.grids import grid_table
 from daq_app.tables.structure.orientation import Check, oriented_table
 from daq_app.tables.structure.table import Row, Table, first_rows, no_progress
@@ -81,7 +81,7 @@ def _text_table(
     else:
         table = oriented_table(path, options, rows, delimiter, texts, check, encoding.name)
     return replace(
-        table, encoding=encoding.name, cautions=[*table.cautions, *_encoding_doubts(table, encoding)]
+        table, encoding=encoding.name, cautions=[*table.cautions, *_encoding_warnings(table, encoding)]
     )
 
 
@@ -95,7 +95,7 @@ def _tecplot_table(path: Path, options: ReadOptions, encoding: str) -> Table:
     return replace(table, fields=fields, format="Tecplot", encoding=encoding)
 
 
-def _encoding_doubts(table: Table, encoding: Encoding) -> Iterator[Caution]:
+def _encoding_warnings(table: Table, encoding: Encoding) -> Iterator[Caution]:
     for field in table.fields if encoding.rival else ():
         other = field.header.encode(encoding.name, "replace").decode(encoding.rival or "", "replace")
         if other != field.header:

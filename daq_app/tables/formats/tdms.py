@@ -12,8 +12,8 @@ import numpy as np
 
 from daq_app.problems import Caution, InputError
 from daq_app.tables import limits
+from daq_app.tables.messages import LineWarnings
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import Remarks
 from daq_app.tables.structure.fields import is_time_name, name_fields
 from daq_app.tables.structure.table import Chunk, Table, no_progress
 from daq_app.tables.units import Array
@@ -37,7 +37,7 @@ def tdms_table(path: Path, options: ReadOptions, group: str) -> Table:
         started = _started(channels[0])
         is_cut = file.file_status.incomplete_final_segment
 
-    def chunks(remarks: Remarks, progress: Progress, most_rows: int | None = None) -> Iterator[Chunk]:
+    def chunks(warnings: LineWarnings, progress: Progress, most_rows: int | None = None) -> Iterator[Chunk]:
         with _opened(path) as file:
             columns = _columns(_channels(file[group]))
             length = max(len(channel) for channel, _ in columns)
@@ -51,7 +51,7 @@ def tdms_table(path: Path, options: ReadOptions, group: str) -> Table:
                 )
                 progress((rows[-1] + 1) / length)
 
-    sample = next(chunks(Remarks(), no_progress, 200))
+    sample = next(chunks(LineWarnings(), no_progress, 200))
     cautions = [Caution("truncated", "The file was cut short; its last readings are missing.")] * is_cut
     fields = name_fields(names, units, kinds)
     return Table(path, options, fields, sample, chunks, "TDMS", started=started, cautions=cautions)

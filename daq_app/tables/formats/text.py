@@ -13,8 +13,8 @@ from typing import BinaryIO
 from daq_app.problems import InputError
 from daq_app.tables import limits
 from daq_app.tables.formats.decoding import LENIENT
+from daq_app.tables.messages import quoted
 from daq_app.tables.options import Progress
-from daq_app.tables.remarks import quoted
 from daq_app.tables.structure.cell_units import bare_number
 from daq_app.tables.structure.cells import VALUES, kind_of
 from daq_app.tables.structure.stamps import DATE

@@ -12,8 +12,8 @@ from daq_app.tables.formats.opening import open_table
 from daq_app.tables.meanings.logs import Block, Log, NoTimeError, open_log
 from daq_app.tables.meanings.matching import Column
 from daq_app.tables.meanings.selection import TIME, Pick, Selection
+from daq_app.tables.messages import LineWarnings, naming, quoted
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import Remarks, naming, quoted
 from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.table import Lines, Table, no_progress
 from daq_app.tables.units import Array
@@ -47,12 +47,12 @@ def read_columns(
         picks, selection = pick_columns(table, wanted)
         worded = [*selection.texts.values(), *(f for f in selection.fields if f.kind == "text")]
         texts: dict[Field, list[str]] = {column: [] for column in worded}
-        remarks, lines = Remarks(), []
+        warnings, lines = LineWarnings(), []
         parts: dict[str, list[Array]] = {pick.name: [] for pick in picks}
-        for chunk in table.chunks(remarks, progress):
+        for chunk in table.chunks(warnings, progress):
             lines.append(chunk.lines)
             for pick in picks:
-                parts[pick.name].append(pick.values(table, chunk, remarks))
+                parts[pick.name].append(pick.values(table, chunk, warnings))
             for column, cells in texts.items():
                 cells += map(str.strip, chunk.texts(column))
     progress(1.0)
@@ -60,7 +60,7 @@ def read_columns(
         {name: np.concatenate(arrays) for name, arrays in parts.items()},
         {pick.name: pick.unit for pick in picks},
         np.concatenate(lines),
-        [*table.cautions, *selection.cautions, *remarks.cautions(), *[SIMULATED] * table.simulated],
+        [*table.cautions, *selection.cautions, *warnings.cautions(), *[SIMULATED] * table.simulated],
         {pick.name: pick.field for pick in picks} | selection.texts,
         {name: texts[column] for name, column in selection.texts.items()},
         selection.fields,

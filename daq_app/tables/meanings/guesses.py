@@ -26,11 +26,11 @@ def taken_by_number(
     is_own_rig = others and all(guessed[c.name].name.upper() == c.aliases[0].upper() for c in others)
     if not numbered or (is_own_rig and not further):
         return
-    doubt = f" The series also has {', '.join(further)}, so these may be other sensors." if further else ""
+    warning = f" The series also has {', '.join(further)}, so these may be other sensors." if further else ""
     pairs = ", ".join(f"“{field.header}” as {name}" for name, field in numbered.items())
     yield Caution(
         "column_by_number",
-        f"Going by their numbers alone, columns were taken: {pairs}.{doubt} "
+        f"Going by their numbers alone, columns were taken: {pairs}.{warning} "
         f"Confirm or correct each with --column {next(iter(numbered))}=HEADER.",
     )
 

@@ -15,8 +15,8 @@ from daq_app.tables.meanings.selection import TIME, Pick, Selection, has_some_nu
 from daq_app.tables.meanings.stated_rate import stated_interval
 from daq_app.tables.meanings.timeline import Timeline, last_to_first, runs_backwards
 from daq_app.tables.meanings.times import TimeColumns, TimeReader, find_time, rising_first_column
+from daq_app.tables.messages import LineWarnings, naming, quoted
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import Remarks, naming, quoted
 from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.table import Chunk, Lines, Table, no_progress
 from daq_app.tables.units import Array
@@ -55,7 +55,7 @@ class Log:
         only: Sequence[str] = (),
         progress: Progress = no_progress,
     ) -> None:
-        self.table, self._remarks, self._interval_s = table, Remarks(), table.options.interval_s
+        self.table, self._warnings, self._interval_s = table, LineWarnings(), table.options.interval_s
         selection = Selection(table, wanted)
         times = self._find_times(selection)
         picks = selection.wanted()
@@ -75,18 +75,18 @@ class Log:
         self._note_text_columns(selection.fields if others and not only else ())
         for name, field in selection.texts.items():
             message = f"No result uses {field}: a log's {name} is not read from a column."
-            self._remarks.add("column_ignored", message)
+            self._warnings.add("column_ignored", message)
         self._cautions = [*table.cautions, *selection.cautions]
         clock = self.traces[0].clock
-        first = clock.seconds(table.sample, Remarks()) if clock else np.empty(0)
+        first = clock.seconds(table.sample, LineWarnings()) if clock else np.empty(0)
         self._backwards = len(self.traces) == 1 and runs_backwards(first)
         if 2 * (np.diff(first) == 0).sum() > len(first):
             message = (
                 "Most rows repeat the time of the row before. If they are evenly spaced, give --interval."
             )
-            self._remarks.add("coarse_time", message)
-        self._cautions += self._remarks.cautions()
-        self._remarks = Remarks()
+            self._warnings.add("coarse_time", message)
+        self._cautions += self._warnings.cautions()
+        self._warnings = LineWarnings()
         self._origin = next(iter(first[np.isfinite(first)]), 0.0) if clock and not clock.is_elapsed else 0.0
 
     @property
@@ -102,10 +102,10 @@ class Log:
     @property
     def cautions(self) -> list[Caution]:
         """Complete once all blocks have been read."""
-        return [*self._cautions, *self._remarks.cautions()]
+        return [*self._cautions, *self._warnings.cautions()]
 
     def blocks(self, progress: Progress = no_progress) -> Iterator[Block]:
-        self._remarks = Remarks()  # of this pass
+        self._warnings = LineWarnings()  # of this pass
         with naming(self.table.path, self.table.sheet):
             blocks = self._in_file_order(progress)
             found = False
@@ -121,7 +121,7 @@ class Log:
     def _in_file_order(self, progress: Progress) -> Iterator[Block]:
         sign, rows_before = -1 if self._backwards else 1, 0
         timelines = [self._timeline(trace.clock, sign) if trace.clock else None for trace in self.traces]
-        for chunk in self.table.chunks(self._remarks, progress):
+        for chunk in self.table.chunks(self._warnings, progress):
             for number, (trace, timeline) in enumerate(zip(self.traces, timelines, strict=True)):
                 rows = self._rows(trace, chunk, rows_before)
                 rows, lines = self._timed(rows, chunk.lines)
@@ -132,25 +132,25 @@ class Log:
             rows_before += len(chunk.lines)
 
     def _timeline(self, clock: TimeReader, sign: int) -> Timeline:
-        seconds = sign * clock.seconds(self.table.sample, Remarks())
+        seconds = sign * clock.seconds(self.table.sample, LineWarnings())
         step = median_step(seconds[np.isfinite(seconds)], 0.0)
-        return Timeline(clock.period, clock.is_elapsed, step, self._remarks)
+        return Timeline(clock.period, clock.is_elapsed, step, self._warnings)
 
     def _timed(self, rows: Array, lines: Lines) -> tuple[Array, Lines]:
         if (timed := np.isfinite(rows[:, 0])).all():
             return rows, lines
         if (lost := ~timed & np.isfinite(rows[:, 1:]).any(axis=1)).any():
-            self._remarks.add("rows_skipped", "no time here, so left out.", *lines[lost].tolist())
+            self._warnings.add("rows_skipped", "no time here, so left out.", *lines[lost].tolist())
         return rows[timed], lines[timed]
 
     def _rows(self, trace: Trace, chunk: Chunk, rows_before: int) -> Array:
         if trace.clock:
-            seconds = trace.clock.seconds(chunk, self._remarks)
+            seconds = trace.clock.seconds(chunk, self._warnings)
         else:
             counts = rows_before + np.arange(len(chunk.lines), dtype=np.float64)
             seconds = (counts * (self._interval_s or 0.0)).round(12)
         return np.column_stack(
-            [seconds, *(pick.values(self.table, chunk, self._remarks) for pick in trace.picks)]
+            [seconds, *(pick.values(self.table, chunk, self._warnings) for pick in trace.picks)]
         )
 
     def _from_origin(self, rows: Array) -> Array:
@@ -176,7 +176,7 @@ class Log:
                 return []
             first = TimeColumns(rising)
             message = f"The time was taken from {rising}. If it is not, give --column time=N or --interval."
-            self._remarks.add("time_assumed", message)
+            self._warnings.add("time_assumed", message)
         if first is None:
             return []
         again = re.compile(rf"{re.escape(first.time.name)} \d+")
@@ -200,13 +200,13 @@ class Log:
             )
         interval_s, title = stated
         message = f"Going by {quoted(title)}, the rows are {interval_s:g} s apart. If not, give --interval."
-        self._remarks.add("time_assumed", message)
+        self._warnings.add("time_assumed", message)
         return interval_s
 
     def _traces(self, times: list[TimeColumns], picks: list[Pick], progress: Progress) -> list[Trace]:
         if not times:
             return [Trace(None, picks)]
-        clock = TimeReader(self.table, times[0], self._remarks, progress)
+        clock = TimeReader(self.table, times[0], self._warnings, progress)
         groups: list[list[Pick]] = [[] for _ in times]
         for pick in picks:
             groups[sum(columns.time.index < pick.field.index for columns in times[1:])].append(pick)
@@ -221,7 +221,7 @@ class Log:
         for field in fields:
             if field.index not in taken and has_some_numbers(self.table, field):
                 message = f"Text outweighs the numbers in {field}, so it was left out. See --text-as-missing."
-                self._remarks.add("column_skipped", message)
+                self._warnings.add("column_skipped", message)
 
 
 def open_log(

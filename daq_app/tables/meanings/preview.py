@@ -13,8 +13,8 @@ from daq_app.tables.meanings.columns import pick_columns
 from daq_app.tables.meanings.logs import Log
 from daq_app.tables.meanings.matching import Column
 from daq_app.tables.meanings.selection import TIME, Pick
+from daq_app.tables.messages import LineWarnings, naming
 from daq_app.tables.options import ReadOptions
-from daq_app.tables.remarks import Remarks, naming
 from daq_app.tables.structure.table import Table
 
 
@@ -85,6 +85,6 @@ def _partial_uses(table: Table, wanted: Sequence[Column], is_log: bool) -> Itera
 
 
 def _first_reading(table: Table, pick: Pick) -> str:
-    values = pick.values(table, table.sample, Remarks())
+    values = pick.values(table, table.sample, LineWarnings())
     good = values[np.isfinite(values)]
     return f"{show(good[0], '.7g')} {pick.unit}".strip() if len(good) else "missing"

@@ -16,7 +16,7 @@ from daq_app.tables.meanings.matching import (
     match_fields,
 )
 from daq_app.tables.meanings.names import parted_words
-from daq_app.tables.remarks import Remarks, quoted
+from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.structure.cells import without_markers
 from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.table import Chunk, Table
@@ -39,14 +39,14 @@ class Pick:
     unit: str
     is_wanted: bool = True
 
-    def values(self, table: Table, chunk: Chunk, remarks: Remarks) -> Array:
+    def values(self, table: Table, chunk: Chunk, warnings: LineWarnings) -> Array:
         # A column that was blank where the layout was judged may turn out to be for comments.
         lenient = self.field.kind == "empty" and not self.is_wanted
-        numbers = without_markers(table.numbers(chunk, self.field, remarks, lenient))
+        numbers = without_markers(table.numbers(chunk, self.field, warnings, lenient))
         values = convert(numbers, self.field.unit, self.unit, difference=self.unit == "K")
         if self.unit == "°C" and (impossible := values < ABSOLUTE_ZERO_C).any():
             message = f"{self.field} is below absolute zero, which was taken as a missing reading."
-            remarks.add("impossible_reading", message, *chunk.lines[impossible].tolist())
+            warnings.add("impossible_reading", message, *chunk.lines[impossible].tolist())
             return np.where(impossible, np.nan, values)
         return values
 
@@ -157,7 +157,7 @@ class Selection:
         return len(values) > 0 and LIKELY_KELVIN[0] < values.min() and values.max() < LIKELY_KELVIN[1]
 
     def _first_values(self, field: Field) -> Array:
-        values = without_markers(self._table.numbers(self._table.sample, field, Remarks(), lenient=True))
+        values = without_markers(self._table.numbers(self._table.sample, field, LineWarnings(), lenient=True))
         return values[np.isfinite(values)]
 
     def others(self, taken: Sequence[Pick]) -> list[Pick]:

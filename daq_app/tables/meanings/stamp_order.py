@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from daq_app.problems import InputError
 from daq_app.tables.meanings.matching import ColumnChoiceError
+from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.options import Progress
-from daq_app.tables.remarks import Remarks, quoted
 from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.packed import PackedTexts
 from daq_app.tables.structure.packed_stamps import around_new_dates
@@ -31,7 +31,7 @@ def is_minutes_first(table: Table, field: Field) -> bool:
     )
 
 
-def date_order(table: Table, field: Field, time: Field, remarks: Remarks, progress: Progress) -> str:
+def date_order(table: Table, field: Field, time: Field, warnings: LineWarnings, progress: Progress) -> str:
     """Reads on until a day after the 12th, or a midnight that only one order runs through, settles it."""
     orders, first, previous = list(DATE_ORDERS), "", ("", 0.0)
     is_open = False
@@ -59,7 +59,7 @@ def date_order(table: Table, field: Field, time: Field, remarks: Remarks, progre
             f"in {field}, {quoted(first)} may have the day or the month first. Say which with {choices}."
         )
     if first and len({day_number(first, order) for order in orders}) > 1:
-        remarks.add(
+        warnings.add(
             "date_order_assumed",
             f"The date {quoted(first)} was read as {orders[0]}, which does not affect elapsed times. "
             f"Settle it with {choices}.",
@@ -68,7 +68,7 @@ def date_order(table: Table, field: Field, time: Field, remarks: Remarks, progre
 
 
 def _dates(table: Table, field: Field, time: Field, progress: Progress) -> Iterator[tuple[str, float]]:
-    for chunk in table.chunks(Remarks(), progress):
+    for chunk in table.chunks(LineWarnings(), progress):
         days, clocks = chunk.texts(field), chunk.texts(time)
         for row in around_new_dates(days) if isinstance(days, PackedTexts) else range(len(days)):
             if (stamp := match_stamp(days[row])) and stamp["date"]:

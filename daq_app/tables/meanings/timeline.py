@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from daq_app.problems import InputError
-from daq_app.tables.remarks import Remarks
+from daq_app.tables.messages import LineWarnings
 from daq_app.tables.structure.table import Lines
 from daq_app.tables.units import Array
 
@@ -17,9 +17,9 @@ CLOCK_CHANGE_S = 3600  # the most by which a clock is set back, at the end of su
 class Timeline:
     """One pass over one column of times."""
 
-    def __init__(self, period: float | None, is_elapsed: bool, step: float, remarks: Remarks) -> None:
+    def __init__(self, period: float | None, is_elapsed: bool, step: float, warnings: LineWarnings) -> None:
         """`step` is the usual time between rows."""
-        self._period, self._is_elapsed, self._remarks = period, is_elapsed, remarks
+        self._period, self._is_elapsed, self._warnings = period, is_elapsed, warnings
         self._first = self._last = math.nan
         self._step, self._shift = step, 0.0
 
@@ -49,7 +49,7 @@ class Timeline:
                 "--interval to ignore the time column."
             )
         message = "the time steps back, as after a restart or a clock change; it was continued with no gap."
-        self._remarks.add("time_stepped_back", message, line)
+        self._warnings.add("time_stepped_back", message, line)
         return back + max(self._step, 1e-6)
 
 

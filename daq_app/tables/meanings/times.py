@@ -12,8 +12,8 @@ import numpy as np
 
 from daq_app.tables.meanings.matching import ColumnChoiceError
 from daq_app.tables.meanings.stamp_order import date_order, is_minutes_first, sample_stamps
+from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.options import Progress
-from daq_app.tables.remarks import Remarks, quoted
 from daq_app.tables.structure.cells import UnreadableCell, kind_of
 from daq_app.tables.structure.fields import Field, is_date_name, is_time_name
 from daq_app.tables.structure.packed import PackedTexts
@@ -101,7 +101,9 @@ def rising_first_column(table: Table, fields: Sequence[Field]) -> Field | None:
 class TimeReader:
     """Seconds from cells. Dates count from the first day of the file, which keeps their fractions exact."""
 
-    def __init__(self, table: Table, columns: TimeColumns, remarks: Remarks, progress: Progress) -> None:
+    def __init__(
+        self, table: Table, columns: TimeColumns, warnings: LineWarnings, progress: Progress
+    ) -> None:
         self._table, self.columns = table, columns
         self.period: float | None = None  # after which a time without a date starts again
         self.is_elapsed = False
@@ -112,7 +114,7 @@ class TimeReader:
         time, date = columns.time, columns.date
         dated = next((field for field in (date, time) if field and field.kind == "date"), None)
         if dated:
-            self._order = table.options.dates or date_order(table, dated, time, remarks, progress)
+            self._order = table.options.dates or date_order(table, dated, time, warnings, progress)
             self._start_at_first_date(dated)
         elif date:
             self._first_day = SERIAL_EPOCH.toordinal() + int(_sample(table, date)[0])
@@ -123,7 +125,7 @@ class TimeReader:
         elif date:
             self._unit, self._digits = "d", 3
         else:
-            self._choose_scale(time, remarks)
+            self._choose_scale(time, warnings)
 
     @property
     def description(self) -> str:
@@ -131,7 +133,7 @@ class TimeReader:
             return f"elapsed, in {self._unit}"
         if self.period:
             return "mm:ss" if self._minutes_first else "hh:mm:ss"
-        first = self.moment(float(self.seconds(self._table.sample, Remarks())[0]))
+        first = self.moment(float(self.seconds(self._table.sample, LineWarnings())[0]))
         return f"from {first:%Y-%m-%d %H:%M:%S}" if first else "date and time"
 
     def reading(self, columns: TimeColumns) -> "TimeReader":
@@ -149,31 +151,31 @@ class TimeReader:
             return self._midnight and (self._midnight + timedelta(seconds=seconds)).replace(tzinfo=zone)
         return None
 
-    def seconds(self, chunk: Chunk, remarks: Remarks) -> Array:
+    def seconds(self, chunk: Chunk, warnings: LineWarnings) -> Array:
         """NaN for a row without a time."""
         table, (time, date, fraction) = (
             self._table,
             (self.columns.time, self.columns.date, self.columns.fraction),
         )
         if time.kind in ("clock", "date"):
-            seconds = self._stamps(chunk, time, remarks)
+            seconds = self._stamps(chunk, time, warnings)
         else:
-            numbers = table.numbers(chunk, time, remarks)
+            numbers = table.numbers(chunk, time, warnings)
             if not -LONGEST < numbers.min() <= numbers.max() < LONGEST:
                 numbers = np.where(np.abs(numbers) < LONGEST, numbers, np.nan)
             seconds = convert(numbers - self._zero if self._zero else numbers, self._unit, "s")
         if date and date.kind == "date":
-            seconds = seconds + self._stamps(chunk, date, remarks)
+            seconds = seconds + self._stamps(chunk, date, warnings)
         elif date:
-            days = table.numbers(chunk, date, remarks) + SERIAL_EPOCH.toordinal() - self._first_day
+            days = table.numbers(chunk, date, warnings) + SERIAL_EPOCH.toordinal() - self._first_day
             seconds = seconds + DAY_S * np.where(np.abs(days) < 1e6, days, np.nan)
         if fraction:
             seconds = seconds + convert(
-                np.clip(table.numbers(chunk, fraction, remarks), 0, 1e6), fraction.header, "s"
+                np.clip(table.numbers(chunk, fraction, warnings), 0, 1e6), fraction.header, "s"
             )
         return seconds if self.is_elapsed else seconds.round(self._digits)
 
-    def _stamps(self, chunk: Chunk, field: Field, remarks: Remarks) -> Array:
+    def _stamps(self, chunk: Chunk, field: Field, warnings: LineWarnings) -> Array:
         seconds = np.full(len(chunk.lines), np.nan)
         cells = chunk.texts(field)
         for form in forms_of(cells) if isinstance(cells, PackedTexts) else ():
@@ -192,7 +194,9 @@ class TimeReader:
                     if field.kind == "date"
                     else "a time such as 12.5, 10:00:00 or 2025-03-14 10:00:00"
                 )
-                self._table.refuse(int(chunk.lines[row]), field, cell, UnreadableCell(f"not {what}"), remarks)
+                self._table.refuse(
+                    int(chunk.lines[row]), field, cell, UnreadableCell(f"not {what}"), warnings
+                )
         return seconds
 
     def _start_at_first_date(self, field: Field) -> None:
@@ -203,7 +207,7 @@ class TimeReader:
                 self._midnight = datetime.fromordinal(day).replace(tzinfo=moment_of(zoned, 730_000).tzinfo)
                 return
 
-    def _choose_scale(self, time: Field, remarks: Remarks) -> None:
+    def _choose_scale(self, time: Field, warnings: LineWarnings) -> None:
         """A number is elapsed time, a spreadsheet's count of days, or Unix time."""
         if (
             time.unit
@@ -220,7 +224,7 @@ class TimeReader:
         self._unit = time.unit if find_unit(time.unit) else ""
         values = _sample(self._table, time)
         if _is_serial(self._table, time) and (
-            self._unit == "d" or (not self._unit and _steps_like_days(time, values, remarks))
+            self._unit == "d" or (not self._unit and _steps_like_days(time, values, warnings))
         ):
             self._unit, self._zero, self._digits = "d", math.floor(values[0]), 3
             self._midnight = SERIAL_EPOCH + timedelta(days=self._zero)
@@ -242,11 +246,11 @@ class TimeReader:
         step = median_step(values)
         if not self._unit and step >= LEAST_STEP_MS and step % 60 and not (values % 1).any():
             message = f"The times in {time} were read as seconds. For milliseconds, give --unit time=ms."
-            remarks.add("time_unit_assumed", message)
+            warnings.add("time_unit_assumed", message)
         self._unit, self.is_elapsed = self._unit or "s", True
 
 
-def _steps_like_days(time: Field, values: Array, remarks: Remarks) -> bool:
+def _steps_like_days(time: Field, values: Array, warnings: LineWarnings) -> bool:
     """Whether numbers near 45000 count days since 1900, and not seconds."""
     steps = np.abs(np.diff(values))
     step = median_of_steps(steps, 1.0)
@@ -256,12 +260,12 @@ def _steps_like_days(time: Field, values: Array, remarks: Remarks) -> bool:
         return True
     if step < 0.5:
         message = f"The times in {time} were read as seconds. For a spreadsheet's dates, give --unit time=d."
-        remarks.add("time_unit_assumed", message)
+        warnings.add("time_unit_assumed", message)
     return False
 
 
 def _sample(table: Table, field: Field) -> Array:
-    values = table.numbers(table.sample, field, Remarks(), lenient=True)
+    values = table.numbers(table.sample, field, LineWarnings(), lenient=True)
     return values[np.isfinite(values)]
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from daq_app.problems import InputError
+from daq_app.tables.messages import LineWarnings
 from daq_app.tables.options import ReadOptions
-from daq_app.tables.remarks import Remarks
 from daq_app.tables.structure.cells import VALUES, kind_of
 from daq_app.tables.structure.layout import Layout, Line
 from daq_app.tables.structure.packed import PackedTexts
@@ -31,13 +31,13 @@ class Body:
         width: int,
         by_spaces: bool,
         options: ReadOptions,
-        remarks: Remarks,
+        warnings: LineWarnings,
         zones: Zones | None = None,
     ) -> None:
         """With `zones`, each row gets a further cell that names its block."""
         self._zones = zones and zones.restarted()
         self._layout, self._shape, self._width = layout, layout.shape, width
-        self._by_spaces, self._options, self._remarks = by_spaces, options, remarks
+        self._by_spaces, self._options, self._warnings = by_spaces, options, warnings
         self._headings = {line.key for line in layout.preamble if line.number not in layout.passed_over}
         settings = (line for line in layout.preamble if line.number != header_line)
         self._labels = {line.label for line in settings if kind_of(line.label) == "text"}
@@ -69,7 +69,9 @@ class Body:
                 continue
             start = (cells[first] or next(filter(None, cells), "")).lstrip() if len(cells) == width else ""
             is_plain = start.lstrip("+-")[:1].isdigit() and start not in heading_cells
-            if (is_plain and not (first and _is_remark(cells[0]))) or self._is_data(Line.of((number, cells))):
+            if (is_plain and not (first and _is_comment(cells[0]))) or self._is_data(
+                Line.of((number, cells))
+            ):
                 if not self._goes_on():
                     return
                 if len(cells) == width or self._accepts_length(Line.of((number, cells))):
@@ -79,7 +81,7 @@ class Body:
     def _goes_on(self) -> bool:
         """Whether data that come next still belong to this table."""
         if self._other_heading and self._options.header_line:
-            self._remarks.add(
+            self._warnings.add(
                 "rows_skipped", "another table begins, which was not read.", self._other_heading
             )
             self._has_ended = True
@@ -95,7 +97,7 @@ class Body:
         labels = {
             cell for column in chunk.columns[:first] if not isinstance(column, np.ndarray) for cell in column
         }
-        if any(_is_remark(cell) or Line.of((0, [cell])).is_comment for cell in labels):
+        if any(_is_comment(cell) or Line.of((0, [cell])).is_comment for cell in labels):
             return False
         starts = chunk.columns[first]
         if isinstance(starts, PackedTexts):
@@ -134,7 +136,7 @@ class Body:
         return bool(has_readings and not is_other_title) or self._skip(line)
 
     def _skip(self, line: Line, why: str = "no readings here, so left out.") -> bool:
-        self._remarks.add("rows_skipped", why, line.number)
+        self._warnings.add("rows_skipped", why, line.number)
         return False
 
     def _accepts_length(self, line: Line) -> bool:
@@ -152,7 +154,7 @@ class Body:
                 "is missing. Write NaN in its place."
             )
             return self._skip(line, "cut short, and left out.")
-        self._remarks.add(
+        self._warnings.add(
             "short_rows", "too few values; the last columns were taken as missing.", line.number
         )
         return True
@@ -162,7 +164,7 @@ class Body:
         return min(self._width, max(self._shape.width, self._shape.cells - 1))
 
 
-def _is_remark(cell: str) -> bool:
+def _is_comment(cell: str) -> bool:
     return cell.lstrip().startswith(("#", "//")) or bool(_SUMMARY.fullmatch(cell[:40]))
 
 

@@ -30,14 +30,14 @@ def bare_numbers(cells: Sequence[str]) -> Sequence[str]:
     return list(map(bare_number, cells)) if _may_have_units(cells) else cells
 
 
-def usual_unit(cells: Sequence[str]) -> str:
+def prevailing_unit(cells: Sequence[str]) -> str:
     units = Counter(parts[1] for parts in map(split_cell, cells if _may_have_units(cells) else ()) if parts)
     return max(units, key=units.__getitem__, default="")
 
 
 def borrows_its_unit(field: Field, cells: Sequence[str]) -> bool:
     """Whether bare numbers are taken to be in the unit that only other cells of the column have."""
-    unit, has_bare = usual_unit(cells), any(kind_of(cell) == "number" for cell in cells)
+    unit, has_bare = prevailing_unit(cells), any(kind_of(cell) == "number" for cell in cells)
     return bool(unit) and has_bare and not (split_bracketed(field.header) or split_suffix(field.header))
 
 
@@ -53,9 +53,9 @@ def without_units(rows: Sequence[list[str]]) -> list[list[str]]:
     bare = [list(cells) for cells in rows]
     for column, count in Counter(column for _, column in marked).items():
         plain = sum(kind_of(cells[column]) in VALUES for cells in rows if column < len(cells))
-        is_usual = not plain or count >= max(plain, 2)
+        is_prevailing = not plain or count >= max(plain, 2)
         for row in (row for row, other in marked if other == column):
-            if is_usual or (row and _is_first_reading(rows[row - 1], rows[row])):
+            if is_prevailing or (row and _is_first_reading(rows[row - 1], rows[row])):
                 bare[row][column] = bare_number(rows[row][column])
     return bare
 

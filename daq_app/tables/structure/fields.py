@@ -16,7 +16,7 @@ _BEFORE_SUFFIX = re.compile(r"\s*[,/]\s*|[_\s]+|(?=[°℃])")
 _PART_OF_A_UNIT = re.compile(r"[_\s](?:per|k?[WJ]|m2|kg)$")
 _ENDS_IN_NUMBER = re.compile(r"(?:^|[\s=@])[-+]?[\d.,]+$")
 _INDEX = re.compile(r"\S\[\d+\]$|[(\[](?!1.$)\d+[)\]]$")
-_REMARK = re.compile(r"\d{4}|[:=]\s|#|\bai\d|^[A-Za-z]{2,} \d+$")  # a number or an address, no unit
+_COMMENT = re.compile(r"\d{4}|[:=]\s|#|\bai\d|^[A-Za-z]{2,} \d+$")  # a number or an address, no unit
 _TIME_NAME = re.compile(
     r"(?i:(?:(?:elapsed|rel(?:ative)?|abs(?:olute)?|run|test|log|scan|sample|unix|epoch|local|utc|date|datum)\W*)?"
     r"(?:time(?:\W*(?:stamp|elapsed))?|elapsed|(?:uhr|mess)?zeit|czas|[čc]as|temps|heure|tiempo|tempo|hora|tijd"
@@ -105,7 +105,7 @@ def _name_and_unit(header: str, suffix: tuple[str, str] | None) -> tuple[str, st
     if inner := _unit_within(header[:LONGEST_HEADER], last):
         return inner
     if last:
-        return (header, "") if _REMARK.search(last[1]) else last
+        return (header, "") if _COMMENT.search(last[1]) else last
     # A lone letter or MV may be a name, and a unit of time is looked into with the times.
     unit = find_unit(header)
     is_clear = unit and len(header) > 1 and (header == unit.symbol or len(header) > 3 or not header.isalpha())
@@ -124,7 +124,7 @@ def _unit_within(header: str, last: tuple[str, str] | None) -> tuple[str, str] |
         and (before := split_suffix(last[0]))
         and not re.search(r"[^,/][_\s](?:[A-Za-z]|meter)$", last[0])
     ):
-        return before[0] + ("" if _REMARK.search(last[1]) else f" ({last[1]})"), before[1]
+        return before[0] + ("" if _COMMENT.search(last[1]) else f" ({last[1]})"), before[1]
     return None
 
 

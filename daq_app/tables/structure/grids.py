@@ -9,8 +9,8 @@ from pathlib import Path
 from daq_app.problems import InputError
 from daq_app.tables import limits
 from daq_app.tables.formats.plain_runs import PlainRuns
+from daq_app.tables.messages import LineWarnings
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import Remarks
 from daq_app.tables.structure.body import Body
 from daq_app.tables.structure.cell_units import bare_numbers, borrows_its_unit, without_units
 from daq_app.tables.structure.cells import VALUES, decimal_marks
@@ -56,11 +56,11 @@ def grid_table(
     )
     zones = find_zones(layout, headings.line, [line for line in among if not layout.shape.fits(line)])
 
-    def new_body(remarks: Remarks) -> Body:
-        return Body(layout, headings.line, width, delimiter == " ", options, remarks, zones)
+    def new_body(warnings: LineWarnings) -> Body:
+        return Body(layout, headings.line, width, delimiter == " ", options, warnings, zones)
 
-    def chunks(remarks: Remarks, progress: Progress) -> Iterator[Chunk]:
-        body = new_body(remarks)
+    def chunks(warnings: LineWarnings, progress: Progress) -> Iterator[Chunk]:
+        body = new_body(warnings)
         runs: Iterable[Chunk | Iterator[Row]]
         if encoding and delimiter and path.stat().st_size > limits.PLAIN_FROM_BYTES:
             plain = PlainRuns(fields, delimiter, decimal, body.is_all_data)
@@ -69,20 +69,20 @@ def grid_table(
             runs = [rows(progress)]
         return body.chunks(runs)
 
-    first = chunk_of(list(new_body(Remarks()).rows(sample)), width + bool(zones))
+    first = chunk_of(list(new_body(LineWarnings()).rows(sample)), width + bool(zones))
     if not len(first.lines):
         raise InputError("no rows of readings were found below the header. Check --header-line.")
     fields = fields_of(headings, Chunk(first.lines, first.columns[:width]))
     added = [Field(width, ZONE, ZONE, "", "text", is_bookkeeping=True, names_zones=True)] if zones else []
-    remarks = Remarks()
+    warnings = LineWarnings()
     if layout.passed_over:
         message = "numbers above the table were not read. If they are the data, give --header-line."
-        remarks.add("rows_skipped", message, *layout.passed_over)
+        warnings.add("rows_skipped", message, *layout.passed_over)
     for field in fields:
         if field.kind == "number" and field.unit and borrows_its_unit(field, first.texts(field)):
-            remarks.add("unit_assumed", f"In {field}, numbers without a unit were read in {field.unit}.")
+            warnings.add("unit_assumed", f"In {field}, numbers without a unit were read in {field.unit}.")
     cells = chain.from_iterable(first.texts(field) for field in fields if field.kind == "number")
-    decimal = options.decimal or find_decimal(bare_numbers(list(cells)), delimiter, remarks)
+    decimal = options.decimal or find_decimal(bare_numbers(list(cells)), delimiter, warnings)
     return Table(
         path,
         options,
@@ -94,14 +94,14 @@ def grid_table(
         delimiter=delimiter,
         header_line=headings.line,
         started=_start_in_title(layout.preamble, options),
-        cautions=remarks.cautions(),
+        cautions=warnings.cautions(),
         titles=[
             " ".join(filter(None, line.cells)) for line in layout.preamble if line.number != headings.line
         ],
     )
 
 
-def find_decimal(cells: Sequence[str], delimiter: str | None, remarks: Remarks) -> str:
+def find_decimal(cells: Sequence[str], delimiter: str | None, warnings: LineWarnings) -> str:
     sure, unsure = decimal_marks(cells[:: 1 + len(cells) // 20_000])
     if sure:
         return sure.most_common(1)[0][0]
@@ -109,7 +109,7 @@ def find_decimal(cells: Sequence[str], delimiter: str | None, remarks: Remarks) 
     if delimiter in (",", None) or unsure[","] <= unsure["."]:
         return "."
     if delimiter != ";":
-        remarks.add(
+        warnings.add(
             "decimal_assumed",
             "Commas were read as decimal marks. For thousands, give --decimal point.",
         )

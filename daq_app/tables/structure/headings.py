@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from daq_app.problems import InputError
 from daq_app.tables.options import ReadOptions
-from daq_app.tables.structure.cell_units import bare_numbers, usual_unit
+from daq_app.tables.structure.cell_units import bare_numbers, prevailing_unit
 from daq_app.tables.structure.cells import kind_of_column
 from daq_app.tables.structure.fields import Field, is_date_name, is_time_name, name_fields, split_bracketed
 from daq_app.tables.structure.layout import Layout, Line, Shape
@@ -70,7 +70,7 @@ def fields_of(headings: Headings, sample: Chunk) -> list[Field]:
 
 def _unit_with_cells(field: Field, cells: Sequence[str]) -> str:
     """The cells outrank a header whose ending only looks like a unit, as that of `flow_c` does."""
-    unit = usual_unit(cells) if field.kind == "number" else ""
+    unit = prevailing_unit(cells) if field.kind == "number" else ""
     is_bracketed = quantity_of(field.unit) and split_bracketed(field.header)
     return field.unit if not unit or is_bracketed else unit
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from daq_app.problems import Caution, InputError
 from daq_app.tables import limits
+from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.remarks import Remarks, quoted
 from daq_app.tables.structure.cell_units import split_cell
 from daq_app.tables.structure.cells import AmbiguousCell, UnreadableCell, parse_cell, parse_plain
 from daq_app.tables.structure.fields import Field
@@ -47,7 +47,7 @@ class Table:
     options: ReadOptions
     fields: list[Field]
     sample: Chunk  # the first rows
-    chunks: Callable[[Remarks, Progress], Iterator[Chunk]]
+    chunks: Callable[[LineWarnings, Progress], Iterator[Chunk]]
     format: str
     decimal: str = "."
     encoding: str | None = None
@@ -63,7 +63,7 @@ class Table:
     def simulated(self) -> bool:
         return any(field.header.upper() == SIMULATED_HEADER for field in self.fields)
 
-    def numbers(self, chunk: Chunk, field: Field, remarks: Remarks, lenient: bool = False) -> Array:
+    def numbers(self, chunk: Chunk, field: Field, warnings: LineWarnings, lenient: bool = False) -> Array:
         """Text is an error, unless the user or the caller is `lenient`."""
         cells = chunk.columns[field.index]
         if isinstance(cells, np.ndarray):
@@ -78,7 +78,7 @@ class Table:
                     known[cell] = self._number(cell, field)
                 values[row] = known[cell]
             except UnreadableCell as error:
-                self.refuse(int(chunk.lines[row]), field, cell, error, remarks, lenient)
+                self.refuse(int(chunk.lines[row]), field, cell, error, warnings, lenient)
         return values
 
     def _number(self, cell: str, field: Field) -> float:
@@ -97,13 +97,13 @@ class Table:
         field: Field,
         cell: str,
         error: UnreadableCell,
-        remarks: Remarks,
+        warnings: LineWarnings,
         lenient: bool = False,
     ) -> None:
         if isinstance(error, AmbiguousCell):
             remedy = "Name the decimal mark with --decimal point or --decimal comma."
         elif lenient or self.options.text_as_missing:
-            remarks.add("text_as_missing", f"text in {field} was taken as missing.", line)
+            warnings.add("text_as_missing", f"text in {field} was taken as missing.", line)
             return
         else:
             remedy = "Correct it, or add --text-as-missing."

@@ -9,8 +9,8 @@ import pytest
 from scipy.optimize import minimize
 
 from daq_app.exchanger.fit.advice import next_setting
+from daq_app.exchanger.fit.checks import doubts
 from daq_app.exchanger.fit.data import double_pipe_data
-from daq_app.exchanger.fit.doubts import doubts
 from daq_app.exchanger.fit.finned_cooler import EXAMPLE_RIG, FinnedCooler
 from daq_app.exchanger.fit.fit import fit_films
 from daq_app.exchanger.fit.request import FitRequest, parse_form, parse_tie

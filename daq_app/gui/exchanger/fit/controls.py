@@ -36,7 +36,7 @@ class FormBox(QComboBox):
 
     def __init__(self) -> None:
         super().__init__(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        self._named = {"Usual for this rig": None, "": None} | {
+        self._named = {"Default for this rig": None, "": None} | {
             text: name for name, text in FORM_NAMES.items()
         }
         self.addItems([*filter(None, self._named), EXAMPLE])
@@ -74,7 +74,7 @@ class FitControls(SidePanel):
     def __init__(self) -> None:
         layout = column()
         super().__init__(layout, WIDTH, 4)
-        self.method = self._choice({None: "Usual for this rig"} | METHOD_NAMES)
+        self.method = self._choice({None: "Default for this rig"} | METHOD_NAMES)
         self.inner_form, self.outer_form = FormBox(), FormBox()
         for box in (self.inner_form, self.outer_form):
             box.chosen.connect(self.changed)
@@ -98,7 +98,7 @@ class FitControls(SidePanel):
             ("k on the", self.area),
         )
         choices.setVerticalSpacing(2)
-        reset = button("Back to the usual constants", self.reset)
+        reset = button("Back to the default constants", self.reset)
         layout.addLayout(column(choices, self._grid_place, form(("Ties", self.ties)), reset, None))
 
     def reset(self) -> None:
@@ -116,9 +116,9 @@ class FitControls(SidePanel):
         model = request.model(data)
         self._list_constants(model)
         if not self._user_ticked:
-            usual = request.free_constants(data, model)
+            default = request.free_constants(data, model)
             for name, row in self.rows.items():
-                row.free.setChecked(name in usual)
+                row.free.setChecked(name in default)
         rows = self.rows.items()
         limits = [limit for name, row in rows for limit in bounds(name, row.low.text(), row.high.text())]
         limits += [limit for tie in self.ties.text().split(";") if tie.strip() for limit in parse_tie(tie)]

@@ -9,8 +9,8 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from daq_app.exchanger.fit import results as fit_results
+from daq_app.exchanger.fit.checks import fit_warnings
 from daq_app.exchanger.fit.data import FitData, double_pipe_data
-from daq_app.exchanger.fit.doubts import doubts
 from daq_app.exchanger.fit.fit import Fit, fit_films
 from daq_app.exchanger.rig import Rig
 from daq_app.exchanger.states.state import State
@@ -133,7 +133,9 @@ class FitTab(QWidget):
         self.fit = fit
         self.views.setEnabled(True)
         self.report_button.offer(self.source, partial(_write_report, fit, self.source))
-        self.notice.say("caution", (for_the_window(doubt.message, self.source) for doubt in doubts(fit)))
+        self.notice.say(
+            "caution", (for_the_window(warning.message, self.source) for warning in fit_warnings(fit))
+        )
         lines = fit_results.fit_summary(fit)
         self.about.setText("\n".join([*lines[:2], " ".join(fit.problem.data.assumptions)]).strip())
         self.summary.setText("\n".join(lines[2:]) + " Simulated data." * fit.problem.data.simulated)

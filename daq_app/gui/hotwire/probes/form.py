@@ -61,15 +61,15 @@ class ProbeForm(QWidget):
         self.alpha_range = NumberListField("The range of α", ())
         self.alpha_range.setPlaceholderText("No: it holds at T0")
         self.alpha_range.setToolTip("For a data sheet's mean α, its two temperatures, such as 0; 100")
-        usual = ProbeUncertainty()
+        default = ProbeUncertainty()
         self.uncertainties = {
-            key: NumberField(f"The uncertainty of {label}", placeholder=f"{getattr(usual, key):g}")
+            key: NumberField(f"The uncertainty of {label}", placeholder=f"{getattr(default, key):g}")
             for key, label in UNCERTAINTIES.items()
         }
         for field in (self.name, self.alpha_range, *self.fields.values(), *self.uncertainties.values()):
             field.textEdited.connect(lambda: self.edited.emit())
         self.material.currentTextChanged.connect(lambda: self.edited.emit())
-        doubts = [(label, self.uncertainties[key]) for key, label in UNCERTAINTIES.items()]
+        uncertainties = [(label, self.uncertainties[key]) for key, label in UNCERTAINTIES.items()]
         constants: list[tuple[str, QWidget]] = [
             (entry.label, self.fields[key]) for key, entry in ENTRIES.items()
         ]
@@ -81,7 +81,7 @@ class ProbeForm(QWidget):
                 *constants,
             ),
             Label("Standard uncertainties", bold=True),
-            row(form(*doubts[:4]), form(*doubts[4:])),
+            row(form(*uncertainties[:4]), form(*uncertainties[4:])),
         )
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)

@@ -11,16 +11,16 @@ RESISTIVITIES_OHM_M = {"tungsten": 5.3e-8, "nickel": 7.0e-8, "platinum": 10.6e-8
 BELOW_PURE, ABOVE_PURE = 0.05, 0.2  # handbooks differ a little, and drawing a wire raises its resistivity
 
 
-def probe_doubts(probe: Probe) -> list[Caution]:
+def probe_warnings(probe: Probe) -> list[Caution]:
     """For a run or a table, once. On the paper's probes, only their record remarks."""
-    doubts = {
+    warnings = {
         "resistivity": (misfit := size_misfit(probe)) and not _is_built_in(probe) and misfit,
         "curve_unknown": "beta_per_K2" not in probe.model_fields_set
         and f"There is no β for {probe.material}, so its resistance is taken as straight, and U95 leaves "
         "that out. Give beta_per_K2 in the probe file: `heatbench cta alpha` measures it, and 0 declares "
         "it straight.",
     }
-    return [Caution(code, message) for code, message in doubts.items() if message]
+    return [Caution(code, message) for code, message in warnings.items() if message]
 
 
 def size_misfit(probe: Probe) -> str:

@@ -34,7 +34,7 @@ def quoted(text: str) -> str:
     return f"“{shown}{'…' if len(text.strip()) > 60 else ''}”"
 
 
-class Remarks:
+class LineWarnings:
     """Gathers the lines to which each caution applies, in bounded memory."""
 
     def __init__(self) -> None:

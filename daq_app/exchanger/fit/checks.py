@@ -34,7 +34,7 @@ NO_GEOMETRY = Caution(
 
 
 @np.errstate(all="ignore")
-def doubts(fit: Fit) -> list[Caution]:
+def fit_warnings(fit: Fit) -> list[Caution]:
     """Causes before their effects. The first doubt about separating the constants carries the advice."""
     lacks = list(_lacks(fit)) if fit.problem.free else []
     weaknesses = list(_weaknesses(fit)) if fit.problem.free and fit.is_solved else []

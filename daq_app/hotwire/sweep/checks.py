@@ -17,10 +17,10 @@ DRIFT_LIMIT_K = 0.5
 CLEARLY_BETTER = 9.0  # in χ²
 
 
-def sweep_doubts(probe: Probe, fit: Fit, points: list[Point], drift_K: float) -> tuple[Caution, ...]:
+def sweep_warnings(probe: Probe, fit: Fit, points: list[Point], drift_K: float) -> tuple[Caution, ...]:
     unsettled = ", ".join(str(point.number) for point in points if not point.settled)
     is_corrected = math.isfinite(fit.h_end_corrected)
-    doubts = {
+    warnings = {
         "intercept": _off_intercept(fit, points) if probe.is_ideal else low_points_off(fit),
         "air_drift": drift_K > DRIFT_LIMIT_K
         and f"the air temperature drifted by {drift_K:.1f} K. Let the tunnel warm up, and repeat the sweep.",
@@ -32,7 +32,7 @@ def sweep_doubts(probe: Probe, fit: Fit, points: list[Point], drift_K: float) ->
         and "conduction into the prongs alone would draw more current than was measured, or no temperature "
         "gives such a resistance. Check the probe's size and β, and the current's unit.",
     }
-    return tuple(Caution(code, message) for code, message in doubts.items() if message)
+    return tuple(Caution(code, message) for code, message in warnings.items() if message)
 
 
 def low_points_off(fit: Fit) -> str:
