@@ -39,6 +39,7 @@ BUILT_IN: dict[Role, dict[str, str]] = {
         "adam": "adam:Adam",
         "modbus": "modbus_inputs:ModbusInputs",
         "line-stream": "line_stream:LineStream",
+        "pymeasure": "pymeasure_sensor:PyMeasureSensor",
     },
 }
 ALIASES = {"34972a": "34970a", "daq970a": "34970a", "dcon": "adam"}

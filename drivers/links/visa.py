@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import pyvisa
 from pyvisa.constants import BufferOperation, ControlFlow, Parity, StatusCode, StopBits
@@ -109,12 +110,21 @@ def _open(manager: pyvisa.ResourceManager, settings: PortSettings) -> MessageBas
     return resource
 
 
+def serial_attributes(settings: PortSettings) -> dict[str, dict[str, Any]]:
+    """VISA's, by the key of the bench file that sets them."""
+    bits, parity, stops = settings.framing[0], settings.framing[1], settings.framing[2]
+    stop_bits = StopBits.one if stops == "1" else StopBits.two
+    return {
+        "baud": {"baud_rate": settings.baud},
+        "framing": {"data_bits": int(bits), "parity": _PARITY[parity], "stop_bits": stop_bits},
+        "flow_control": {"flow_control": _FLOW[settings.flow_control]},
+    }
+
+
 def _set_line(resource: SerialInstrument, settings: PortSettings) -> None:
-    resource.baud_rate = settings.baud
-    resource.data_bits = int(settings.framing[0])
-    resource.parity = _PARITY[settings.framing[1]]
-    resource.stop_bits = StopBits.one if settings.framing[2] == "1" else StopBits.two
-    resource.flow_control = _FLOW[settings.flow_control]
+    for attributes in serial_attributes(settings).values():
+        for name, value in attributes.items():
+            setattr(resource, name, value)
 
 
 def _explain(port: str, error: Exception) -> str:

@@ -19,11 +19,13 @@ from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, row
 from drivers.line_stream import LineStream
 from drivers.modbus_inputs import ModbusInputs
+from drivers.pymeasure_sensor import PyMeasureSensor
 from drivers.roles import Channel, Reading
 from drivers.signals import SIGNAL_KEYS, ChannelSettings, keys_of
 
 NAME, SOURCE, READING = range(3)
 MOST_ROWS = 6
+PLAIN_NUMBERS = (ModbusInputs, LineStream, PyMeasureSensor)  # they know nothing of thermocouples
 
 
 class ChannelPanel(QWidget):
@@ -130,7 +132,7 @@ class ChannelPanel(QWidget):
             return
         unit, signal = unit_of(self._draft.kind, name), str(keys.get("signal", "direct"))
         by_hand = bool(driver and driver.by_hand)
-        is_told_type = driver and driver.first_input is not None and driver not in (ModbusInputs, LineStream)
+        is_told_type = driver and driver.first_input is not None and driver not in PLAIN_NUMBERS
         converts = signal == "direct" and is_told_type
         unneeded = {
             "unit": bool(unit),
