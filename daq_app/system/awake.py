@@ -2,9 +2,12 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 MAY_SLEEP = "HeatBench cannot keep this PC awake. If it sleeps by itself, switch that off for the run."
+SCREEN_MAY_SLEEP = (
+    "HeatBench cannot keep the screen on, and some laptops sleep when it goes off. Set it to stay on."
+)
 RELEASE_S = 0.2
 
 
@@ -17,8 +20,13 @@ def staying_awake(warn: Callable[[str], None]) -> Iterator[None]:
         try:
             from wakepy import keep
 
-            with keep.running(on_fail="error"):
+            # A laptop with Modern Standby sleeps as soon as its screen is off, so the screen is held too.
+            with suppress(Exception), keep.presenting(on_fail="error"):
                 done.wait()
+            if not done.is_set():
+                with keep.running(on_fail="error"):
+                    warn(SCREEN_MAY_SLEEP)
+                    done.wait()
         except Exception:  # noqa: BLE001 - whatever the desktop lacks, the run goes on
             warn(MAY_SLEEP)
 

@@ -78,7 +78,7 @@ def test_the_next_run_says_so_and_has_a_fan_that_is_set_by_hand_switched_off(tmp
 
 
 def test_a_bench_in_use_is_refused_by_name_and_is_not_taken_for_left(tmp_path, heatbench, monkeypatch):
-    monkeypatch.setattr("wakepy.keep.running", None)
+    monkeypatch.setattr("wakepy.keep", None)
     with closing(Lab("cta", None, SweepExperiment.demo(), tmp_path)) as lab:
         met = []
         lab.at(4, lambda: met.extend([heatbench("bench", "check", lab.bench), left_unconfirmed()]))
