@@ -61,7 +61,7 @@ class Adam(TextDriver):
     def connect(self) -> str:
         self._check_inputs(self._module_range(self._ask(f"${self._address}2")))
         self._check_enabled()
-        return f"{self.title} at address {self._address}, {self._range}"
+        return f"{self.title} at address {self._address}, {self._range}{self._check_cold_junction()}"
 
     def measure(self) -> list[Reading]:
         query, proof = f"#{self._address}", f"${self._address}2"
@@ -136,6 +136,24 @@ class Adam(TextDriver):
         if not (match := re.fullmatch(f"!{self._address} ?C{number:X}R([0-9A-F]{{2}})", reply)):
             raise self.link.garbled(reply, query)
         _require(self._inputs[number], _range_name(match[1]), f"Input {number} of module {self._address}")
+
+    @cached_property
+    def _is_icp_das(self) -> bool:
+        """An ADAM would leave their further queries unanswered."""
+        return bool(re.match(f"!{self._address}8?7", self._ask_if_known(f"${self._address}M") or ""))
+
+    def _check_cold_junction(self) -> str:
+        """ICP DAS modules store whether they compensate for it, and an offset. Returns a remark on that."""
+        if not (any(wanted.unit == "°C" for wanted in self.context.inputs) and self._is_icp_das):
+            return ""
+        if self._ask_if_known(f"~{self._address}C") == f"!{self._address}0":
+            raise InstrumentError(
+                f"Module {self._address} does not compensate for its cold junction, so it would read too low "
+                f"by the room's temperature. {REMEDY}."
+            )
+        offset = re.fullmatch(r"!..([-+][0-9A-F]{4})", self._ask_if_known(f"${self._address}9") or "")
+        shift_K = int(offset[1], 16) / 100 if offset else 0.0
+        return f". Its cold junction is shifted by {shift_K:+g} K, a stored offset." * bool(shift_K)
 
     def _check_enabled(self) -> None:
         """An input that is switched off may keep its place in the reply, with a stale value."""

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from pydantic import Field
 
 from drivers.driver import Context, ModbusDriver
+from drivers.links.modbus import NoFrame
 from drivers.roles import InstrumentError
 from drivers.settings import ModbusSettings, Positive, Table
 from drivers.templates import VelocityTable
@@ -171,12 +172,42 @@ class AbbAcs(FanDrive):
     title = "ABB ACS355 or ACS550 fan drive"
     top_reference = 20000
     settings: AbbSettings
-    READY_S = 0.1
+    READY_S, SCALAR = 0.1, 3
+    _span_Hz: tuple[float, float] | None = None  # of the reference, if the drive tells it in hertz
+
+    def connect(self) -> str:
+        """A wrong scale is refused only at the start, so that the drive can still be stopped."""
+        identity, self._span_Hz = super().connect(), None
+        try:
+            if self._parameter(9904) == self.SCALAR:  # otherwise its references are in rpm
+                self._span_Hz = self._parameter(1104) / 10, self._parameter(1105) / 10
+        except NoFrame:
+            raise
+        except InstrumentError:
+            pass  # it refuses to tell
+        doubt = ". Its scale cannot be checked: see that full_scale_Hz suits its parameter 1105."
+        return identity + doubt * (not self._span_Hz)
+
+    def _parameter(self, number: int) -> int:
+        return self.link.read(self.settings.address, number - 1)[0]
+
+    def _check_scale(self, reference: int) -> None:
+        lowest_Hz, highest_Hz = self._span_Hz or (0.0, self.settings.full_scale_Hz)
+        if abs(highest_Hz - self.settings.full_scale_Hz) > 0.05:
+            raise InstrumentError(
+                f"The fan drive's parameter 1105 is {highest_Hz:g} Hz, but full_scale_Hz is "
+                f"{self.settings.full_scale_Hz:g}, so every velocity would be wrong. Correct one of them."
+            )
+        if reference < self.reference_for(lowest_Hz):
+            raise InstrumentError(
+                f"The fan drive goes no slower than {lowest_Hz:g} Hz. Lower its parameter 1104."
+            )
 
     def reference_for(self, hertz: float) -> int:
         return round(self.top_reference * hertz / self.settings.full_scale_Hz)
 
     def start(self, reference: int) -> None:
+        self._check_scale(reference)
         self.write(1, reference)
         words = (0x0007, 0x000F, 0x002F, 0x006F) if self.settings.profile == "limited" else (0x0477, 0x047F)
         if self.state().running:

@@ -35,10 +35,17 @@ FLASH_POINTER, FLASH_DATA, CALIBRATION_START, NOMINAL_SLOPE = (
 )  # per volt of range
 RATE_TOO_HIGH, BAD_BUFFER, ALREADY_STOPPED = 2608, 2615, 2620
 THERMOCOUPLES = {"E": 20, "J": 21, "K": 22, "R": 23, "T": 24, "S": 25, "N": 27, "B": 28}
-# Kelvin, and the T7's own thermometer as the cold junction, with its slope and offset.
-THERMOCOUPLE_DEFAULTS = ((9300, "I", 0), (9600, "I", 60052), (10200, "f", 1.0), (10500, "f", 0.0))
+# Kelvin, and the slope and offset of the cold junction's thermometer.
+THERMOCOUPLE_DEFAULTS = ((9300, "I", 0), (10200, "f", 1.0), (10500, "f", 0.0))
+# AIN0 to AIN3 are as warm as the T7 itself. The others are on a board outside it, in the room's air.
+JUNCTION, DEVICE_K, AIR_K, OWN_TERMINALS = 9600, 60052, 60050, 4
+RESOLUTION, SETTLING = 41500, 42000
 STREAM_DEFAULTS = ((4014, "I", 0), (4024, "I", 0))  # its own clock, and no trigger
 MOST_SAMPLES_HZ, LONGEST_PACKET, PACKET_S = 100_000, 512, 0.01
+ON_A_BOARD = (
+    "From AIN4 on, a thermocouple's cold junction is taken to be at the T7's estimate of the room. "
+    "A thermometer on the terminal board is more exact."
+)
 
 
 def _is_range(volts: float) -> float:
@@ -91,7 +98,9 @@ class LabJackT7(Digitiser):
 
     def connect(self) -> str:
         link = self._idle()
-        return f"{self.title} {link.read(SERIAL, 'I')[0]}, firmware {link.read(FIRMWARE, 'f')[0]:.4f}"
+        identity = f"{self.title} {link.read(SERIAL, 'I')[0]}, firmware {link.read(FIRMWARE, 'f')[0]:.4f}"
+        inputs = zip(self.context.inputs, self._numbers, strict=True)
+        return identity + f". {ON_A_BOARD}" * any(w.unit == "°C" and n >= OWN_TERMINALS for w, n in inputs)
 
     def measure(self) -> list[Reading]:
         link, readings = self._idle(), list[Reading]()
@@ -181,9 +190,11 @@ class LabJackT7(Digitiser):
             link.write(CONVERSION + 2 * number, "I", 0)
             link.write(RANGE + 2 * number, "f", self._range_V(wanted))
             link.write(NEGATIVE + number, "H", number + 1 if self.settings.differential else SINGLE_ENDED)
+            _restore(link, ((RESOLUTION + number, "H", 0), (SETTLING + 2 * number, "f", 0.0)))  # automatic
             if wanted.unit == "°C":
                 link.write(CONVERSION + 2 * number, "I", THERMOCOUPLES[wanted.thermocouple])
                 _restore(link, THERMOCOUPLE_DEFAULTS, 2 * number)
+                link.write(JUNCTION + 2 * number, "I", DEVICE_K if number < OWN_TERMINALS else AIR_K)
 
     def _calibrated_tables(self, link: Connection) -> NDArray[np.float64]:
         """Single readings come in volts, but the stream in counts, for the constants in the T7's flash."""

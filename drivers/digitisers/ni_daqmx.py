@@ -4,7 +4,8 @@ import math
 import re
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -21,6 +22,7 @@ from drivers.digitisers.digitiser import (
     address_of,
     per_volt,
 )
+from drivers.digitisers.ni_inputs import TERMINALS, WIRINGS, chassis_lock, check_pins, couple, scan_s, told
 from drivers.driver import Context, Input
 from drivers.roles import InstrumentError, RateRefused, Reading, Scans
 from drivers.settings import Positive
@@ -28,13 +30,6 @@ from drivers.settings import Positive
 LOCAL, GRPC_PORT = "local", 31763
 AVERAGING_HZ, BUFFER_S, LARGEST_BUFFER = 1000.0, 10.0, 2**24  # the last in samples
 THERMOCOUPLE_RANGE_V, THERMOCOUPLE_S = 0.078, 0.1  # the range and the slowest conversion of the 9211 and 9213
-TERMINALS = {
-    "default": "DEFAULT",
-    "differential": "DIFF",
-    "rse": "RSE",
-    "nrse": "NRSE",
-    "pseudo-differential": "PSEUDO_DIFF",
-}
 NO_DRIVER = (
     "NI's driver is not installed. Install NI-DAQmx, which is free, from ni.com/downloads, or run "
     "`python -m nidaqmx installdriver`; then restart the computer. It exists for Windows and Linux."
@@ -47,7 +42,11 @@ ADVICE = {
     OUT_OF_RANGE: "{device} does not take a setting. Check range_V and terminal against its manual. {detail}",
     -200220: "device: there is no {device}. Plug it in, and take its name from NI MAX.",
     -200170: "{device} lacks one of these inputs. Check their numbers, and terminal. {detail}",
-    -50103: "Another program holds {device}. Close it, also a test panel of NI MAX.",
+    **dict.fromkeys(
+        (-50103, -200022),
+        "Another program holds {device}. Close it, also a test panel of NI MAX. A chassis runs three timed "
+        "tasks at the most, and a cDAQ-9172 one: average_s = 0 reads a module without.",
+    ),
     **dict.fromkeys(
         (-200361, -200010), "The memory of {device} overflowed. Lower the rate, or free its USB bus."
     ),
@@ -70,6 +69,11 @@ class NiSettings(DigitiserSettings):
     )
     terminal: Literal["default", "differential", "rse", "nrse", "pseudo-differential"] = Field(
         "default", title="Wiring", description="What the inputs are measured against."
+    )
+    coupling: Literal["dc", "ac"] = Field(
+        "dc",
+        title="Coupling",
+        description="AC drops the mean, which suits a microphone but no channel of the rig.",
     )
     average_s: float = Field(
         0.02,
@@ -98,18 +102,28 @@ class NiDaqmx(Digitiser):
         self._reader: Any = None
         self._rate_Hz, self._position = 0.0, 0
         self._averaged = 0  # the scans in a single reading, while the task is made for those
+        self._product: str | None = None  # None until the device has been asked
+        self._wirings: dict[int, str | None] = {}
 
     def connect(self) -> str:
         self.measure()
-        return " ".join([self.title, self.settings.device, *self._product()])
+        numbers: dict[str, list[str]] = {}
+        for number, wiring in self._wirings.items():
+            if wiring in WIRINGS:
+                numbers.setdefault(WIRINGS[wiring], []).append(f"ai{number}")
+        wirings = (f"{' '.join(names)} {wiring}" for wiring, names in numbers.items())
+        return ", ".join([f"{self.title} {self.settings.device} {self._product}".strip(), *wirings])
 
     def measure(self) -> list[Reading]:
         with self._explained():
             if not self._averaged:
                 self._prepare_single_readings()
-            self._task.start()
-            values = self._read(self._averaged, self.settings.average_s + THERMOCOUPLE_S * len(self._numbers))
-            self._task.stop()
+            takes_s = self.settings.average_s + max(THERMOCOUPLE_S * len(self._numbers), self._scan_s)
+            is_timed = self._averaged > 1
+            with chassis_lock(self.settings.port, self.settings.device) if is_timed else nullcontext():
+                self._task.start()
+                values = self._read(self._averaged, takes_s)
+                self._task.stop()
         rows = zip(self.context.inputs, values, np.abs(values) >= self._limits, strict=True)
         return [
             (OPEN_THERMOCOUPLE if wanted.unit == "°C" else CLIPPED) if clipped.any() else float(row.mean())
@@ -119,6 +133,12 @@ class NiDaqmx(Digitiser):
     def check_rate(self, rate_Hz: float) -> None:
         with self._explained():
             self._new_task()
+            if rate_Hz * self._scan_s > 1:
+                raise RateRefused(
+                    f"{self.settings.device} ({self._product}) converts {len(self._numbers)} input(s) "
+                    f"{1 / self._scan_s:.2g} times a second. At {rate_Hz:g} Hz it would repeat its values. "
+                    "Use a faster module."
+                )
             scans = min(max(round(BUFFER_S * rate_Hz), 20_000), LARGEST_BUFFER // len(self._numbers))
             self._set_timing(rate_Hz, "CONTINUOUS", scans)
 
@@ -140,7 +160,11 @@ class NiDaqmx(Digitiser):
             self._clear_task()
         if self._channel:
             self._channel.close()
-        self._channel = None
+        self._channel = self._product = None
+
+    @property
+    def _scan_s(self) -> float:
+        return scan_s(self._product or "", len(self._numbers))
 
     def _limit(self, wanted: Input) -> float:
         """An open thermocouple reads at or beyond the top of its type's table."""
@@ -199,14 +223,17 @@ class NiDaqmx(Digitiser):
     def _new_task(self) -> None:
         from nidaqmx import constants
         from nidaqmx.stream_readers import AnalogMultiChannelReader
+        from nidaqmx.system import Device, PhysicalChannel
 
         self._clear_task()
         self._task, settings = self._create_task(), self.settings
+        device, channels = Device(settings.device, grpc_options=self._options()), {}
+        terminal = constants.TerminalConfiguration[TERMINALS[settings.terminal]]
         for wanted, number in zip(self.context.inputs, self._numbers, strict=True):
             name, range_V = f"{settings.device}/ai{number}", self._range_V(wanted)
             if wanted.unit == "°C":
                 source = "BUILT_IN" if settings.junction_C is None else "CONSTANT_USER_VALUE"
-                self._task.ai_channels.add_ai_thrmcpl_chan(
+                channels[number] = self._task.ai_channels.add_ai_thrmcpl_chan(
                     name,
                     min_val=250.0 if wanted.thermocouple == "B" else -40.0,
                     max_val=min(self._limit(wanted), 1000.0),
@@ -214,13 +241,25 @@ class NiDaqmx(Digitiser):
                     cjc_source=constants.CJCSource[source],
                     cjc_val=settings.junction_C or 0.0,
                 )
+                pins = PhysicalChannel(name, grpc_options=self._options())
+                if terminal in (told(partial(getattr, pins, "ai_term_cfgs")) or ()):
+                    channels[number].ai_term_cfg = terminal
             else:
-                terminal = constants.TerminalConfiguration[TERMINALS[settings.terminal]]
-                self._task.ai_channels.add_ai_voltage_chan(
+                channels[number] = self._task.ai_channels.add_ai_voltage_chan(
                     name, terminal_config=terminal, min_val=-range_V, max_val=range_V
                 )
+                couple(channels[number], device, settings.coupling)
+        if self._product is None:
+            self._check_wiring(channels)
+            self._product = told(lambda: device.product_type) or ""
         self._reader = AnalogMultiChannelReader(self._task.in_stream)
         self._reader.verify_array_shape = False  # which would ask the device at every read
+
+    def _check_wiring(self, channels: dict[int, Any]) -> None:
+        given = None if self.settings.terminal == "default" else TERMINALS[self.settings.terminal]
+        found = {number: told(partial(getattr, each, "ai_term_cfg")) for number, each in channels.items()}
+        self._wirings = {number: wiring.name if wiring else given for number, wiring in found.items()}
+        check_pins(self.settings.device, self._wirings)
 
     def _create_task(self) -> Any:
         """On a server a task outlives a killed run and holds the device. The next clears it by name."""
@@ -254,15 +293,6 @@ class NiDaqmx(Digitiser):
         if task is not None:
             with self._explained():
                 task.close()
-
-    def _product(self) -> list[str]:
-        from nidaqmx.errors import Error
-        from nidaqmx.system import Device
-
-        try:
-            return [Device(self.settings.device, grpc_options=self._options()).product_type]
-        except Error:
-            return []  # it reads, which is what counts
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

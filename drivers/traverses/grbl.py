@@ -25,6 +25,7 @@ REFUSALS = {
     "5": "homing is switched off in it ($22)",
     "15": "the move lies beyond its soft limits ($20, and the travel in $130 to $132)",
 }
+RELEASED = "GRBL releases its motors after each move, so a vertical axis can sink unseen. Send it $1=255"
 
 
 class GrblSettings(MotorSettings):
@@ -38,6 +39,21 @@ class GrblSettings(MotorSettings):
     )
     axis: Literal["x", "y", "z"] = Field("x", title="Axis", description="The axis that carries the probe.")
     speed_mm_s: Speed = 5.0
+    vertical: bool | None = Field(
+        None,
+        title="The axis could sink",
+        description="Yes insists that the motors hold at rest ($1=255); no ends the warning if they do not.",
+    )
+    home_all_axes: bool = Field(
+        False,
+        title="Homing may move every axis",
+        description="Most builds of GRBL cannot home the probe's axis alone.",
+    )
+    expect: dict[int, float] = Field(
+        {},
+        title="Settings to check",
+        description="GRBL's $ numbers, such as 100 (steps per mm) or 3 (directions), and their values.",
+    )
 
 
 class Grbl(MotorTraverse):
@@ -48,6 +64,7 @@ class Grbl(MotorTraverse):
     _state, _switch_closed, _switch_was_closed, _homing = "", False, True, False
     _news = ""  # what it has said unasked
     _last_rest: float | None = None
+    _homes_one_axis = False
 
     def connect(self) -> str:
         """The reset drops what another program left in its buffers; at rest it keeps the position."""
@@ -61,12 +78,23 @@ class Grbl(MotorTraverse):
             if self._state not in ("Idle", "Alarm"):
                 self.halt()
         self._reset()
-        version = next((line[5:].strip(":]") for line in self._command("$I") if line.startswith("[VER:")), "")
+        build = self._command("$I")
+        version = next((line[5:].strip(":]") for line in build if line.startswith("[VER:")), "")
+        self._homes_one_axis = any(re.match(r"\[OPT:[^,]*H", line) for line in build)
         stored = dict(re.findall(r"\$(\d+)=(\d+\.?\d*)", " ".join(self._command("$$"))))
         if not (steps_per_mm := float(stored.get(str(100 + self._index), 0))):
             raise InstrumentError(f"GRBL on {self.settings.port} does not tell its steps per millimetre.")
         self.step_mm, self._unit_mm = 1 / steps_per_mm, 25.4 if stored.get("13") == "1" else 1.0
-        return f"GRBL {version}"
+        for number, expected in self.settings.expect.items():
+            if (found := stored.get(str(number))) is None or float(found) != expected:
+                raise InstrumentError(
+                    f"expect: GRBL has ${number}={found or 'nothing'}, not {expected:g}. "
+                    "Somebody has changed it; set it back, or correct the bench file."
+                )
+        may_sink = stored.get("1") != "255" and self.settings.vertical is not False
+        if may_sink and self.settings.vertical:
+            raise InstrumentError(f"{RELEASED}.")
+        return f"GRBL {version}" + f". {RELEASED}, or set vertical = false." * may_sink
 
     def unlock(self) -> None:
         self._report()
@@ -101,8 +129,13 @@ class Grbl(MotorTraverse):
         self._command(f"$J=G21 G90 G53 {axis}{position_mm:.4f} F{feed:.6g}")
 
     def start_homing(self) -> None:
+        if not (self._homes_one_axis or self.settings.home_all_axes):
+            raise Refused(
+                "This GRBL can only home all of its axes together. If the probe is safe with that, "
+                "set home_all_axes = true in the bench file."
+            )
         self._homing = True
-        self.link.write("$H")
+        self.link.write("$H" + self.settings.axis.upper() * self._homes_one_axis)
 
     def brake(self) -> None:
         self.link.send(RESET if self._homing else FEED_HOLD if self._state == "Run" else CANCEL_JOG)

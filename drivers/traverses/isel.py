@@ -84,14 +84,14 @@ class Isel(MotorTraverse):
         return self._position()
 
     def start_move(self, position_mm: float) -> None:
-        """Every declared axis must be given, so the others are sent to where they are."""
+        """Relative, since an absolute move needs homing and counts from an origin that `@0P` may not know."""
         speed = round(self.settings.speed_mm_s * self.settings.steps_per_mm)
-        counts = list(self._counts[: self._axes])
-        counts[self._index] = round(position_mm / self.step_mm)
-        if not -COUNTS // 2 <= counts[self._index] < COUNTS // 2:
+        target, counts = round(position_mm / self.step_mm), [0] * self._axes
+        counts[self._index] = target - self._counts[self._index]
+        if max(abs(target), abs(counts[self._index])) >= COUNTS // 2:
             raise Refused("The move is beyond what the Isel controller can count. Check steps_per_mm.")
         pairs = [f"{count},{speed}" for count in counts] + [f"0,{SLOWEST}"] * (self._axes == 3)
-        self._begin(f"@0M {','.join(pairs)}")
+        self._begin(f"@0A {','.join(pairs)}")
 
     def start_homing(self) -> None:
         self._begin(f"@0R{1 << self._index}")

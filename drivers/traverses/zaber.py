@@ -30,6 +30,13 @@ class ZaberSettings(MotorSettings):
     microstep_um: float = Field(
         gt=0, title="Microstep size (µm)", description="From the stage's data sheet, such as 0.047625."
     )
+    resolution: int = Field(
+        64,
+        ge=1,
+        le=256,
+        title="Resolution of that size",
+        description="The microsteps per step for which that size holds; data sheets give it for 64.",
+    )
     address: int = Field(1, ge=1, le=99, title="Device number", description="Its number in the daisy chain.")
     axis: int = Field(1, ge=1, le=9, title="Axis", description="The device's axis that carries the probe.")
     speed_mm_s: float | None = Field(
@@ -58,13 +65,18 @@ class Zaber(MotorTraverse):
 
     def connect(self) -> str:
         self.link.discard()
-        self.step_mm, self._homing = self.settings.microstep_um / 1000, False
+        self._homing = False
         if self._ask("get pos").busy:
             self.halt()
+        resolution = self._resolution()
+        self.step_mm = self.settings.microstep_um / 1000 * self.settings.resolution / resolution
         low, high = (self._ask(f"get limit.{end}") for end in ("min", "max"))
         if high.accepted and high.data != low.data:
             self.reach_mm = self._millimetres(low) if low.accepted else 0.0, self._millimetres(high)
-        return f"Zaber device {self.settings.address}, axis {self.settings.axis}"
+        return (
+            f"Zaber device {self.settings.address}, axis {self.settings.axis}, "
+            f"resolution {resolution}: microsteps of {1000 * self.step_mm:.6g} µm"
+        )
 
     def unlock(self) -> None:
         if self._ask("get pos").warning not in ("--", "WR"):
@@ -98,6 +110,15 @@ class Zaber(MotorTraverse):
 
     def is_at_rest(self) -> bool:
         return not self._ask("get pos").busy
+
+    def _resolution(self) -> int:
+        """The last user may have changed it. A stage without a stepper motor has no such setting."""
+        reply = self._ask("get resolution")
+        if not reply.accepted and reply.data == "BADCOMMAND":
+            return self.settings.resolution
+        if not (reply.accepted and re.fullmatch(r"[1-9]\d{0,2}", reply.data)):
+            raise self.garbled(reply.data, "get resolution")
+        return int(reply.data)
 
     def _millimetres(self, reply: _Reply) -> float:
         if not (reply.accepted and re.fullmatch(r"-?\d+", reply.data)):

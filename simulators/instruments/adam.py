@@ -20,6 +20,8 @@ class AdamBus(LineDevice):
     """`inputs` gives °C by input number: 0 to 7 on the module at address 1, 8 to 15 on that at address 2."""
 
     terminator = b"\r"
+    model = "4018P"
+    compensates, junction_offset_K = True, 0.0  # stored in an ICP DAS module, whose model begins with 7
 
     def __init__(self, inputs: Callable[[], Mapping[int, float]], checksum: bool = True) -> None:
         super().__init__()
@@ -47,7 +49,7 @@ class AdamBus(LineDevice):
             if given != _sum(command):
                 return None
         if (
-            not (match := re.fullmatch(r"([#$])([0-9A-F]{2})(.*)", command))
+            not (match := re.fullmatch(r"([#$~])([0-9A-F]{2})(.*)", command))
             or int(match[2], 16) not in self._ranges
         ):
             return None
@@ -58,8 +60,11 @@ class AdamBus(LineDevice):
         ranges = self._ranges[address]
         if command == "$2":  # it has room for one channel's range only
             return f"!{address:02X}{ranges[0]:02X}06{0x40 * self._checksum:02X}"
-        if command == "$6":
-            return f"!{address:02X}FF"
+        told = {"$6": "FF", "$M": self.model}
+        if self.model.startswith("7"):
+            told |= {"~C": f"{self.compensates:d}", "$9": f"{round(100 * self.junction_offset_K):+05X}"}
+        if command in told:
+            return f"!{address:02X}{told[command]}"
         if re.fullmatch(r"\$8C[0-7]", command):
             return f"!{address:02X}{command[2:]}R{ranges[int(command[3])]:02X}"
         if not re.fullmatch(r"#[0-7]?|\$B", command):
@@ -71,8 +76,9 @@ class AdamBus(LineDevice):
         if command == "$B":
             mask = sum(1 << n for n, value in enumerate(values) if not math.isfinite(value))
             return f"!{address:02X}{mask:02X}"
+        junction_C = (TERMINALS_C + self.junction_offset_K) * self.compensates
         fields = [
-            _field(TERMINALS_C + (value - TERMINALS_C) / SLOPES["K" if code == TYPE_K else "J"])
+            _field(junction_C + (value - TERMINALS_C) / SLOPES["K" if code == TYPE_K else "J"])
             for value, code in zip(values, ranges, strict=True)
         ]
         return ">" + ("".join(fields) if command == "#" else fields[int(command[1])])

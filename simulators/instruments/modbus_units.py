@@ -114,8 +114,15 @@ class DeltaVfdB(DeltaVfd):
 class AbbAcs(FanDrive):
     """The ABB Drives profile. It starts only from "ready", which a control word with bit 0 clear brings."""
 
-    FULL_SCALE_HZ = 50.0
+    SCALAR = 3
+    lowest_Hz, full_scale_Hz, control_mode = 0.0, 50.0, SCALAR  # its parameters 1104, 1105 and 9904
     _control, _ready = 0, False
+
+    def misconfigure(self) -> None:
+        self.full_scale_Hz = 60.0
+
+    def restore_settings(self) -> None:
+        self.full_scale_Hz = 50.0
 
     def lose_settings(self) -> None:
         super().lose_settings()
@@ -135,7 +142,9 @@ class AbbAcs(FanDrive):
         at_speed = self.running and abs(self.output_Hz() - self._wanted_Hz()) < 0.01 * self._wanted_Hz()
         turning = self.running or self.output_Hz() > 0
         status = self._ready | turning * 0b110 | bool(self.fault) << 3 | at_speed << 8 | 1 << 9
-        return {0: self._control, 1: self.reference, 2: 0, 3: status}
+        per_Hz = 10 if self.control_mode == self.SCALAR else 30  # otherwise in rpm
+        ends = {1103: round(per_Hz * self.lowest_Hz), 1104: round(per_Hz * self.full_scale_Hz)}
+        return {0: self._control, 1: self.reference, 2: 0, 3: status, **ends, 9903: self.control_mode}
 
     def _wanted_Hz(self) -> float:
-        return self.reference / 20000 * self.FULL_SCALE_HZ
+        return max(self.reference / 20000 * self.full_scale_Hz, self.lowest_Hz)

@@ -9,7 +9,7 @@ from tests.drivers.rigs import frames, scripted
 
 ADAM = 'driver = "adam"\nchannels = { hot_in = 1, cold_in = 0, wall_1 = 2 }\n'
 TYPE_K = (b"$012\r", b"!010F0600\r")
-ONE_RANGE = [TYPE_K, (b"$018C1\r", b"?01\r"), (b"$016\r", b"!01FF\r")]
+ONE_RANGE = [TYPE_K, (b"$018C1\r", b"?01\r"), (b"$016\r", b"!01FF\r"), (b"$01M\r", b"!014018\r")]
 EIGHT = b">+025.30+060.12+888888+024.90+025.00+025.10+025.20+025.40\r"
 PROBE = ("01 01 00 00 00 01 FD CA", "01 81 01 81 90")
 
@@ -41,7 +41,7 @@ def test_adam_markers_are_not_temperatures(marker, code):
 
 def test_adam_with_checksums():
     configuration = (b"$012B7\r", b"!010F0640C2\r")
-    refusals = [(b"$018C030\r", b"?01A0\r"), (b"$016BB\r", b"?01A0\r")]
+    refusals = [(b"$018C030\r", b"?01A0\r"), (b"$016BB\r", b"?01A0\r"), (b"$01MD2\r", b"?01A0\r")]
     script = [
         configuration,
         *refusals,

@@ -2,6 +2,7 @@
 
 import random
 import sys
+from contextlib import nullcontext
 
 import pytest
 
@@ -139,6 +140,33 @@ def test_delta_drive_under_either_reading_of_its_status(simulator):
         drive.write = lambda register, value: None
         with pytest.raises(InstrumentError, match="ignores the stop command"):
             tunnel.make_safe()
+
+
+@pytest.mark.parametrize(
+    ("left", "words"),
+    [({"full_scale_Hz": 60.0}, "1105 is 60 Hz"), ({"lowest_Hz": 25.0}, "1104"), ({"control_mode": 1}, "")],
+)
+def test_abb_drive_with_another_scale_is_not_started_but_can_be_stopped(left, words):
+    with served("tunnel", keys("abb-acs", TABLE)) as rig:
+        vars(device_of(rig).units[1]).update(left)
+        (identity,) = rig.connect()
+        with pytest.raises(InstrumentError, match=words) if words else nullcontext():
+            rig.bench.tunnel.set_velocity(5)
+        assert rig.bench.rack.plant.tunnel.fan_m_s == pytest.approx(0 if words else 5, abs=0.01)
+        assert ("cannot be checked" in identity) == (not words)
+        rig.bench.tunnel.make_safe()
+
+
+def test_dcon_module_with_its_cold_junction_off_or_shifted():
+    with served(
+        "module", keys("adam", "checksum = true\nchannels.hot_in = 0", "adam-bus"), "exchanger"
+    ) as rig:
+        device = device_of(rig)
+        device.model, device.junction_offset_K = "7018", -1.6
+        assert "shifted by -1.6 K" in rig.connect()[0]
+        device.compensates = False
+        with pytest.raises(InstrumentError, match="cold junction"):
+            rig.connect()
 
 
 def test_decade_on_a_serial_port_is_made_remote_and_the_operator_confirms_it_once():

@@ -15,6 +15,7 @@ def test_zabers_own_library_works_the_simulated_stage(package):
         carriage = rack.plant.tunnel.section.carriage
         with protocol.Connection.open_tcp(host, int(port)) as connection:
             axis = connection.get_device(1).get_axis(1)
+            axis.settings.set("resolution", 64)
             rack.inject("zaber", "lost_settings")
             with pytest.raises(zaber.CommandFailedException, match="BADDATA"):
                 axis.move_absolute(1000)

@@ -31,6 +31,7 @@ CHOICES = {
     "flow_control": {"xon-xoff": "XON/XOFF", "rts-cts": "RTS/CTS", "dtr-dsr": "DTR/DSR"},
     "protocol": {"rtu": "RTU", "ascii": "ASCII"},
     "terminal": {"default": "The device's default", "rse": "To ground (RSE)", "nrse": "To AI SENSE (NRSE)"},
+    "coupling": {"dc": "DC", "ac": "AC"},
     "terminals": {"as-found": "As found"},
     "type": {
         "int16": "16 bits, signed",

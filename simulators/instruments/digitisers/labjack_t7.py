@@ -15,6 +15,8 @@ INPUTS, FLASH_START, SINGLE_ENDED = 14, 0x3C4000, 199
 RATE, ENABLE, LAST_ERROR, FLASH_POINTER, FLASH_DATA = 4002, 4990, 55000, 61810, 61812
 RESULTS, RANGES, NEGATIVES, CONVERSIONS, UNITS = 7000, 40000, 41000, 9000, 9300
 THERMOCOUPLES = {20: "E", 21: "J", 22: "K", 23: "R", 24: "T", 25: "S", 27: "N", 28: "B"}
+RESOLUTIONS, JUNCTIONS, AIR_K, DEVICE_K = 41500, 9600, 60050, 60052
+OWN_TERMINALS, WARMER_K = 4, 4.9  # the inputs on the T7 itself, and how much warmer they are than a CB37's
 SCALES = {0: (1.0, 273.15), 1: (1.0, 0.0), 2: (1.8, 32.0)}  # K, °C and °F, from °C
 NOISE_SHARE, LEAST_NOISE_V = 4e-6, 1.2e-6  # of a single reading
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, DEVICE_FAILURE = 1, 2, 4
@@ -28,11 +30,15 @@ SETTINGS: dict[int, tuple[str, float]] = {
     **{4100 + 2 * place: ("I", 0) for place in range(128)},
     **{RANGES + 2 * number: ("f", 10) for number in range(INPUTS)},
     **{NEGATIVES + number: ("H", SINGLE_ENDED) for number in range(INPUTS)},
+    **{RESOLUTIONS + number: ("H", 0) for number in range(INPUTS)},
+    **{JUNCTIONS + 2 * number: ("I", DEVICE_K) for number in range(INPUTS)},
     **{first + 2 * number: ("I", 0) for first in (CONVERSIONS, UNITS) for number in range(INPUTS)},
 }
-# The last user left a slow stream running, a narrow differential range, and a type J in °F.
+# The last user left a slow stream running, a narrow differential range, a type J in °F, the air as
+# a cold junction, and the coarsest resolution.
 AS_LEFT = {RATE: 200.0, 4004: 1, 4006: 25, 4008: 500, 4010: 6, 4012: 1024, 4016: 1, 4100: 6}
 AS_LEFT |= {RANGES: 0.1, NEGATIVES: 1, CONVERSIONS + 2: 21, UNITS + 2: 2}
+AS_LEFT |= {JUNCTIONS + 4: AIR_K, RESOLUTIONS + 3: 1}
 
 
 class _Registers(Device):
@@ -107,13 +113,16 @@ class _Registers(Device):
             raise Refused(2605)
         span_V, negative = self._range(number), int(self._values[NEGATIVES + number])
         noise_V = max(NOISE_SHARE * span_V, LEAST_NOISE_V)
+        noise_V *= 50 if self._values[RESOLUTIONS + number] == 1 else 1
         pair = self._terminals.sampler([number, negative], [noise_V, 0.0], 1.0).scans(0, 1, is_stream=False)
         return float(np.clip(pair[0, 0] - pair[1, 0], -1.058 * span_V, 1.011 * span_V))
 
     def _converted(self, number: int) -> float:
         if not (letter := THERMOCOUPLES.get(int(self._values[CONVERSIONS + 2 * number]))):
             raise Refused(2580)
-        celsius = float(thermocouple_C(letter, np.array(self._volts(number)), TERMINALS_C))
+        is_device = self._values[JUNCTIONS + 2 * number] == DEVICE_K
+        junction_C = TERMINALS_C + WARMER_K * (is_device - (number < OWN_TERMINALS))
+        celsius = float(thermocouple_C(letter, np.array(self._volts(number)), junction_C))
         slope, zero = SCALES[int(self._values[UNITS + 2 * number])]
         return -9999.0 if celsius == OVER_RANGE_C else slope * celsius + zero
 

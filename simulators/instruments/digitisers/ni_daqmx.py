@@ -1,7 +1,4 @@
-"""NI's gRPC device server with two cards, for NI's own client.
-
-Dev1 multiplexes 16 inputs at 2 MS/s in all, and Dev2 samples each at up to 10 MS/s. Both are wired alike.
-"""
+"""NI's gRPC device server with cards and a chassis, for NI's own client. All are wired alike."""
 
 import re
 import socket
@@ -9,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import grpc
@@ -19,10 +16,10 @@ from nidaqmx._stubs import nidaqmx_pb2 as messages
 from simulators.endpoints import LOOPBACK
 from simulators.instruments.device import SENSOR_FAULTS, TERMINALS_C
 from simulators.instruments.digitisers.inputs import Sampler, Terminals, thermocouple_C
+from simulators.instruments.digitisers.ni_cards import AC, CARDS, DC, DIFFERENTIAL, RSE, TIMED_TASKS
 from simulators.turbulence import Vector
 
-TIMEBASE_HZ, INPUTS, RANGES_V = 20e6, 16, (0.2, 1.0, 5.0, 10.0)
-CARDS = {"dev1": (2e6, 2e6), "dev2": (10e6, 160e6)}  # the highest rate of one input, and of all together
+TIMEBASE_HZ, RANGES_V = 20e6, (0.2, 1.0, 5.0, 10.0)
 VERSION = {0x1272: 25, 0x1923: 5, 0x2F22: 0}
 THERMOCOUPLES = {
     10047: "B",
@@ -36,6 +33,7 @@ THERMOCOUPLES = {
 }
 CONTINUOUS, BUILT_IN_JUNCTION, MUST_BE_NEW = 10123, 10200, 1
 TASK_NAME, CHANNEL_COUNT, ACTUAL_RATE, PRODUCT_TYPE = 0x1276, 0x217B, 0x1344, 0x0631
+WIRING, COUPLING, WIRINGS, COUPLINGS = 0x1097, 0x0064, 0x2342, 0x2994
 THERMOCOUPLE_NOISE_V, ON_DEMAND_HZ, WAIT_S = 1e-6, 20.0, 0.002
 OVERFLOWS = {"overflow": -200279, "lost_scans": -200361}
 LASTING = ("unplug", "silence", "busy")
@@ -48,6 +46,7 @@ ERRORS = {
     -200332: "Specified sample rate is higher than the fastest rate supported by the device.",
     -200220: "Device identifier is invalid.",
     -200170: "Physical channel specified does not exist on this device.",
+    -200197: "Device does not support this property.",
     -200088: "Task specified is invalid or does not exist.",
     -201003: "Device cannot be accessed.",
     -50103: "The specified resource is reserved.",
@@ -63,6 +62,8 @@ class _Channel:
     number: int
     step_V: float  # 0 for a thermocouple
     thermocouple: tuple[str, float] | None = None  # its type, and the junction's temperature
+    wiring: int = RSE
+    coupling: int = DC
 
     def read(self, volts: Vector) -> Vector:
         if self.thermocouple:
@@ -70,11 +71,12 @@ class _Channel:
         return np.asarray(np.clip(np.rint(volts / self.step_V), -0x8000, 0x7FFF) * self.step_V)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Task:
     card: str = ""
     channels: list[_Channel] = field(default_factory=list)
     rate_Hz: float = ON_DEMAND_HZ
+    is_timed: bool = False
     buffer_scans: int = 0  # 0 unless it is continuous
     sampler: Sampler | None = None  # while it runs
     position: int = 0
@@ -86,7 +88,7 @@ class NiServer:
     def __init__(self, terminals: Terminals) -> None:
         self._terminals, self._fault, self._lock = terminals, "", threading.RLock()
         # The last user's HeatBench was killed in the middle of a stream.
-        left = _Task("dev1", [_Channel(3, 1e-4)], 1e3, 10_000, terminals.sampler([3], [0.0], 1e3))
+        left = _Task("dev1", [_Channel(3, 1e-4)], 1e3, True, 10_000, terminals.sampler([3], [0.0], 1e3))
         self._tasks = {re.sub(r"\W", "-", f"heatbench-{socket.gethostname()}-dev1").lower(): left}
         self._threads = ThreadPoolExecutor(8)
         self._server = grpc.server(self._threads, options=[("grpc.so_reuseport", 0)])
@@ -134,7 +136,36 @@ class NiServer:
         return {"value": VERSION.get(request.attribute_raw, 0)}
 
     def GetDeviceAttributeString(self, request: Any, _call: Any) -> dict[str, Any]:
-        return {"value": "SIMULATED" if request.attribute_raw == PRODUCT_TYPE else ""}
+        card = CARDS.get(request.device_name.lower(), CARDS["dev1"])
+        return {"value": card.product if request.attribute_raw == PRODUCT_TYPE else ""}
+
+    def GetDeviceAttributeInt32(self, request: Any, _call: Any) -> dict[str, Any]:
+        if request.attribute_raw != COUPLINGS:
+            raise _Refused(-200197)
+        return {
+            "value_raw": sum({AC: 1, DC: 2}[each] for each in CARDS[request.device_name.lower()].couplings)
+        }
+
+    def GetPhysicalChanAttributeInt32(self, request: Any, _call: Any) -> dict[str, Any]:
+        if request.attribute_raw != WIRINGS:
+            raise _Refused(-200197)
+        card, _, number = request.physical_channel.lower().partition("/ai")
+        return {
+            "value_raw": sum({DIFFERENTIAL: 4}.get(each, 1) for each in CARDS[card].wirings(int(number))[:2])
+        }
+
+    def GetChanAttributeInt32(self, request: Any, _call: Any) -> dict[str, Any]:
+        task, place = self._channel(request)
+        channel = task.channels[place]
+        return {"value_raw": channel.wiring if request.attribute_raw == WIRING else channel.coupling}
+
+    def SetChanAttributeInt32(self, request: Any, _call: Any) -> None:
+        task, place = self._channel(request)
+        card, channel, value = CARDS[task.card], task.channels[place], request.value_raw
+        is_wiring = request.attribute_raw == WIRING
+        if value not in (card.wirings(channel.number) if is_wiring else card.couplings):
+            raise _Refused(-200077)
+        task.channels[place] = replace(channel, **{"wiring" if is_wiring else "coupling": value})
 
     def CreateTask(self, request: Any, call: Any) -> dict[str, Any]:
         with self._lock:
@@ -164,13 +195,18 @@ class NiServer:
 
     def CfgSampClkTiming(self, request: Any, _call: Any) -> None:
         task = self._task(request)
+        task.is_timed = True
         task.rate_Hz = TIMEBASE_HZ / max(TIMEBASE_HZ // request.rate, 1)
         task.buffer_scans = max(request.samps_per_chan, 1000) if request.sample_mode_raw == CONTINUOUS else 0
 
     def StartTask(self, request: Any, _call: Any) -> None:
         with self._lock:
             task = self._verified(request)
-            if self._fault == "busy" or any(t.sampler and t.card == task.card for t in self._tasks.values()):
+            running = [each for each in self._tasks.values() if each.sampler]
+            if self._fault == "busy" or any(each.card == task.card for each in running):
+                raise _Refused(-50103)
+            timed = [each for each in (*running, task) if each.is_timed and "mod" in each.card]
+            if task in timed and len(timed) > TIMED_TASKS:
                 raise _Refused(-50103)
             noise_V = [channel.step_V or THERMOCOUPLE_NOISE_V for channel in task.channels]
             task.sampler = self._terminals.sampler(
@@ -202,6 +238,7 @@ class NiServer:
         if task.buffer_scans and sampler.taken - task.position > task.buffer_scans:
             raise _Refused(-200279)
         volts = sampler.scans(task.position, count, is_stream=bool(task.buffer_scans))
+        volts = _as_converted(task, volts)
         task.position += count
         rows = [channel.read(row).astype("<f8") for channel, row in zip(task.channels, volts, strict=True)]
         return {"read_array": b"".join(row.tobytes() for row in rows), "samps_read": count}
@@ -211,11 +248,16 @@ class NiServer:
             raise _Refused(-200088)
         return self._tasks[request.task.name]
 
+    def _channel(self, request: Any) -> tuple[_Task, int]:
+        task, number = self._task(request), int(request.channel.rpartition("/ai")[2])
+        return task, [channel.number for channel in task.channels].index(number)
+
     def _verified(self, request: Any) -> _Task:
         task = self._task(request)
         if self._fault == "unplug":
             raise _Refused(-201003)
-        fastest_Hz, in_all_Hz = CARDS.get(task.card, CARDS["dev1"])
+        card = CARDS.get(task.card, CARDS["dev1"])
+        fastest_Hz, in_all_Hz = card.fastest_Hz, card.in_all_Hz
         if task.rate_Hz > fastest_Hz or task.rate_Hz * len(task.channels) > in_all_Hz:
             raise _Refused(-200332 if task.rate_Hz > fastest_Hz else -200081)
         return task
@@ -224,10 +266,35 @@ class NiServer:
         card, _, name = request.physical_channel.lower().partition("/")
         if card not in CARDS or self._fault == "unplug":
             raise _Refused(-200220)
-        if not (span := re.fullmatch(r"ai(\d+)(?::(\d+))?", name)) or int(span[2] or span[1]) >= INPUTS:
+        span = re.fullmatch(r"ai(\d+)(?::(\d+))?", name)
+        if not span or int(span[2] or span[1]) >= CARDS[card].inputs:
             raise _Refused(-200170)
         task = self._task(request)
         task.card = card
-        task.channels += [
-            _Channel(n, step_V, thermocouple) for n in range(int(span[1]), int(span[2] or span[1]) + 1)
-        ]
+        for number in range(int(span[1]), int(span[2] or span[1]) + 1):
+            offered = CARDS[card].wirings(number)
+            wiring = (
+                offered[0]
+                if thermocouple or request.terminal_config_raw == -1
+                else request.terminal_config_raw
+            )
+            if wiring not in offered:
+                raise _Refused(-200077)
+            task.channels.append(_Channel(number, step_V, thermocouple, wiring, CARDS[card].couplings[0]))
+
+
+def _as_converted(task: _Task, volts: Vector) -> Vector:
+    """Only the task's own inputs are taken to be wired. The others rest at 0 V."""
+    card, numbers = CARDS[task.card], [channel.number for channel in task.channels]
+    for row, channel in zip(volts, task.channels, strict=True):
+        if (
+            card.multiplexed
+            and channel.wiring == DIFFERENTIAL
+            and channel.number + card.inputs // 2 in numbers
+        ):
+            row -= volts[numbers.index(channel.number + card.inputs // 2)]
+        if channel.coupling == AC:
+            row -= row.mean()
+    if repeats := int(card.conversion_s * (len(numbers) + 2) * task.rate_Hz) * task.is_timed:
+        return volts[:, np.arange(volts.shape[1]) // repeats * repeats]
+    return volts

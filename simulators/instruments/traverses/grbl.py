@@ -25,6 +25,9 @@ class Grbl(Controller):
         super().__init__(carriage)
         self.stored = {int(key): value for key, value in (pair.split("=") for pair in DEFAULTS.split())}
         self.work_offset_mm = 0.0
+        self.options = "V"  # with H, it was built to home single axes
+        self.sinks_mm = 0.0  # after each move, on a vertical axis whose motor is then released
+        self.others_homed = 0
         self._state, self._said = "Idle", list(BANNER)
         self._deaf = self._owes_ok = False
         self._reports, self._feed = 0, 0.0
@@ -33,6 +36,7 @@ class Grbl(Controller):
     def leave_used(self, chance: random.Random) -> None:
         self.stored |= {10: chance.choice("01"), 13: chance.choice("01")}
         self.work_offset_mm, self._modes = round(chance.uniform(-20, 20), 3), {20, 91}
+        self.options = "VH"
 
     def lose_settings(self) -> None:
         self.carriage.recount(0.0)
@@ -69,6 +73,8 @@ class Grbl(Controller):
         elif self._state in ("Run", "Jog", "Home") and not self.carriage.moving:
             self._said += ["ok"] * self._owes_ok
             self._state, self._owes_ok = "Idle", False
+            if self.sinks_mm and self.stored[1] != "255":
+                self.carriage.put(self.carriage.place_mm() - self.sinks_mm)
 
     def _alarm(self, number: int) -> list[str]:
         self._state, self._deaf = "Alarm", True
@@ -121,15 +127,16 @@ class Grbl(Controller):
 
     def _system(self, command: str) -> list[str]:
         if command == "I":
-            return ["[VER:1.1h.20190830:]", "[OPT:V,15,128]", "ok"]
+            return ["[VER:1.1h.20190830:]", f"[OPT:{self.options},15,128]", "ok"]
         if command == "$":
             return [*(f"${key}={value}" for key, value in self.stored.items()), "ok"]
         if command == "X":
             was_locked, self._state = self._state == "Alarm", "Idle"
             return ["[MSG:Caution: Unlocked]"] * was_locked + ["ok"]
-        if command == "H":
+        if command == "H" or (command == "HX" and "H" in self.options):
             if self.stored[22] != "1":
                 return ["error:5"]
+            self.others_homed += command == "H"
             self.carriage.home(float(self.stored[25]) / 60)
             self._state, self._owes_ok = "Home", True
             return []

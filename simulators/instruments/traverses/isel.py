@@ -16,13 +16,17 @@ class Isel(Controller):
         super().__init__(carriage)
         self.others = [0, 0]  # the counts of y and z
         self._axes, self._owes_reply, self._must_home = 0, False, False
+        self.has_reference = False  # absolute moves need one
+        self._origin = 0  # of x's absolute moves; its position is told without it
 
     def leave_used(self, chance: random.Random) -> None:
         self._axes, self.others = 3, [chance.randrange(-4000, 4000) for _ in self.others]
+        self.has_reference, self._origin = chance.random() < 0.5, chance.randrange(100, 800)
 
     def lose_settings(self) -> None:
         self.carriage.recount(0.0)
         self._axes, self._owes_reply, self.others = 0, False, [0, 0]
+        self.has_reference, self._origin = False, 0
 
     def unprompted(self) -> bytes:
         if not self._owes_reply or self.carriage.moving:
@@ -80,10 +84,10 @@ class Isel(Controller):
         ]
         if numbers[0] & 1 and homing:
             self.carriage.home(HOMING_MM_S)
-            self._owes_reply = True
+            self._owes_reply, self.has_reference, self._origin = True, True, 0
             return ""
         if numbers[0] & 1:
-            self.carriage.recount(0.0)
+            self._origin = round(self.carriage.count_mm() * STEPS_PER_MM)
         return "0"
 
     def _move(self, numbers: list[int], relative: bool) -> str:
@@ -91,11 +95,12 @@ class Isel(Controller):
             return "7"
         if not all(30 <= speed <= 10_000 for speed in numbers[1::2]):
             return "D"
-        if self._must_home:
+        if self._must_home or not (relative or self.has_reference):
             return "R"
         for index in range(1, self._axes):
             self.others[index - 1] = numbers[2 * index] + relative * self.others[index - 1]
-        target_mm = numbers[0] / STEPS_PER_MM + relative * self.carriage.count_mm()
+        start = round(self.carriage.count_mm() * STEPS_PER_MM) if relative else self._origin
+        target_mm = (start + numbers[0]) / STEPS_PER_MM
         self.carriage.move(target_mm, numbers[1] / STEPS_PER_MM)
         self._owes_reply = True
         return ""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from simulators.instruments.traverses.carriage import SWITCHES_MM, Carriage, Controller
 
-MICROSTEP_MM = 0.047625e-3
+MICROSTEP_MM, RESOLUTION = 0.047625e-3, 64  # as it leaves the factory
 SPEED_UNITS = 1.6384
 _COMMAND = re.compile(r"/((?:(\d+) ?)?(?:(\d) ?)?(?:(\d\d?)\b ?)?([^:]*))(?::([0-9A-Fa-f]{2}))?")
 
@@ -21,6 +21,7 @@ class Zaber(Controller):
             "limit.max": int((SWITCHES_MM[1] - SWITCHES_MM[0]) / MICROSTEP_MM),
             "maxspeed": 153600,
             "comm.alert": 0,
+            "resolution": RESOLUTION,
         }
         self._warnings: set[str] = set()
         self._homing = self._was_busy = False
@@ -28,10 +29,20 @@ class Zaber(Controller):
 
     def leave_used(self, chance: random.Random) -> None:
         self.stored |= {"comm.alert": 1, "maxspeed": chance.randrange(150_000, 400_000)}
+        self.set_resolution(chance.choice([32, 128]))
+
+    def set_resolution(self, microsteps: int) -> None:
+        """What is counted in microsteps follows."""
+        for name in ("limit.max", "maxspeed", "resolution"):
+            self.stored[name] = self.stored[name] * microsteps // self.stored["resolution"]
+
+    @property
+    def _step_mm(self) -> float:
+        return MICROSTEP_MM * RESOLUTION / self.stored["resolution"]
 
     def lose_settings(self) -> None:
         self._counted, self._warnings, self._homing = self.carriage, {"WR"}, False
-        self.carriage.recount(self.stored["limit.max"] * MICROSTEP_MM)
+        self.carriage.recount(self.stored["limit.max"] * self._step_mm)
 
     def receive(self, data: bytes) -> list[bytes]:
         *lines, self._partial = re.split(rb"[\r\n]", self._partial + data)
@@ -65,7 +76,7 @@ class Zaber(Controller):
         carriage = self.carriage
         if carriage is not self._counted:
             self._counted = carriage
-            carriage.recount(round((carriage.place_mm() - SWITCHES_MM[0]) / MICROSTEP_MM) * MICROSTEP_MM)
+            carriage.recount(round((carriage.place_mm() - SWITCHES_MM[0]) / self._step_mm) * self._step_mm)
         if carriage.take_switch():
             self._warnings.add("WL")
         if self._homing and not carriage.moving:
@@ -74,8 +85,8 @@ class Zaber(Controller):
         return f"!01 1 IDLE {self._chief_warning}\r\n" if has_ended and self.stored["comm.alert"] else ""
 
     def _execute(self, words: list[str]) -> str:
-        carriage, speed_mm_s = self.carriage, self.stored["maxspeed"] / SPEED_UNITS * MICROSTEP_MM
-        position = round(carriage.count_mm() / MICROSTEP_MM)
+        carriage, speed_mm_s = self.carriage, self.stored["maxspeed"] / SPEED_UNITS * self._step_mm
+        position = round(carriage.count_mm() / self._step_mm)
         match words:
             case []:
                 pass
@@ -83,6 +94,8 @@ class Zaber(Controller):
                 return str(position)
             case ["get", name] if name in self.stored:
                 return str(self.stored[name])
+            case ["set", "resolution", value] if value.isdecimal() and 1 <= int(value) <= 256:
+                self.set_resolution(int(value))
             case ["set", name, value] if name in self.stored and value.isdecimal():
                 self.stored[name] = int(value)
             case ["home"]:
@@ -100,7 +113,7 @@ class Zaber(Controller):
                 ):
                     return "BADDATA"
                 self._warnings -= {"NI"}
-                carriage.move(target * MICROSTEP_MM, speed_mm_s)
+                carriage.move(target * self._step_mm, speed_mm_s)
             case ["warnings", *rest] if rest in ([], ["clear"]):
                 listed = " ".join([f"{len(self._warnings):02}", *sorted(self._warnings)])
                 self._warnings -= {"WL"} if rest else set()

@@ -1,5 +1,7 @@
 """Both drivers against their simulators, which start as another user left them."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -64,7 +66,9 @@ def test_the_rate_is_the_one_that_the_device_took(name, wanted, real):
 @both
 def test_the_exchangers_thermocouples_and_loops(name):
     ends = ("hot_in", "hot_out", "cold_in", "cold_out")
-    keys = "".join(f"channels.{end} = {number}\n" for number, end in enumerate(ends))
+    keys = 'terminal = "rse"\n' * (name == "ni-daqmx")
+    keys += "".join(f"channels.{end} = {number}\n" for number, end in enumerate(ends))
+    keys += "channels.wall_2 = 5\nchannels.wall_5 = 8\n"
     keys += 'channels.wall_1 = { input = 4, signal = "millivolts", cold_junction = 23 }\n'
     keys += 'channels.hot_flow = { input = 12, signal = "4-20mA", shunt_ohm = 250, low = 0, high = 1000 }\n'
     with digitiser(name, keys, "exchanger") as rig:
@@ -76,6 +80,64 @@ def test_the_exchangers_thermocouples_and_loops(name):
         assert found["hot_in"] > 30
         rig.bench.simulation.inject(name, "open_thermocouple", input_number=1)
         assert rig.read()["hot_out"].code == "open_thermocouple"
+
+
+def on_ni(device, keys):
+    return digitiser("ni-daqmx", f'device = "{device}"\n{keys}')
+
+
+def test_a_t7_takes_its_usual_resolution_again():
+    with digitiser("labjack-t7", 'channels.fan = { input = 3, unit = "V" }') as rig:
+        assert np.std([rig.read()["fan"] for _ in range(10)]) < 2e-4
+
+
+@pytest.mark.parametrize(("device", "first", "second"), [("Dev1", 1, 9), ("Dev3", 0, 4)])
+def test_ni_inputs_that_share_a_pin_are_refused(device, first, second):
+    keys = "".join(f'channels.input_{n} = {{ input = {n}, unit = "V" }}\n' for n in (first, second))
+    with on_ni(device, keys) as rig, pytest.raises(InstrumentError, match=rf'ai{second}.*terminal = "rse"'):
+        rig.connect()
+    with on_ni(device, 'terminal = "rse"\n' + keys) as rig:
+        assert "single-ended" in rig.connect()[0]
+
+
+def test_ni_inputs_with_pins_of_their_own_are_not_refused():
+    keys = "".join(f'channels.input_{n} = {{ input = {n}, unit = "V" }}\n' for n in (0, 4, 8))
+    with on_ni("Dev2", keys) as rig:
+        assert "differential" in rig.connect()[0]
+
+
+def test_a_slow_ni_module_is_not_asked_for_more_than_it_converts():
+    with on_ni("cDAQ1Mod1", SHUNT) as rig:
+        current_A, _ = heat(rig)
+        assert rig.read()["current"] == pytest.approx(current_A, rel=0.01)
+        with pytest.raises(RateRefused, match=r"4\.8 times a second"):
+            rig.sensor.start_stream(100)
+
+
+def test_an_ni_module_that_would_drop_the_mean():
+    with on_ni("cDAQ1Mod3", SHUNT) as rig:
+        current_A, _ = heat(rig)
+        assert rig.read()["current"] == pytest.approx(current_A, rel=3e-3)
+    with on_ni("cDAQ1Mod2", SHUNT) as rig, pytest.raises(InstrumentError, match="AC-coupled"):
+        rig.connect()
+    with on_ni("cDAQ1Mod2", 'coupling = "ac"\nchannels.sound = { input = 1, unit = "Pa" }') as rig:
+        assert abs(rig.read()["sound"]) < 1e-3
+
+
+def test_modules_take_turns_with_their_chassis_last_timing_engine():
+    text = 'kind = "cta"\n[setter]\ndriver = "prompt"\n[tunnel]\ndriver = "prompt"\n'
+    for slot in range(4, 8):
+        channel = SHUNT if slot == 4 else f'channels.volts_{slot} = {{ input = 1, unit = "V" }}\n'
+        text += f'[module_{slot}]\n{TABLES["ni-daqmx"]}device = "cDAQ1Mod{slot}"\ntimeout_s = 60\n{channel}'
+    with opened(parse_bench(text)) as rig, ThreadPoolExecutor(2) as threads:
+        modules = [rig.instrument(f"module_{slot}") for slot in range(4, 8)]
+        for module in modules[:2]:
+            module.start_stream(100)
+        readings = threads.map(lambda module: [module.read()[0] for _ in range(10)], modules[2:])
+        assert np.array(list(readings)) == pytest.approx(0.215, abs=0.002)
+        modules[2].start_stream(100)
+        with pytest.raises(InstrumentError, match="three timed tasks"):
+            modules[3].read()
 
 
 def test_a_channel_with_a_table_is_converted_sample_by_sample():

@@ -1,6 +1,6 @@
 import random
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 
 import pytest
 
@@ -10,7 +10,7 @@ from drivers.roles import InstrumentError
 from drivers.traverses.traverse import Refused
 from tests.benchmarks import traverse_faults
 from tests.drivers.rigs import Hands, Time
-from tests.hotwire.traverse_cases import bench_text
+from tests.hotwire.traverse_cases import KEYS, bench_text
 
 MOTORS = pytest.mark.parametrize("driver", ["grbl", "isel", "zaber"])
 
@@ -61,6 +61,46 @@ def test_homing_leaves_no_zero(driver):
         traverse.start_homing()
         go()
         assert (carriage.homings, carriage.count_mm(), traverse.has_zero) == (1, 0, False)
+
+
+def test_a_zabers_microstep_may_be_given_at_another_resolution(monkeypatch):
+    monkeypatch.setitem(KEYS, "zaber", KEYS["zaber"].replace("0.047625", "0.0238125"))
+    with connected("zaber", more="resolution = 128") as (traverse, carriage, go, _):
+        traverse.set_zero(0)
+        go(4)
+        assert carriage.place_mm() == pytest.approx(4, abs=1e-3)
+
+
+def test_grbl_must_hold_a_vertical_axis():
+    with pytest.raises(InstrumentError, match=r"\$1=255"), connected("grbl", more="vertical = true"):
+        pass
+    with connected("grbl") as (traverse, carriage, go, device):
+        assert "releases its motors" in traverse.connect()
+        device.sinks_mm, device.stored[1] = 0.1, "255"
+        assert "releases its motors" not in traverse.connect()
+        traverse.set_zero(0)
+        go(5)
+        assert carriage.place_mm() == pytest.approx(5)
+
+
+def test_grbl_with_another_users_direction_is_refused():
+    with connected("grbl", more="expect = { 3 = 0, 100 = 250 }") as (traverse, _, _, device):
+        device.stored[3] = "1"
+        with pytest.raises(InstrumentError, match=r"\$3=1, not 0"):
+            traverse.connect()
+
+
+@pytest.mark.parametrize(
+    ("options", "allowed", "homings"), [("VH", False, 1), ("V", False, 0), ("V", True, 1)]
+)
+def test_grbl_homes_other_axes_only_if_the_file_allows_it(options, allowed, homings):
+    with connected("grbl", more="home_all_axes = true" * allowed) as (traverse, carriage, go, device):
+        device.options, device.stored[22] = options, "1"
+        traverse.connect()
+        with nullcontext() if homings else pytest.raises(Refused, match="home_all_axes"):
+            traverse.start_homing()
+        go()
+        assert (carriage.homings, device.others_homed) == (homings, allowed)
 
 
 def test_the_controller_has_limits_of_its_own():
