@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from drivers.roles import Channel, OverheatSetter, Reading, Request, Tunnel
+from drivers.links.link import Link
+from drivers.roles import Channel, OverheatSetter, Reading, Request, SetPointOutput, Tunnel
 from drivers.signals import ChannelSettings
 
 
@@ -26,8 +28,13 @@ class _ActuatorAdapter(_Adapter):
             self.driver.verify()
 
     def make_safe(self) -> None:
-        with self.driver.turn():
+        with self.driver.safety_switch.turn():
             self.driver.make_safe()
+
+    def priority(self) -> AbstractContextManager[None]:
+        """Around `make_safe`, and the wait for its turn."""
+        link = getattr(self.driver.safety_switch, "link", None)
+        return link.priority() if isinstance(link, Link) else nullcontext()
 
 
 class SetterAdapter(_ActuatorAdapter, OverheatSetter):
@@ -55,11 +62,15 @@ class SetterAdapter(_ActuatorAdapter, OverheatSetter):
 
     def hold(self, overheat: float, resistance_ohm: float) -> float:
         self.held_ohm = math.nan
+        self._remote_confirmed |= getattr(self.driver.settings, "remote_confirmed", False)
         if not (self.reads_back or self._remote_confirmed):
             text = (
-                f"Check that the setter ({self.driver.title}) is on REMOTE, not LOCAL. Its setting cannot "
+                f"Check that the instrument ({self.driver.title}) is on REMOTE, not LOCAL. Its setting "
+                "cannot "
                 "be read back, and on LOCAL its own dials would set the wire's temperature."
             )
+            if hasattr(self.driver.settings, "remote_confirmed"):
+                text += " For unattended runs, put remote_confirmed = true under [setter] in the bench file."
             self.driver.context.operator.instruct(Request("remote", text))
             self._remote_confirmed = True
         with self.driver.turn():
@@ -90,6 +101,17 @@ class TunnelAdapter(_ActuatorAdapter, Tunnel):
         """Raises InstrumentError if the tunnel's table does not reach this velocity. Sends nothing."""
         if check := getattr(self.driver, "setting_for", None):
             check(velocity_m_s)
+
+
+class OutputAdapter(_ActuatorAdapter, SetPointOutput):
+    def set(self, value: float) -> float:
+        with self.driver.turn():
+            return float(self.driver.set(value))
+
+    def read_back(self) -> float | None:
+        with self.driver.turn():
+            value: float | None = self.driver.read_back()
+        return value
 
 
 class SensorAdapter(_Adapter):

@@ -8,10 +8,10 @@ from typing import Any
 from pydantic import Field
 
 from drivers.by_hand import HandBridge
-from drivers.driver import Context
+from drivers.driver import Context, Driver
 from drivers.roles import InstrumentError
 from drivers.scpi import ScpiDriver
-from drivers.settings import Positive, Settings, TextSettings
+from drivers.settings import Positive, RemoteSettings, Settings, TextSettings
 from drivers.templates import BridgeSettings, TemplateBridge
 
 DIGITS, LAST_DIGIT_OHM = 10, 0.1
@@ -20,7 +20,7 @@ _MODEL = re.compile(r"PRS-200-\w+-(\d+)-(\d+)([mkKM]?)-(\d)?")
 _PREFIXES = {"m": 1e-3, "": 1.0, "k": 1e3, "K": 1e3, "M": 1e6}
 
 
-class DecadeSettings(TextSettings):
+class DecadeSettings(RemoteSettings, TextSettings):
     bridge_ratio: Positive = Field(
         title="Bridge ratio", description="Ohms of the decade for each ohm of the probe, such as 20."
     )
@@ -120,6 +120,10 @@ class Prs200(ScpiDriver):
         self._check_decade()
         with self._bridge.turn():
             self._bridge.verify()
+
+    @property
+    def safety_switch(self) -> Driver:
+        return self._bridge  # standby does not wait for a silent decade
 
     def make_safe(self) -> None:
         with self._bridge.turn():

@@ -12,7 +12,7 @@ from drivers.links.text import TextLink
 from drivers.roles import Operator
 from drivers.settings import ModbusSettings, Settings, TextSettings
 
-Role = Literal["setter", "tunnel", "traverse", "sensor"]
+Role = Literal["setter", "tunnel", "traverse", "output", "sensor"]
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,11 @@ class Driver:
 
     def turn(self) -> AbstractContextManager[None]:
         return nullcontext()
+
+    @property
+    def safety_switch(self) -> "Driver":
+        """The driver whose link `make_safe` needs."""
+        return self
 
     def input_numbers(self, valid: range) -> list[int]:
         """The inputs' numbers, once they are known to be valid and distinct."""

@@ -25,6 +25,9 @@ BUILT_IN: dict[Role, dict[str, str]] = {
         "isel": "traverses.isel:Isel",
         "zaber": "traverses.zaber:Zaber",
     },
+    "output": {
+        "template": "outputs.template:TemplateOutput",
+    },
     "sensor": {
         "typed": "by_hand:Typed",
         "34401a": "multimeters:Hp34401a",

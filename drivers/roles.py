@@ -4,6 +4,7 @@ Every method may be called from any thread, blocks no longer than its link's tim
 operator answers), and reports a fault by raising `InstrumentError`.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
@@ -155,6 +156,31 @@ class Tunnel(Actuator, Protocol):
     def set_velocity(self, velocity_m_s: float) -> None: ...
 
 
+@runtime_checkable
+class SetPointOutput(Actuator, Protocol):
+    """An output that takes one number, such as a bath or a pump."""
+
+    def set(self, value: float) -> float:
+        """Set it and switch it on. Returns the value that was really set. Raises unless it is read back."""
+
+    def read_back(self) -> float | None:
+        """The set-point that the instrument has, or None where it cannot tell."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """Something that a bench can set, as the engine knows it. Its instrument is an `Actuator`."""
+
+    name: str
+    unit: str = ""
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    safe_value: float | None = None  # None: it is switched off, or halts where it is
+    order: int = 50  # in which the outputs are switched off, the lowest first
+    waits_for: tuple[str, ...] = ()  # roles that need it; it stays on until they are confirmed safe
+    if_left_on: str = ""  # why it was then left on
+    by_hand: str = "Switch it off by hand now."  # if its safe state is not confirmed
+
+
 @dataclass(frozen=True)
 class Station:
     """An instrument in its place on a bench."""
@@ -164,3 +190,4 @@ class Station:
     interval_s: float | None = None  # how often a sensor is read; None: only on demand
     by_hand: bool = False
     due_after_s: float | None = None  # the age at which a typed value is asked for again, if the file says
+    output: Output | None = None

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 
 class Settings(BaseModel):
@@ -81,6 +81,49 @@ def look_up(table: Table, x: float) -> float | None:
         if x0 <= x <= x1:
             return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
     return None
+
+
+class RemoteSettings(Settings):
+    """For a setter whose setting cannot be read back."""
+
+    remote_confirmed: bool = Field(
+        False,
+        title="It stays on REMOTE",
+        description="Your word for every run, so that none asks. On LOCAL its dials would heat the wire.",
+    )
+
+
+class OutputSettings(Settings):
+    """What every named output has, whatever its driver."""
+
+    unit: str = Field("", max_length=20, title="Unit", description="The unit of its set-point, such as °C.")
+    limits: tuple[float, float] = Field(
+        title="Limits", description="The lowest and the highest set-point that HeatBench may send."
+    )
+    safe_value: float | None = Field(
+        None,
+        title="Safe set-point",
+        description="It is sent when the bench is made safe, before switching off.",
+    )
+    order: int | None = Field(
+        None,
+        ge=1,
+        le=99,
+        title="Order of switching off",
+        description="The lowest goes first. The wire and a heater have 10, the fan and pumps 90, others 50.",
+    )
+    waits_for: tuple[str, ...] | None = Field(
+        None,
+        title="Stays on for",
+        description="Tables that must be confirmed safe before this is switched off.",
+    )
+
+    @field_validator("limits")
+    @classmethod
+    def _limits_rise(cls, limits: tuple[float, float]) -> tuple[float, float]:
+        if limits[0] >= limits[1]:
+            raise ValueError("give the lowest and then the highest set-point, as in [20, 80]")
+        return limits
 
 
 class PortSettings(Settings):

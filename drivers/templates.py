@@ -12,14 +12,14 @@ from pydantic import Field, model_validator
 from drivers.by_hand import FAN_OFF, STANDBY
 from drivers.driver import Context, TextDriver
 from drivers.roles import InstrumentError, Request, WireBroken
-from drivers.settings import Command, Commands, Positive, Table, TextSettings, look_up
+from drivers.settings import Command, Commands, Positive, RemoteSettings, Table, TextSettings, look_up
 
 COLD_READINGS, COLD_SPREAD = 3, 0.02
 BROKEN = "The wire is broken or the probe is not connected. Check it before going on."
 _NUMBER = re.compile(r"(?<![\w.])[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?")
 
 
-class _Template:
+class Template:
     """Commands with one placeholder between them, such as `RW {resistance_ohm:.3f}`."""
 
     def __init__(self, key: str, commands: Sequence[str], names: Sequence[str]) -> None:
@@ -34,9 +34,12 @@ class _Template:
             ]
             ((name, spec, conversion),) = fields
             self.name, self._spec = str(name), spec or ".6g"
-            float(format(1.0, self._spec))
+            is_long = any(len(digits) > 2 for digits in re.findall(r"\d+", self._spec))
+            float(is_long or format(1.0, self._spec))
         except ValueError:
             raise ValueError(advice) from None
+        if is_long:
+            raise ValueError(f"{key}: a number's width and its digits may each be at most 99")
         if self.name not in names or conversion:
             raise ValueError(advice)
         self._commands = [text.replace(f"{{{self.name}}}", f"{{{self.name}:.6g}}") for text in commands]
@@ -195,7 +198,7 @@ class TemplateBridge(TemplateDriver):
         return reply
 
 
-class SetterSettings(BridgeSettings):
+class SetterSettings(RemoteSettings, BridgeSettings):
     hold: Commands = Field(
         title="Commands that set the resistance",
         description="One of them holds {resistance_ohm}, {overheat} or {setting}.",
@@ -218,7 +221,7 @@ class TemplateSetter(TemplateBridge):
 
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
-        self._hold = _Template("hold", self.settings.hold, ("resistance_ohm", "overheat", "setting"))
+        self._hold = Template("hold", self.settings.hold, ("resistance_ohm", "overheat", "setting"))
         self._sent = math.nan
         self.reads_back = self.settings.read_setting is not None
 
@@ -293,7 +296,7 @@ class TemplateTunnel(TemplateDriver):
 
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
-        self._set = _Template("set_velocity", self.settings.set_velocity, ("velocity_m_s", "setting"))
+        self._set = Template("set_velocity", self.settings.set_velocity, ("velocity_m_s", "setting"))
         if (self._set.name == "setting") != bool(self.settings.table):
             raise ValueError("{setting} in set_velocity and table go together; give both or neither")
         self._table = VelocityTable(self.settings.table) if self.settings.table else None

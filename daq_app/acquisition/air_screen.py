@@ -15,15 +15,15 @@ FIRST_AGREEING = 3  # readings before a start outside a room's range is believed
 ESTABLISHED = 30  # readings after which a level is no longer outvoted
 
 
-class AirScreen:
+class AirValidator:
     def __init__(self, now: Callable[[], float], typed: bool) -> None:
         self._now, self._typed = now, typed
         self._jump_K = STEP_K if typed else JUMP_K
         self._level_C, self._level_s, self._votes = math.nan, 0.0, 0  # the newest reading that was believed
         self._rival_C, self._rival_votes = math.nan, 0  # the newest that was not
 
-    def __call__(self, celsius: float) -> Reading:
-        if math.isnan(celsius):
+    def __call__(self, celsius: Reading) -> Reading:
+        if isinstance(celsius, Missing) or math.isnan(celsius):
             return celsius
         if not COLDEST_C <= celsius <= HOTTEST_C:
             return self._refusal(celsius, "is no temperature of a tunnel's air")

@@ -30,19 +30,19 @@ class Desk:
         self._changed = threading.Condition()
         self._open: dict[int, Request] = {}
         self._answers: dict[int, float] = {}
-        self._only_thread: int | None = None
+        self._thread = threading.local()
         self._stopped = self._deserted = False
 
     def instruct(self, request: Request) -> None:
         self.ask(request)
 
     def ask(self, request: Request) -> float:
-        self._check_open()
+        self._check_open(request)
         number = self.post(request)
         try:
             with self._changed:
                 while number not in self._answers:
-                    self._check_open()
+                    self._check_open(request)
                     self._changed.wait()
                 return self._answers[number]
         finally:
@@ -65,7 +65,7 @@ class Desk:
     def poll(self, number: int) -> float | None:
         """The answer to a posted prompt, once it has come. Raises as `ask` does."""
         if number not in self._answers:
-            self._check_open()
+            self._check_open(self._open.get(number))
         return self._answers.get(number)
 
     def withdraw(self, number: int) -> None:
@@ -96,10 +96,9 @@ class Desk:
             self._stopped = True
             self._changed.notify_all()
 
-    def reserve_for_safe_state(self) -> None:
-        """From now on only the calling thread's prompts are shown, and they outlast a stop."""
-        self._only_thread = threading.get_ident()
-        self.stop()
+    def outlast_stop(self) -> None:
+        """The calling thread's prompts are for the safe state, so they are shown after a stop too."""
+        self._thread.outlasts_stop = True
 
     def desert(self) -> None:
         """Nobody is left to answer, not even about the safe state."""
@@ -107,8 +106,10 @@ class Desk:
             self._deserted = True
             self._changed.notify_all()
 
-    def _check_open(self) -> None:
-        if self._stopped and threading.get_ident() != self._only_thread:
+    def _check_open(self, request: Request | None) -> None:
+        if self._stopped and not hasattr(self._thread, "outlasts_stop"):
             raise Stopped
         if self._deserted and self.attended:
-            raise Unanswered("Nobody is there to answer the prompt.")
+            raise Unanswered(
+                f"Nobody is there to answer the prompt. {request.text if request else ''}".strip()
+            )

@@ -12,7 +12,9 @@ from drivers.roles import Channel, Instrument, InstrumentError, Missing, Reading
 FIRST_RETRY_S = 0.5
 LONGEST_RETRY_S = 10.0
 
-Screen = Callable[[float], Reading]  # passes a reading on, or says why it is not believed
+# Sees each reading before it is recorded, and passes it on or says why it is not believed. Interlocks are
+# such.
+Validator = Callable[[Reading], Reading]
 
 
 def back_off() -> Iterator[float]:
@@ -33,11 +35,11 @@ class Poller:
         station: Station,
         sensor: Sensor,
         recorder: Recorder[Any],
-        screens: Mapping[str, Screen] | None = None,
+        validators: Mapping[str, Validator] | None = None,
     ) -> None:
         self.station, self.sensor = station, sensor
         self.stream = Stream(station.role, tuple(sensor.channels))
-        self._recorder, self._screens = recorder, screens
+        self._recorder, self._validators = recorder, validators
         self._busy = threading.Lock()
         self._retries: Iterator[float] | None = None  # set while the link is down
         self._all_well = True  # no alarm of this sensor is in force
@@ -62,17 +64,17 @@ class Poller:
                 raise ValueError(
                     f"The driver of {role} gave {len(readings)} readings, not one for each channel."
                 )
-            if self._screens:
-                readings = list(map(self._screened, self.stream.channels, readings))
+            if self._validators:
+                readings = list(map(self._validated, self.stream.channels, readings))
             if self._all_well and Missing not in map(type, readings):
                 self._recorder.add_row(role, cast("Sequence[float]", readings))
             else:
                 self._record_with_alarms(readings)
             return interval_s
 
-    def _screened(self, channel: Channel, reading: Reading) -> Reading:
-        screen = self._screens and self._screens.get(channel.name)
-        return screen(reading) if screen and not isinstance(reading, Missing) else reading
+    def _validated(self, channel: Channel, reading: Reading) -> Reading:
+        validator = self._validators and self._validators.get(channel.name)
+        return validator(reading) if validator else reading
 
     def _record_with_alarms(self, readings: Sequence[Reading]) -> None:
         role = self.stream.name

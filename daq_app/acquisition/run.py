@@ -3,25 +3,26 @@
 import threading
 import traceback
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from daq_app.acquisition.air_screen import AIR, AirScreen
+from daq_app.acquisition.air_screen import AIR, AirValidator
 from daq_app.acquisition.analysis import State
-from daq_app.acquisition.clock import Clock
+from daq_app.acquisition.clock import Clock, Task
 from daq_app.acquisition.desk import Desk, Stopped, Unanswered
-from daq_app.acquisition.polling import Poller, Screen, back_off, reconnect
+from daq_app.acquisition.polling import Poller, Validator, back_off, reconnect
 from daq_app.acquisition.recorder import Recorder, StorageError
-from daq_app.acquisition.safe_state import actuators, connect_all, make_safe
+from daq_app.acquisition.safe_state import SafeState, actuators, connect_all
 from daq_app.acquisition.stalls import StallWatch
 from daq_app.acquisition.status import UNSAFE, Phase
 from daq_app.problems import InputError
-from drivers.roles import Instrument, InstrumentError, Sensor, Station, WireBroken
+from drivers.roles import Instrument, InstrumentError, Sensor, SetPointOutput, Station, WireBroken
 
 T = TypeVar("T")
-COMMAND_ATTEMPTS = 8  # with back-off, about 35 s of patience
+COMMAND_ATTEMPTS = 8  # with back-off, about 35 s
 IDLE_S = 0.05
 
 
@@ -42,18 +43,23 @@ class Run(Generic[State]):
         self.recorder, self.clock, self.desk = recorder, clock, desk
         self._in_window = in_window
         self.started = False  # every instrument has connected
-        self.screens: dict[str, Screen] = {}  # by channel; each reading passes its own
+        self.validators: dict[str, Validator] = {}  # by channel; each reading passes its own
+        self.kept_on: Collection[str] = ()  # outputs that a finished run leaves to the next one
+        self.left_on: tuple[str, ...] = ()  # those that it did leave on
+        self.at_the_end = ExitStack()  # closed once the bench is safe
         self._stalls = StallWatch(recorder, clock)
         self._stopping = threading.Event()
         self._commands: deque[Command] = deque()
         self._stations: Sequence[Station] = ()
+        self._reached: list[Station] = []
+        self._safe_state = SafeState(())
         self._pollers: dict[str, Poller] = {}
         self._failure: Exception | None = None
 
     # For the window and the terminal, from any thread.
 
     def pause(self) -> None:
-        if self.recorder.snapshot.status.phase == "running":
+        if self.recorder.latest.status.phase == "running":
             self.recorder.emit("paused")
 
     def unpause(self) -> None:
@@ -61,10 +67,8 @@ class Run(Generic[State]):
             self.recorder.emit("unpaused")
 
     def stop(self) -> None:
-        self._stopping.set()
-        self.desk.stop()
-        for station in self._stations:  # a digitiser cuts its waits short
-            getattr(station.instrument, "hurry", lambda: None)()
+        """Switch the outputs off now, whatever the procedure is doing. It never waits."""
+        self._end(spared=())
 
     def fail(self, error: Exception) -> None:
         """End the run with this error, unless it is ending already."""
@@ -83,12 +87,12 @@ class Run(Generic[State]):
 
     @property
     def analysis(self) -> State:
-        return self.recorder.snapshot.analysis
+        return self.recorder.latest.analysis
 
     @property
     def paused(self) -> bool:
         """Sampling goes on during a pause; the procedure decides what else it means."""
-        return self.recorder.snapshot.status.phase == "paused"
+        return self.recorder.latest.status.phase == "paused"
 
     def announce(self, activity: str, **progress: int) -> None:
         """Say in words what is going on, and optionally `done` of `total` steps."""
@@ -127,11 +131,11 @@ class Run(Generic[State]):
         role = next((s.role for s in self._stations if s.instrument is instrument), "instrument")
         delays, failures = back_off(), 0
         while True:
-            self._check()
             try:
-                if failures:
-                    reconnect(instrument)
-                result = action()
+                with self.commanding(instrument):
+                    if failures:
+                        reconnect(instrument)
+                    result = action()
             except InstrumentError as error:
                 failures += 1
                 if isinstance(error, WireBroken) or failures == COMMAND_ATTEMPTS:
@@ -142,78 +146,119 @@ class Run(Generic[State]):
                 self.recorder.clear_alarm(f"command {role}")
                 return result
 
+    @contextmanager
+    def commanding(self, instrument: Instrument) -> Iterator[None]:
+        """Around whatever may switch an output on. Nothing does so once the safe state has begun."""
+        with self._safe_state.gate(instrument):
+            self._check()
+            yield
+
+    def set_output(self, name: str, value: float) -> float:
+        """Give a bath, a pump or the like its set-point. Returns the value that was really set."""
+        instrument = checked_output(self._stations, name, value).instrument
+        assert isinstance(instrument, SetPointOutput), (
+            "the wire, the fan and the traverse have their own steps"
+        )
+        taken = self.command(instrument, lambda: instrument.set(value))
+        self.recorder.emit("output_set", output=name, value=taken)
+        return taken
+
+    def repeat(self, task: Task) -> None:
+        """Run a task by the clock until the run ends. If it raises, the run fails."""
+
+        def watched() -> float:
+            with self.failing_on_error():
+                return task()
+            return 1.0
+
+        self.clock.repeat(watched)
+
+    @contextmanager
+    def failing_on_error(self) -> Iterator[None]:
+        """Around the work of any other thread, so that none dies unnoticed."""
+        try:
+            yield
+        except (Exception, SystemExit) as error:  # noqa: BLE001 - recorded as the run's outcome
+            self.fail(error if isinstance(error, Exception) else RuntimeError(repr(error)))
+
     # The run itself.
 
     def execute(self, stations: Sequence[Station], procedure: Callable[[], None]) -> None:
         """Never raises for a failed run: the outcome is the last event and the snapshot's status."""
-        self._stations = stations
+        self._stations, self._safe_state = stations, SafeState(stations, self.desk.outlast_stop)
         self.clock.begin()
-        reached: set[str] = set()
-        with self.recorder.committing():
+        phase: Phase = "failed"
+        with self.recorder.committing(self.fail), self.at_the_end:
             try:
-                phase, message, trace = self._outcome(partial(self._perform, reached, procedure))
+                phase, message, trace = self._outcome(partial(self._perform, procedure))
             finally:
-                safe = self._shut_down(reached)
-            if not safe and phase == "finished":
-                phase, message = "failed", "The run is done, but the bench was not confirmed safe."
-            elif safe and actuators(stations):
-                message += " The bench is in standby."
-            self.recorder.emit("ended", phase=phase, message=message, traceback=trace)
+                safe = self._shut_down(self.kept_on if phase == "finished" else ())
+        if failure := self.recorder.failure:
+            self.recorder.alarm("storage", "storage", _explained(failure))
+            if phase == "finished":
+                phase, message = "failed", _explained(failure)
+        if not safe and phase == "finished":
+            phase, message = "failed", "The run is done, but the bench was not confirmed safe."
+        elif safe and actuators(stations) and not self.left_on:
+            message += " The bench is in standby."
+        self.recorder.emit("ended", phase=phase, message=message, traceback=trace)
+        self.recorder.flush()
 
-    def _perform(self, reached: set[str], procedure: Callable[[], None]) -> None:
+    def _perform(self, procedure: Callable[[], None]) -> None:
         faults = []
         for station, answer in connect_all(self._stations):  # on past a fault, so that the rest are made safe
             if isinstance(answer, InstrumentError):
                 faults.append(f"{station.role}: {answer}")
             else:
-                reached.add(station.role)
+                self._reached.append(station)
                 self.recorder.emit("connected", role=station.role, identity=answer)
         if faults:
             raise RunFailed(" ".join(faults))
         self.started = True
-        self.clock.repeat(self._stalls.beat)
+        self.repeat(self._stalls.beat)
+        self.repeat(self.recorder.watch_delay)
         for station in self._stations:
             if isinstance(station.instrument, Sensor):
-                self._add_sensor(Poller(station, station.instrument, self.recorder, self.screens))
+                self._add_sensor(Poller(station, station.instrument, self.recorder, self.validators))
         procedure()
-        if self.recorder.failure:
-            raise self.recorder.failure
 
     def _add_sensor(self, poller: Poller) -> None:
-        def poll() -> float:
-            try:
-                return poller.poll()
-            except Exception as error:  # noqa: BLE001 - raised again on the procedure's thread
-                self.fail(error)
-                return 1.0
-
         self._pollers |= {channel.name: poller for channel in poller.stream.channels}
         if self._pollers.get(AIR) is poller:
-            self.screens[AIR] = AirScreen(self.clock.now, typed=poller.station.interval_s is None)
+            self.validators[AIR] = AirValidator(self.clock.now, typed=poller.station.interval_s is None)
         if poller.station.interval_s is not None:
-            self.clock.repeat(poll)
+            self.repeat(poller.poll)
 
     def _outcome(self, work: Callable[[], None]) -> tuple[Phase, str, str | None]:
         try:
             work()
-        except Exception as raised:  # noqa: BLE001 - recorded with its traceback, and shown
+        except (Exception, KeyboardInterrupt, SystemExit) as raised:  # noqa: BLE001 - recorded, and shown
             error = self._failure or raised
         else:
             if self._failure is None:
                 return "finished", "Finished.", None
             error = self._failure
-        if isinstance(error, Stopped):
+        if isinstance(error, Stopped | KeyboardInterrupt | SystemExit):
             return "stopped", "Stopped.", None
-        expected = isinstance(error, RunFailed | InstrumentError | InputError | StorageError | Unanswered)
-        message = str(error) if expected else f"HeatBench has a fault here ({error!r}). Please report it."
-        return "failed", message, "".join(traceback.format_exception(error))
+        return "failed", _explained(error), "".join(traceback.format_exception(error))
 
-    def _shut_down(self, reached: set[str]) -> bool:
-        self.desk.reserve_for_safe_state()
-        self.stop()
+    def _end(self, spared: Collection[str]) -> None:
+        if not self.stopping:
+            self.left_on = tuple(spared)
+        self._stopping.set()
+        if self.started:  # until then nothing was switched on, and the links belong to the connecting thread
+            self._safe_state.begin(self._reached, self.left_on)
+        self.recorder.hurry()
+        self.desk.stop()
+        for station in self._stations:  # a digitiser cuts its waits short
+            getattr(station.instrument, "hurry", lambda: None)()
+
+    def _shut_down(self, spared: Collection[str]) -> bool:
+        self._end(spared)
+        self._safe_state.begin(self._reached)
         self.clock.stop_tasks()
         safe = True
-        for role, by_hand in make_safe(self._stations, reached):
+        for role, by_hand in self._safe_state.outcome():
             if by_hand:
                 safe = False
                 self.recorder.alarm(f"{UNSAFE} {role}", UNSAFE, by_hand)
@@ -222,12 +267,29 @@ class Run(Generic[State]):
         self.clock.join_tasks()
         for station in self._stations:
             station.instrument.close()
-        if self.recorder.failure:
-            self.recorder.alarm("storage", "storage", str(self.recorder.failure))
         return safe
 
     def _check(self) -> None:
-        if self.recorder.failure:
-            raise self.recorder.failure
         if self.stopping:
             raise Stopped
+
+
+def checked_output(stations: Sequence[Station], name: str, value: float) -> Station:
+    """The station of the output with this name. Raises InputError unless the value is within its limits."""
+    outputs = {station.output.name: (station, station.output) for station in stations if station.output}
+    if name not in outputs:
+        raise InputError(f"This bench has no output “{name}”. It has {', '.join(outputs) or 'none'}.")
+    station, output = outputs[name]
+    low, high = output.limits
+    if not (low <= value <= high or value == output.safe_value):
+        raise InputError(
+            f"{name}: {value:g} is outside its limits, {f'{low:g} to {high:g} {output.unit}'.strip()}."
+        )
+    return station
+
+
+def _explained(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "The computer has run out of memory. Close other programs, and resume the session."
+    expected = isinstance(error, RunFailed | InstrumentError | InputError | StorageError | Unanswered)
+    return str(error) if expected else f"HeatBench has a fault here ({error!r}). Please report it."

@@ -29,6 +29,7 @@ class RunStatus:
     prompts: tuple[Prompt, ...] = ()
     alarms: Mapping[str, Caution] = field(default_factory=dict)  # those in force, by key
     cautions: Mapping[str, Caution] = field(default_factory=dict)  # the first alarm of each key, and gaps
+    warned: tuple[Caution, ...] = ()  # the warnings that were no alarms, which front ends show as they come
     identities: Mapping[str, str] = field(default_factory=dict)  # by role
     notes: tuple[tuple[float, str], ...] = ()
 
@@ -75,7 +76,8 @@ class RunStatus:
                 return replace(self, phase="running", prompts=(), alarms={}, cautions=cautions)
             case "cautioned":
                 caution = Caution(data["code"], data["message"])
-                return replace(self, cautions={**self.cautions, f"caution {event.time_s}": caution})
+                cautions = {**self.cautions, f"caution {event.time_s}": caution}
+                return replace(self, cautions=cautions, warned=(*self.warned, caution))
             case "stalled":
                 start = show_duration(data["start_s"])
                 stall = Caution(

@@ -4,7 +4,8 @@ import math
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,6 +25,18 @@ MOST_WAITING_SAMPLES = 2**23
 FRUITLESS_STARTS = 5
 LOST_BY_DEVICE = "The digitiser could not hand them over in time. Lower the rate, or check its link."
 LOST_BY_COMPUTER = "This computer could not store them in time. Lower the rate, or close other programs."
+
+_switch_intervals: list[float] = []  # as each running stream found it, the interpreter's own first
+
+
+@contextmanager
+def _quick_turns() -> Iterator[None]:
+    _switch_intervals.append(sys.getswitchinterval())
+    sys.setswitchinterval(THREAD_TURN_S)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(_switch_intervals.pop())
 
 
 @dataclass(frozen=True)
@@ -59,8 +72,8 @@ class StreamReader:
         self._last_s = -math.inf  # of the newest scan that was taken
         self._resting = True  # no scan is expected to follow that one
         self._unless_refused(lambda: sensor.check_rate(rate_Hz))
-        sys.setswitchinterval(THREAD_TURN_S)
-        run.clock.repeat(self._fetch)
+        run.at_the_end.enter_context(_quick_turns())
+        run.repeat(self._fetch)
 
     def take(self, most: int) -> Piece:
         """The next scans: at least one, and none of them in the future."""

@@ -11,7 +11,16 @@ from daq_app.bench.bench import Bench, BenchFile, Nobody, open_bench
 from daq_app.bench.left_on import left_on
 from daq_app.bench.port_locks import holding_ports
 from daq_app.problems import InputError
-from drivers.roles import Actuator, Channel, InstrumentError, Missing, Reading, Sensor, Station
+from drivers.roles import (
+    Actuator,
+    Channel,
+    InstrumentError,
+    Missing,
+    Reading,
+    Sensor,
+    SetPointOutput,
+    Station,
+)
 
 LIVE_INTERVAL_S = 0.5
 FAN_SPARED = "Not tested: opening its port might stop the fan, and the wire may still carry current."
@@ -119,6 +128,13 @@ def _connect(station: Station) -> Check:
 
 def _read(station: Station, check: Check) -> Check:
     sensor = station.instrument
+    if check.identity is not None and station.output and isinstance(sensor, SetPointOutput):
+        try:
+            value = sensor.read_back()
+        except InstrumentError as error:
+            return replace(check, ok=False, message=str(error))
+        shown = "cannot be read back" if value is None else f"is {value:g} {station.output.unit}".strip()
+        return replace(check, message=f"Connected. Its set-point {shown}.")
     if check.identity is None or station.by_hand or not isinstance(sensor, Sensor):
         return check
     try:

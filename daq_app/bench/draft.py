@@ -11,12 +11,12 @@ from tomlkit.items import Comment, Table, Whitespace
 
 from daq_app.bench.bench import parse_bench
 from daq_app.bench.file import (
-    ACTUATORS,
     KINDS,
     SIMULATED_PORT,
     WALL,
     BenchFile,
     instrument_tables,
+    job_of,
     read_bench_text,
     unit_of,
 )
@@ -94,10 +94,7 @@ class Draft:
         return dict(self._values[role])
 
     def job(self, role: str) -> Role:
-        """In files of release 0.1.0 a sensor's table may be named traverse."""
-        if role == "traverse" and "channels" in self.table(role):
-            return "sensor"
-        return ACTUATORS.get(role, "sensor")
+        return job_of(role, self.table(role))
 
     def is_sensor(self, role: str) -> bool:
         return self.job(role) == "sensor"

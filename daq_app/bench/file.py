@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -18,6 +19,7 @@ from drivers.signals import SIGNALS, ChannelSettings
 
 KINDS = ("cta", "exchanger")
 ACTUATORS: dict[str, Role] = {"setter": "setter", "tunnel": "tunnel", "traverse": "traverse"}
+JOBS: tuple[Role, ...] = ("traverse", "setter", "tunnel", "output", "sensor")
 CHANNEL_UNITS = {
     "cta": {"current": "A", "air_temperature": "°C", "resistance": "Ω", "voltage": "V"},
     "exchanger": dict.fromkeys(("hot_in", "hot_out", "cold_in", "cold_out"), "°C")
@@ -78,7 +80,7 @@ class BenchFile:
     kind: str
     text: str
     source: str  # names the file in messages
-    entries: tuple[Entry, ...]  # traverse, setter and tunnel first, the order in which they are made safe
+    entries: tuple[Entry, ...]  # in the order of connecting: what needs another's air or flow comes before it
     simulator: SimulatorSettings | None  # one in another process
 
     @property
@@ -111,13 +113,12 @@ def read_bench_text(text: str, source: str, only: str | None = None) -> BenchFil
         )
     head = validate({key: value for key, value in values.items() if key not in tables}, _Head, source)
     _check_actuators(head.kind, tables, source)
-    order = sorted(
-        tables, key=lambda role: (not _is_traverse(role, tables[role]), role != "setter", role != "tunnel")
-    )
+    order = sorted(tables, key=lambda role: (JOBS.index(job_of(role, tables[role])), role != "heater"))
     entries = tuple(_entry(head.kind, role, tables[role], source) for role in order if only in (None, role))
     file = BenchFile(head.kind, text, source, entries, head.simulator)
     if only is None:
         _check_channels(file)
+        _check_waiting(file)
     _check_ports(file)
     return file
 
@@ -126,13 +127,21 @@ def instrument_tables(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     return {name: table for name, table in values.items() if isinstance(table, dict) and name != "simulator"}
 
 
-def _is_traverse(role: str, table: Mapping[str, Any]) -> bool:
-    """In files of release 0.1.0 a sensor's table may have this name."""
-    return role == "traverse" and "channels" not in table
+def job_of(role: str, table: Mapping[str, Any]) -> Role:
+    """What a table is. One with limits is an output, and so is one whose driver can be nothing else."""
+    if role in ACTUATORS:
+        return (
+            "sensor" if role == "traverse" and "channels" in table else ACTUATORS[role]
+        )  # as files may have
+    name = str(table.get("driver"))
+    with suppress(BrokenDriver):
+        if find_driver("output", name) and ("limits" in table or not find_driver("sensor", name)):
+            return "output"
+    return "sensor"
 
 
 def _check_actuators(kind: str, tables: Mapping[str, Any], source: str) -> None:
-    if kind != "cta" and any(_is_traverse(*item) for item in tables.items()):
+    if kind != "cta" and any(job_of(*item) == "traverse" for item in tables.items()):
         raise InputError(f"{source}: an exchanger has no [traverse]. Remove it, or correct kind.")
     for role in ("setter", "tunnel"):
         if kind == "cta" and role not in tables:
@@ -146,8 +155,7 @@ def _check_actuators(kind: str, tables: Mapping[str, Any], source: str) -> None:
 
 def _entry(kind: str, role: str, table: Mapping[str, Any], source: str) -> Entry:
     place = f"{source}, [{role}]"
-    is_sensor = role == "traverse" and not _is_traverse(role, table)
-    driver = _driver("sensor" if is_sensor else ACTUATORS.get(role, "sensor"), table.get("driver"), place)
+    driver = _driver(job_of(role, table), table.get("driver"), place)
     keys = set(driver.settings_model().model_fields)
     for key in sorted(table.keys() - keys - set(_Common.model_fields)):
         if key in ChannelSettings.model_fields:
@@ -196,9 +204,8 @@ def _driver(role: Role, name: object, place: str) -> type[Driver]:
                 raise InputError(f"{place}: {name} belongs in [{other}], where it reads the current too.")
     except BrokenDriver as error:
         raise InputError(f"{place}: {error}.") from error
-    raise InputError(
-        f"{place}: driver “{name}” is unknown for a {role}. {_suggest(str(name), drivers_for(role))}"
-    )
+    known = drivers_for(role) | (drivers_for("output") if role == "sensor" else {})
+    raise InputError(f"{place}: driver “{name}” is unknown for a {role}. {_suggest(str(name), known)}")
 
 
 def _channel(kind: str, name: str, beside: Mapping[str, ChannelSettings], place: str) -> Channel:
@@ -241,6 +248,16 @@ def _check_channels(file: BenchFile) -> None:
             f"{file.source}: nothing reads {', '.join(lacking)}. "
             f'Add it to an instrument\'s channels, or add a table [{lacking[0]}] with driver = "typed".'
         )
+
+
+def _check_waiting(file: BenchFile) -> None:
+    switched = [entry.role for entry in file.entries if entry.driver.role != "sensor"]
+    for entry in file.entries:
+        for other in set(getattr(entry.settings, "waits_for", None) or ()) - set(switched):
+            raise InputError(
+                f"{file.source}, [{entry.role}]: waits_for names {other}, which is no output. "
+                f"{_suggest(other, switched)}"
+            )
 
 
 def _check_ports(file: BenchFile) -> None:

@@ -40,5 +40,5 @@ def _ports(file: BenchFile) -> list[str]:
 
 
 def _actuators(file: BenchFile) -> dict[str, list[str]]:
-    actuators = [entry for entry in file.entries if entry.driver.role in ("setter", "tunnel")]
+    actuators = [entry for entry in file.entries if entry.driver.role in ("setter", "tunnel", "output")]
     return {entry.role: sorted(map(port_key, entry.ports)) for entry in actuators}

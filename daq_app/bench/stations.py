@@ -1,13 +1,14 @@
 """Makes the drivers that a bench file names, and puts each in its place. Nothing is opened."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from daq_app.bench.file import Entry
+from daq_app.bench.outputs import check_outputs, fan_output, named_output, traverse_output, wire_output
 from daq_app.problems import InputError
-from drivers.adapters import BurstAdapter, SensorAdapter, SetterAdapter, TunnelAdapter
+from drivers.adapters import BurstAdapter, OutputAdapter, SensorAdapter, SetterAdapter, TunnelAdapter
 from drivers.digitisers.adapter import StreamAdapter
 from drivers.digitisers.digitiser import Digitiser
 from drivers.driver import Context, Driver, Input, WireLimits
@@ -46,12 +47,16 @@ class StationBuilder:
         self._source, self._context = source, Context(operator, wire=wire)
         self.setter: SetterAdapter | None = None
         self.tunnel: TunnelAdapter | None = None
+        self._switched: list[str] = []
 
-    def build(self, entries: Iterable[Entry]) -> tuple[Station, ...]:
+    def build(self, entries: Sequence[Entry]) -> tuple[Station, ...]:
+        self._switched = [entry.role for entry in entries if entry.driver.role != "sensor"]
         stations = tuple(
             station for entry in entries for part in _parts(entry) for station in self._stations(part)
         )
-        roles = [station.role for station in stations]
+        check_outputs(stations, self._source)
+        # A pump may have the name of the flow that is typed.
+        roles = [station.role for station in stations if not isinstance(station.instrument, OutputAdapter)]
         if twice := [role for role in roles if roles.count(role) > 1]:
             raise InputError(
                 f"{self._source}: [{twice[0]}] has the name of a channel in another table. Rename it."
@@ -62,12 +67,18 @@ class StationBuilder:
         driver = self._driver(entry)
         if driver.role == "setter":
             self.setter = SetterAdapter(driver)
-            yield Station(entry.role, self.setter, by_hand=driver.by_hand)
+            yield Station(
+                entry.role, self.setter, by_hand=driver.by_hand, output=wire_output(self.setter.current_fed)
+            )
         if driver.role == "tunnel":
             self.tunnel = TunnelAdapter(driver)
-            yield Station(entry.role, self.tunnel, by_hand=driver.by_hand)
+            output = fan_output(entry, bool(self.setter and self.setter.current_fed))
+            yield Station(entry.role, self.tunnel, by_hand=driver.by_hand, output=output)
         if isinstance(driver, Traverse):
-            yield Station(entry.role, TraverseAdapter(driver), by_hand=driver.by_hand)
+            output = traverse_output(driver.settings.travel_mm)
+            yield Station(entry.role, TraverseAdapter(driver), by_hand=driver.by_hand, output=output)
+        if driver.role == "output":
+            yield Station(entry.role, OutputAdapter(driver), output=named_output(entry, self._switched))
         if not entry.channels:
             return
         sensor = _adapter_for(driver)(driver, entry.channels, self._held_ohm)

@@ -3,6 +3,7 @@
 import queue
 import sys
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -13,7 +14,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from daq_app.acquisition.analysis import Snapshot
 from daq_app.acquisition.status import Prompt, RunStatus
 from daq_app.cli.conventions import deliver, print_outcome, stderr
-from daq_app.presentation.notation import parse_number
+from daq_app.presentation.notation import parse_number, shut_down_list
 from daq_app.problems import InputError
 from daq_app.sessions.experiment import Experiment
 from daq_app.sessions.live import LiveRun
@@ -21,6 +22,8 @@ from daq_app.system.interrupts import catching_interrupts, refusing_suspension
 from daq_app.system.standard_input import unbuffered_input
 
 REFRESH_S = 0.05
+MOST_WAITING_LINES = 10_000  # of a pipe
+AHEAD_S = 0.2  # lines that come this close together were written as one script
 
 
 class Narrator:
@@ -46,6 +49,8 @@ class Narrator:
         for key, alarm in status.alarms.items():
             if shown.status.alarms.get(key) != alarm:
                 stderr.print(f"Alarm: {alarm.message}", style="bold red")
+        for warning in status.warned[len(shown.status.warned) :]:
+            stderr.print(f"Note: {warning.message}", style="yellow")
         if snapshot.analysis is not shown.analysis:
             headline = self._experiment.headline(snapshot.analysis)
             if headline not in ("", self._headline):
@@ -60,12 +65,12 @@ class _Keyboard:
 
     def __init__(self, live: LiveRun[Any]) -> None:
         self._live = live
-        self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._lines: queue.Queue[tuple[float, str] | None] = queue.Queue(MOST_WAITING_LINES)
+        self._waiting: list[tuple[float, str]] = []  # with the times at which they came
         self._is_terminal = sys.stdin is not None and sys.stdin.isatty()
         self._asked: Prompt | None = None
         self._ended = False
-        if self._is_terminal or live.run.desk.attended:
-            threading.Thread(target=self._read, daemon=True).start()
+        threading.Thread(target=self._read, daemon=True).start()
         if self._is_terminal:
             stderr.print(self._help(), style="dim")
 
@@ -77,18 +82,32 @@ class _Keyboard:
             hint = "press Enter when done" if prompt.unit is None else f"type the value in {prompt.unit}"
             stderr.print(f"{prompt.text} [{hint}]", style="bold")
         self._asked = prompt
-        # Piped answers were written ahead of their prompts, so each waits for its own.
-        if (prompt or self._is_terminal) and not self._lines.empty():
-            line = self._lines.get()
-            self._ended = line is None
+        if (line := self._next_line(prompt)) is not None:
             try:
-                if line is not None:
-                    self._obey(line.strip(), prompt)
+                self._obey(line, prompt)
             except InputError as error:
                 stderr.print(str(error), style="red")
-        if prompt and self._ended:
+        elif prompt and self._ended:
             desk.desert()
         return prompt is not None
+
+    def _next_line(self, prompt: Prompt | None) -> str | None:
+        """Piped answers wait for their prompts. A command keeps its place in a script, but if it comes later
+        it passes them."""
+        while len(self._waiting) < MOST_WAITING_LINES and not self._lines.empty():
+            if entry := self._lines.get():
+                self._waiting.append(entry)
+            else:
+                self._ended = True
+        if not (self._waiting and self._live.run.started):
+            return None
+        answers_wait = self._live.run.desk.attended and not self._is_terminal
+        commands = {"pause", "resume", "stop", "note", *self._live.experiment.commands}
+        for index, (came_s, line) in enumerate(self._waiting):
+            may_pass = not (index and answers_wait) or came_s > self._waiting[0][0] + AHEAD_S
+            if may_pass and line.partition(" ")[0].lower() in commands:
+                return self._waiting.pop(index)[1]
+        return self._waiting.pop(0)[1] if prompt or self._is_terminal else None
 
     def _obey(self, line: str, prompt: Prompt | None) -> None:
         run, experiment = self._live.run, self._live.experiment
@@ -114,7 +133,7 @@ class _Keyboard:
         with suppress(OSError, ValueError, AttributeError):
             source = unbuffered_input()
             while line := source.readline():
-                self._lines.put(line.decode(sys.stdin.encoding, errors="replace"))
+                self._lines.put((time.monotonic(), line.decode(sys.stdin.encoding, errors="replace").strip()))
         self._lines.put(None)
 
 
@@ -132,14 +151,10 @@ def run_in_terminal(live: LiveRun[Any], as_json: bool) -> None:
 def attend(live: LiveRun[Any]) -> Sequence[int]:
     """Run it to its end. Returns the statuses of the signals that were caught."""
     narrator, keyboard = Narrator(live.experiment), _Keyboard(live)
-    advised = 0
     with catching_interrupts(live.interrupt) as interrupts, refusing_suspension(lambda: True):
         live.start()
         try:
             while live.active:
-                for advice in live.advice[advised:]:
-                    stderr.print(f"Note: {advice}", style="yellow")
-                    advised += 1
                 narrator.show(live.snapshot)
                 narrator.show_bar(not keyboard.attend())  # it would draw over what is being typed
                 live.wait(REFRESH_S)
@@ -148,6 +163,8 @@ def attend(live: LiveRun[Any]) -> Sequence[int]:
             live.wait()
             narrator.show_bar(False)
     narrator.show(live.snapshot)
+    if live.left_to_do:
+        stderr.print(shut_down_list(live.left_to_do), style="bold")
     return interrupts
 
 

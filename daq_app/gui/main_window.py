@@ -22,6 +22,7 @@ from daq_app.gui.pages import PAGES
 from daq_app.gui.remembered import remember_bench
 from daq_app.gui.start_page import StartPage
 from daq_app.gui.theme_menu import theme_menu
+from daq_app.presentation.notation import shut_down_list
 from daq_app.sessions.recent import Summary, note_summary, remember_session
 from daq_app.system.outputs import begin_job
 from resources import resource_path
@@ -53,7 +54,7 @@ class MainWindow(QMainWindow):
         self._layout.setSpacing(0)
         self.setCentralWidget(panel(self._layout))
         self._leaving_actions: list[QAction] = []
-        self._close_when_safe = False
+        self._close_when_safe, self._attended = False, True
         self._build_menus()
         self.go_home()
 
@@ -103,9 +104,11 @@ class MainWindow(QMainWindow):
         self._holder.setMinimumSize(page.minimumSizeHint())
         _spare_from_collection()
         page.start()
-        advice = QTimer(page, interval=500)
-        advice.timeout.connect(lambda: self.notice.say("caution", live.advice) if live.active else None)
-        advice.start()
+        warnings = QTimer(page, interval=500)
+        warnings.timeout.connect(
+            lambda: self.notice.cautions(live.snapshot.status.warned) if live.active else None
+        )
+        warnings.start()
 
     def show_replay(self, comparison: "Comparison", speed: float | None = None) -> None:
         """Plays from the start at `speed` or, without one, shows the end."""
@@ -172,7 +175,7 @@ class MainWindow(QMainWindow):
 
     def stop_and_close(self, attended: bool = True) -> None:
         if self.live and self.is_running:
-            self._close_when_safe = True
+            self._close_when_safe, self._attended = True, attended
             self.live.interrupt(attended)
         else:
             self.close()
@@ -184,8 +187,19 @@ class MainWindow(QMainWindow):
             return
         event.ignore()
         text = "A run is going on. Stop it, make the bench safe and close? What was recorded is kept."
+        if self.live and self.live.left_to_do:
+            text = (
+                "A run is going on, and the rig is switched on. HeatBench cannot switch off what is "
+                "worked by "
+                "hand, so that stays on, with nobody watching the "
+                f"alarms.\n\n{shut_down_list(self.live.left_to_do)}"
+                "\n\nStop the run? What was recorded is kept."
+            )
         self.question = QMessageBox(QMessageBox.Icon.Question, "HeatBench", text, parent=self)
-        stop = self.question.addButton("Stop and close", QMessageBox.ButtonRole.DestructiveRole)
+        stays_open = self.live and self.live.left_to_do  # to show the list
+        stop = self.question.addButton(
+            "Stop" if stays_open else "Stop and close", QMessageBox.ButtonRole.DestructiveRole
+        )
         self.question.setDefaultButton(
             self.question.addButton("Keep running", QMessageBox.ButtonRole.RejectRole)
         )
@@ -210,7 +224,10 @@ class MainWindow(QMainWindow):
         self._allow_leaving(True)
         self.notice.dismiss()
         unsafe = self.live and self.live.snapshot.status.unsafe
-        if self._close_when_safe and not unsafe:
+        to_do = self.live.left_to_do if self.live else []
+        if to_do:
+            self.notice.say("error", [shut_down_list(to_do, "; ")])
+        if self._close_when_safe and not unsafe and not (to_do and self._attended):
             self.close()
         self._close_when_safe = False
 

@@ -1,13 +1,15 @@
-"""The one guard before the wire: every heating command passes it, and it watches the current that follows."""
+"""The one guard before the wire: every heating command passes it, and it is the interlock on the current."""
 
 import math
 from typing import Any
 
+from daq_app.acquisition.interlocks import Sight
 from daq_app.acquisition.run import Run, RunFailed
 from daq_app.hotwire.probes.probe import Probe
+from daq_app.hotwire.readings import CURRENT, InvalidReading
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from drivers.adapters import SetterAdapter
-from drivers.roles import Missing, Reading
+from drivers.roles import InstrumentError, Missing, Reading
 
 FASTEST_M_S = 100.0  # assumed while HeatBench does not set the velocity
 # Allowances for a tunnel's table and its gusts, for the cold resistance, and for the heat balance itself.
@@ -16,6 +18,11 @@ WIRE_LAG_S, FAN_LAG_S = 5.0, 60.0  # for this long, a current may still belong t
 READINGS_TO_TRIP = 2  # one alone may be a glitch of the meter
 CLEAR_STEP, FOLLOWED_SHARE, STEPS_TO_TRIP = 0.04, 0.1, 2
 ROUNDING_STEPS = 200
+GIVE_UP_S = 120.0  # without a sight of the current
+OVERLOAD_REST_S = 5.0  # a meter that only the heated wire overloads sees again at once
+STANDBY_RETRY_S = 2.0
+ALARM = "interlock current"
+PAUSED = "The run was paused."
 CAUSES = (
     "Check that the setter is on REMOTE, its bridge ratio or scale, the current's signal in the bench file, "
     "and which probe is mounted. Then measure the wire's cold resistance."
@@ -57,9 +64,17 @@ class WireGuard:
         self._air_K = probe.t0_K
         self._held = _Lingering(WIRE_LAG_S, 0.0)
         self._flow: _Lingering | None = None
-        self._watching = False
+        self._watching = self._is_off = False
         self._readings_over = self._steps_ignored = 0
         self._last_point: tuple[float, float, float] | None = None  # velocity, ohms, amperes
+        self.tripped = ""  # why the interlock has put the wire in standby, until it is heated again
+        self.tripped_by: Missing | None = None  # the meter's fault, if that was why
+        self._rested_s = -math.inf
+        run.validators[CURRENT] = self.validate_current
+        meter = run.station_of(CURRENT)
+        self._sight = Sight(run.clock, (meter and meter.interval_s) or 0.0)
+        if meter and meter.interval_s:  # a typed current is watched by whoever types it
+            run.repeat(self._look)
 
     def measured(self, probe: Probe, air_K: float) -> None:
         """The probe with the cold resistance that was found in this air."""
@@ -75,8 +90,22 @@ class WireGuard:
                 "cold resistance has changed, put it into the probe file. Or lower the overheat ratio."
             )
 
+    def await_sight(self) -> None:
+        """Before heating: until the meter reads again."""
+        run, start_s = self._run, self._run.clock.now()
+        while (why := self._sight.blindness) or run.clock.now() < self._rested_s:
+            if run.clock.now() - start_s > GIVE_UP_S:
+                raise RunFailed(
+                    f"The wire's current could not be read for {GIVE_UP_S:g} s, so the run gave up. {why} "
+                    "Test the meter with `heatbench bench check`, and resume the session."
+                )
+            if why:
+                self._alarm(why)
+            run.sleep(0.1)
+        run.recorder.clear_alarm(ALARM)
+
     def hold(self, bridge_ratio: float, wanted_ohm: float) -> float:
-        """Heat the wire. Returns the resistance that is held."""
+        """Heat the wire, within `Run.commanding`. Returns the resistance that is held."""
         self.check(wanted_ohm)
         cold_ohm = self._probe.cold_resistance(self._air_K) + self._probe.lead_resistance_ohm
         if self._setter.current_fed:  # its loop overshoots if air that reads warm makes the wire seem cool
@@ -85,14 +114,19 @@ class WireGuard:
             self.check(bridge_ratio * cold_ohm)
         share = self._share_that_rounds_safely(bridge_ratio, wanted_ohm)
         self._held.change(wanted_ohm, self._run.clock.now())
+        if why := self._reason_for_standby():  # it has come up since a first try
+            raise InvalidReading(why)
+        self.tripped, self.tripped_by, self._is_off = "", None, False
+        self._watching |= not self._setter.driver.by_hand  # it may obey, and not answer
         held_ohm = self._setter.hold(share * bridge_ratio, share * wanted_ohm)
         self.check(held_ohm)  # a driver that cannot say beforehand how it rounds
         self._held.value, self._watching = max(held_ohm, wanted_ohm), True
         return held_ohm
 
     def standby(self) -> None:
-        self._setter.make_safe()
-        self._watching = False
+        if not self._is_off:
+            self._setter.make_safe()
+        self._watching, self._is_off = False, True
 
     def expect_velocity(self, velocity_m_s: float) -> None:
         self._flow = self._flow or _Lingering(FAN_LAG_S, velocity_m_s)
@@ -104,9 +138,10 @@ class WireGuard:
         wire_ohm = self._held.highest(now_s) - probe.lead_resistance_ohm + OVERHEAT_SLACK * probe.r0_ohm
         return CURRENT_SLACK * heating_current(probe, wire_ohm, self._air_K, velocity_m_s)
 
-    def screen_current(self, current_A: float) -> Reading:
+    def validate_current(self, current_A: Reading, age_s: float = 0.0) -> Reading:
         """On the meter's thread. Ending the run puts the setter in standby, and nothing heats again."""
-        if not self._watching or math.isnan(current_A):
+        self._sight.note(current_A, age_s)
+        if isinstance(current_A, Missing) or not self._watching or math.isnan(current_A):
             return current_A
         if abs(current_A) <= (most_A := self.most_current_A()):
             self._readings_over = 0
@@ -138,6 +173,30 @@ class WireGuard:
                 "The current does not follow what is set, so the last points are false and the wire may "
                 f"have been overheated. {CAUSES}"
             )
+
+    def _look(self) -> float:
+        """A task of the clock, so that standby does not wait for whatever the procedure waits for."""
+        if self._watching and (why := self._reason_for_standby()):
+            self.tripped, self.tripped_by, blindness = why, self._sight.fault, self._sight.blindness
+            if self._sight.is_overloaded:
+                self._rested_s = self._run.clock.now() + OVERLOAD_REST_S
+            try:
+                with self._setter.priority(), self._run.commanding(self._setter):
+                    self.standby()
+            except InstrumentError:  # the procedure tries too, and ends the run if it cannot
+                return STANDBY_RETRY_S
+            if blindness:
+                self._alarm(blindness)
+        return self._sight.look()
+
+    def _reason_for_standby(self) -> str:
+        if why := self._sight.blindness:
+            return f"The wire's current could not be read. {why}"
+        return PAUSED if self._run.paused else ""
+
+    def _alarm(self, why: str) -> None:
+        message = f"Interlock: the wire stays in standby until its current can be read. {why}"
+        self._run.recorder.alarm(ALARM, "interlock", message)
 
     def _share_that_rounds_safely(self, bridge_ratio: float, wanted_ohm: float) -> float:
         """1, or a little less where the setter's nearest step lies above the ceiling."""

@@ -18,6 +18,10 @@ CURRENT, RESISTANCE, AIR = "current", "resistance", air_screen.AIR
 AIR_SPAN_S = 5.0  # averaged, so that the thermometer's noise stays out of N
 
 
+class InvalidReading(Exception):
+    """A reading that must be taken again."""
+
+
 @dataclass(frozen=True)
 class WireReading:
     overheat: float

@@ -1,49 +1,61 @@
 """The steps that every procedure on the hot-wire bench is made of."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
 
 from daq_app.acquisition.air_screen import JUMP_K, ROOM_C, ROOM_WITHIN_K, STEP_K
-from daq_app.acquisition.records import Array
 from daq_app.acquisition.run import Run, RunFailed
 from daq_app.bench.bench import Bench
-from daq_app.hotwire.guard import WireGuard
+from daq_app.hotwire.calibration.file import Conditions
+from daq_app.hotwire.guard import PAUSED, WireGuard
 from daq_app.hotwire.probes.library import note_measured
 from daq_app.hotwire.probes.probe import Probe
-from daq_app.hotwire.readings import AIR, AIR_SPAN_S, CURRENT, air_temperature
+from daq_app.hotwire.readings import AIR, AIR_SPAN_S, CURRENT, InvalidReading, air_temperature
+from daq_app.hotwire.settling_rules import (
+    FAN_DEAD_TIME_S,
+    SHORTEST_WINDOW_S,
+    TIMEOUT_S,
+    Criterion,
+    SettlingRule,
+    Step,
+)
 from daq_app.physics.fluids import ZERO_CELSIUS_K
-from daq_app.physics.settling import FEWEST_SAMPLES, USUAL_TOLERANCE_PERCENT, settled_window_start
+from daq_app.physics.settling import FEWEST_SAMPLES
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import InputError
+from daq_app.problems import Caution, InputError
 from drivers.roles import InstrumentError, WireBroken
 
-SHORTEST_WINDOW_S = 1.0
-FAN_DEAD_TIME_S = 4.0  # a fan may take this long to start changing at all
 FAN_RUN_DOWN_S, LONGEST_RAMP_S = 6.0, 60.0
-OVERLOAD_S, OVERLOAD_REST_S = 1.0, 5.0
 TRIAL_ABOVE, TRIAL_OVERHEAT, TRIAL_S = 1.3, 1.2, 1.0
-PATIENCE_S = 90.0
 ATTEMPTS = 5
 NO_CURRENT_A, NO_CURRENT_S = 1e-4, 4.0
 WRONG_PROBE = 0.25  # relative difference between the measured cold resistance and the probe's
 COLD_TOLERANCE = 1 + WRONG_PROBE
 
 
-class Spoilt(Exception):
-    """A reading that must be taken again."""
-
-
 class WireBench:
-    def __init__(self, run: Run[Any], bench: Bench, probe: Probe) -> None:
+    """`on_pause` takes the place of sitting a pause out, for a procedure that has things to do in one."""
+
+    def __init__(
+        self,
+        run: Run[Any],
+        bench: Bench,
+        probe: Probe,
+        settling: SettlingRule,
+        on_pause: Callable[[], None] | None = None,
+    ) -> None:
         assert bench.setter and bench.tunnel, "a CTA bench file has both"
         self.run, self.bench, self.setter, self.tunnel = run, bench, bench.setter, bench.tunnel
         self.guard = WireGuard(run, bench.setter, probe)
-        run.screens[CURRENT] = self.guard.screen_current
+        self._settling, self._on_pause = settling, on_pause
         self.probe = probe  # with the measured R0, once there is one
         self.velocity_m_s: float | None = None
-        self.tolerance = USUAL_TOLERANCE_PERCENT / 100
-        self.patience_s = PATIENCE_S  # after this, a current that has not settled is taken and flagged
+        self.held_ohm: float | None = None  # leads included; None in standby
+        self.paused_s = 0.0  # in all
+        self._fixed_ohm: float | None = None  # of a wire that keeps one resistance whatever the air does
         self._first_air_K = np.nan  # NaN again once a drift from it has been warned of
         self._on_trial = not bench.setter.reads_back  # until it has first heated the wire
         self._fan_changed = False  # since the last reading
@@ -79,7 +91,28 @@ class WireBench:
             raise RunFailed(f"With the air and the cold resistance as measured: {error}") from error
         self.guard.check(max(overheats) * self.probe.cold_resistance(air_K) + self.probe.lead_resistance_ohm)
 
+    def prepare_at(self, overheat: float, calibrated: Conditions | None) -> None:
+        """Keep the wire at a calibration's resistance, or its wire temperature, or `overheat` in this air."""
+        self.prepare((overheat,))
+        if calibrated and calibrated.resistance_ohm:
+            self._fixed_ohm = calibrated.resistance_ohm - self.probe.lead_resistance_ohm
+        elif calibrated and calibrated.wire_C is not None:
+            self._fixed_ohm = self.probe.cold_resistance(calibrated.wire_C + ZERO_CELSIUS_K)
+        else:
+            self._fixed_ohm = overheat * self.probe.cold_resistance(self.air_K)
+        try:
+            self.probe.check_overheats(
+                (self._fixed_ohm / self.probe.cold_resistance(self.air_K),), self.air_K
+            )
+        except InputError as error:
+            raise RunFailed(f"The wire cannot be run as it was calibrated. {error}") from error
+
+    @property
+    def air_K(self) -> float:
+        return air_temperature(self.run.recorder.history(), self.probe, self.run.recorder.mark())
+
     def standby(self) -> None:
+        self.held_ohm = None
         if self._heated:
             self.run.command(self.setter, self.guard.standby)
             self._heated = False
@@ -106,9 +139,17 @@ class WireBench:
         if self.setter.current_fed and may_slow:  # it stays off while the air slows: its cable might fail
             self.run.sleep(FAN_RUN_DOWN_S)
             self._await_drive()
+        elif self._settling.waits_for_drive:
+            self._await_drive()
 
     def hold(self, overheat: float) -> float:
         """Heat the wire. Returns the resistance that is held, leads included."""
+        if self._fixed_ohm:
+            if (
+                self.held_ohm and not self.guard.tripped
+            ):  # a bridge that is set by hand is not asked for again
+                return self.held_ohm
+            overheat = self._fixed_ohm / self.probe.cold_resistance(self.air_K)
         if self._on_trial and overheat > TRIAL_ABOVE and not self._is_typed(CURRENT):
             self._heat(TRIAL_OVERHEAT)  # dials that hold the wire hot stand out only against a low setting
             self.run.sleep(TRIAL_S)
@@ -116,17 +157,17 @@ class WireBench:
         return self._heat(overheat)
 
     def _heat(self, overheat: float) -> float:
-        air_K = air_temperature(self.run.recorder.history(), self.probe, self.run.recorder.mark())
-        cold_ohm, lead_ohm = self.probe.cold_resistance(air_K), self.probe.lead_resistance_ohm
+        self.guard.await_sight()
+        cold_ohm, lead_ohm = self.probe.cold_resistance(self.air_K), self.probe.lead_resistance_ohm
         wanted_ohm = overheat * cold_ohm + lead_ohm
         bridge_ratio = wanted_ohm / (cold_ohm + lead_ohm)
         self._heated = True
-        total_ohm = self.run.command(self.setter, lambda: self.guard.hold(bridge_ratio, wanted_ohm))
-        self.run.recorder.emit("overheat_set", overheat=overheat, resistance_ohm=total_ohm)
-        return total_ohm
+        self.held_ohm = self.run.command(self.setter, lambda: self.guard.hold(bridge_ratio, wanted_ohm))
+        self.run.recorder.emit("overheat_set", overheat=overheat, resistance_ohm=self.held_ohm)
+        return self.held_ohm
 
     def take(self, velocity_m_s: float | None, overheat: float) -> Json:
-        """Set both and wait for a settled current, again if a fault or a pause spoils it.
+        """Set both and wait for a settled current, again if a fault or a pause makes it invalid.
 
         Returns the window for `wire_reading`, and whether it `settled`.
         """
@@ -134,23 +175,23 @@ class WireBench:
         while True:
             self.wait_while_paused()
             self.set_velocity(velocity_m_s)
-            total_ohm = self.hold(overheat)
             try:
+                total_ohm = self.hold(overheat)
                 window = self._read_by_hand() if self._is_typed(CURRENT) else self._await_settling()
                 self.verify(window)
-            except Spoilt as spoilt:
-                self.run.recorder.emit("point_spoilt", reason=str(spoilt))
+            except InvalidReading as invalid:
+                self.run.recorder.emit("point_spoilt", reason=str(invalid))
                 faults += not self.run.paused
                 if faults == ATTEMPTS:
                     raise RunFailed(
-                        f"The point at N = {overheat:g} failed {faults} times: {spoilt}"
-                    ) from spoilt
+                        f"The point at N = {overheat:g} failed {faults} times: {invalid}"
+                    ) from invalid
             else:
                 self._fan_changed = False
                 self._check_air_drift(window["end_s"])
                 if window["settled"] and velocity_m_s is not None:
                     self.guard.check_response(velocity_m_s, total_ohm, self._mean_current(window))
-                self.run.recorder.clear_alarm("spoilt")
+                self.run.recorder.clear_alarm("invalid point")
                 return {
                     "velocity_m_s": velocity_m_s,
                     "overheat": overheat,
@@ -159,9 +200,9 @@ class WireBench:
                 }
 
     def verify(self, window: Json) -> None:
-        """Raise Spoilt unless the instruments did as told during the window."""
+        """Raise InvalidReading unless the instruments did as told during the window."""
         self.run.sleep(0.0)  # the guard may have ended the run
-        self._check_awake(window["start_s"])
+        self._check_watched(window["start_s"])
         try:
             self.setter.verify()
             self.tunnel.verify()
@@ -171,14 +212,19 @@ class WireBench:
             raise
         except InstrumentError as error:
             self.velocity_m_s = None
-            self._spoil(str(error))
+            self._invalidate(str(error))
 
     def wait_while_paused(self) -> None:
         """A pause invites hands into the tunnel, so the wire goes cold."""
-        if self.run.paused:
-            self.standby()
+        if not self.run.paused:
+            return
+        if self._on_pause:
+            self._on_pause()
+        start_s = self.run.clock.now()
+        self.standby()
         while self.run.paused:
             self.run.idle()
+        self.paused_s += self.run.clock.now() - start_s
 
     def read_typed_air_temperature(self) -> None:
         for _ in range(ATTEMPTS * self._is_typed(AIR)):
@@ -186,11 +232,10 @@ class WireBench:
             if self._has_reading(AIR):
                 return
 
-    def _spoil(self, reason: str, rest_s: float = 0.0) -> NoReturn:
-        self.run.recorder.alarm("spoilt", "point_spoilt", f"A point is taken again. {reason}")
+    def _invalidate(self, reason: str) -> NoReturn:
+        self.run.recorder.alarm("invalid point", "point_spoilt", f"A point is taken again. {reason}")
         self.standby()
-        self.run.sleep(rest_s)
-        raise Spoilt(reason)
+        raise InvalidReading(reason)
 
     def _check_air_drift(self, time_s: float) -> None:
         """Nothing tells a thermometer that drifts slowly from air that does."""
@@ -201,11 +246,16 @@ class WireBench:
                 f"The air's reading has moved by {drift_K:+.1f} K since the start. The results follow it: "
                 "check it against a second thermometer."
             )
-            self.run.recorder.emit("cautioned", code="air_moved", message=message)
+            self.run.recorder.warn(Caution("air_moved", message))
 
-    def _check_awake(self, since_s: float) -> None:
+    def _check_watched(self, since_s: float) -> None:
+        if self.guard.tripped == PAUSED:
+            self.standby()
+            raise InvalidReading(PAUSED)
+        if self.guard.tripped:
+            self._invalidate(self.guard.tripped)
         if self.run.stalled_since(since_s):
-            raise Spoilt("HeatBench stood still meanwhile.")
+            raise InvalidReading("HeatBench stood still meanwhile.")
 
     def _has_reading(self, channel: str) -> bool:
         newest = self.run.recorder.history().latest(channel)
@@ -240,7 +290,7 @@ class WireBench:
         if not self._is_typed(AIR):
             self.run.sleep(AIR_SPAN_S / 2)  # also lets a wire that was hot cool down
         while not self._air_is_known(start_s):
-            if self._is_typed(AIR) or self.run.clock.now() - start_s > PATIENCE_S:
+            if self._is_typed(AIR) or self.run.clock.now() - start_s > TIMEOUT_S:
                 raise RunFailed(
                     "The air thermometer gives no usable reading. Check it with `heatbench bench check`."
                 )
@@ -259,45 +309,38 @@ class WireBench:
         self.run.read_now(CURRENT)
         window = {"start_s": start_s, "end_s": self.run.recorder.mark(), "settled": True}
         if not len(self.run.recorder.history().good_values(CURRENT, start_s, window["end_s"])):
-            self._spoil("The typed current is not a usable reading.")
+            self._invalidate("The typed current is not a usable reading.")
         return window
 
-    def _settled_since(self, times: Array, currents: Array) -> float | None:
-        shortest_s = FAN_DEAD_TIME_S / 2 if self._fan_changed else SHORTEST_WINDOW_S
-        return settled_window_start(times, currents, self.tolerance, shortest_s)
-
     def _await_settling(self) -> Json:
+        step_s = self.run.recorder.mark()
+        return self._settling.window(Step(self.run, step_s, self._fan_changed, partial(self._wait, step_s)))
+
+    def _wait(self, step_s: float, settled_since: Criterion, timeout_s: float) -> Json:
         station = self.run.station_of(CURRENT)
         interval_s = (station and station.interval_s) or SHORTEST_WINDOW_S
-        step_s = self.run.recorder.mark()
         earliest_s = step_s + FAN_DEAD_TIME_S if self._fan_changed else step_s
-        in_range_s = step_s
         while not self.run.paused:
             self.run.sleep(interval_s)
             end_s = self.run.recorder.mark()
-            self._check_awake(step_s)
-            alarm = self.run.recorder.snapshot.status.alarms.get(f"reading {CURRENT}")
-            if not (alarm and alarm.code == "overload"):
-                in_range_s = end_s
-            elif end_s - in_range_s > OVERLOAD_S:  # the current may be anything
-                self._spoil(alarm.message, OVERLOAD_REST_S)
+            self._check_watched(step_s)
             times, currents = self.run.recorder.history().window(CURRENT, step_s, end_s)
-            start_s = self._settled_since(times, currents)
+            start_s = settled_since(times, currents)
             if start_s is not None and end_s >= earliest_s:
                 return {"start_s": start_s, "end_s": end_s, "settled": True}
             last = currents[-FEWEST_SAMPLES:]
             is_whole = len(last) == FEWEST_SAMPLES and np.isfinite(last).all()
             if is_whole and np.abs(last).max() < NO_CURRENT_A and end_s - step_s > NO_CURRENT_S:
                 self.verify({"start_s": times[-FEWEST_SAMPLES], "end_s": end_s})
-            if end_s - step_s > max(self.patience_s, 2 * FEWEST_SAMPLES * interval_s):
+            if end_s - step_s > max(timeout_s, 2 * FEWEST_SAMPLES * interval_s):
                 if not is_whole:
-                    raise Spoilt("The current readout gives no reading.")
+                    raise InvalidReading("The current readout gives no reading.")
                 return {
                     "start_s": min((step_s + end_s) / 2, times[-FEWEST_SAMPLES]),
                     "end_s": end_s,
                     "settled": False,
                 }
-        raise Spoilt("The run was paused.")
+        raise InvalidReading(PAUSED)
 
 
 def _check_air_against_wire(on_file: Probe, total_ohm: float, air_K: float) -> None:

@@ -15,11 +15,10 @@ from daq_app.acquisition.records import Array, Stream
 from daq_app.acquisition.run import IDLE_S, Run
 from daq_app.acquisition.streaming import Piece, StreamReader
 from daq_app.bench.bench import Bench
-from daq_app.hotwire.readings import CURRENT
-from daq_app.hotwire.tunnel_runs import AnemometerBench
+from daq_app.hotwire.readings import CURRENT, InvalidReading
 from daq_app.hotwire.velocity.analyser import VELOCITY, VOLTAGE
 from daq_app.hotwire.velocity.plan import VelocityPlan
-from daq_app.hotwire.wire_bench import Spoilt
+from daq_app.hotwire.wire_bench import WireBench
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
 from drivers.roles import BurstSensor, Channel, Missing, Station, StreamSensor
@@ -29,7 +28,7 @@ STREAM = Stream("anemometer", (VOLTAGE, VELOCITY))
 FAST = "_fast"  # ends the name of a digitiser's further channel at the full rate
 SINGLE_READINGS, LONGEST_BLOCK, SHORTEST_BLOCK = 32, 2**19, 16  # samples
 SEGMENTS, LONGEST_SEGMENT = 4, 2**15  # of a spectrum, in a block
-BLIND_SHARE = 0.9  # of clipped samples
+BURST_PARTS = 10  # each is shown to the guard as one reading
 FASTEST_BURST_HZ, LONGEST_BURST = 20_000, 2**12  # a second of the fastest meter
 
 
@@ -70,7 +69,7 @@ class WireSignal:
     Without a rate it takes single readings. Every sample is recorded, and a row of NaN marks each hole.
     """
 
-    def __init__(self, wire: AnemometerBench, plan: VelocityPlan, rate_Hz: float | None) -> None:
+    def __init__(self, wire: WireBench, plan: VelocityPlan, rate_Hz: float | None) -> None:
         self._wire, self._run, self._plan, self._rate_Hz = wire, wire.run, plan, rate_Hz
         station = current_station(wire.bench)
         assert station.interval_s, "`check_readout` has passed"
@@ -92,8 +91,8 @@ class WireSignal:
     def next_block(self, longest_s: float = math.inf) -> SignalBlock:
         """About a second of the heated wire; a stream's block ends after `longest_s`.
 
-        Raises Spoilt if the instruments did not do as told meanwhile. Either way the wire may have been put
-        in standby, so look at `held_ohm` before the next block.
+        Raises InvalidReading if the instruments did not do as told meanwhile. The wire may then be in
+        standby, so look at `held_ohm` before the next block.
         """
         try:
             if self._reader:
@@ -101,8 +100,8 @@ class WireSignal:
             if self._rate_Hz and isinstance(self._sensor, BurstSensor):
                 return self._from_burst(self._sensor, self._rate_Hz)
             return self._from_single_readings()
-        except Spoilt as spoilt:
-            self.rest(str(spoilt))
+        except InvalidReading as invalid:
+            self.rest(str(invalid))
             raise
 
     def rest(self, fault: str = "") -> None:
@@ -127,12 +126,19 @@ class WireSignal:
         currents = np.array([math.nan if isinstance(row[column], Missing) else row[column] for row in rows])
         times = start_s + interval_s * np.arange(len(rows), dtype=float)
         run.sleep(max(times[-1] - run.clock.now(), 0.0))  # a simulated meter answers at once
+        for part in np.array_split(
+            np.arange(len(rows)), min(BURST_PARTS, len(rows))
+        ):  # the poller was held up
+            reading = (
+                rows[part[0]][column] if np.isnan(currents[part]).all() else np.nanmedian(currents[part])
+            )
+            self._wire.guard.validate_current(reading, age_s=run.clock.now() - times[part[0]])
         run.sleep(1.5 * self._interval_s)  # lets a single reading in, which `verify` goes by
         return self._verified(start_s, times, currents, segment=len(rows) // SEGMENTS, rate_Hz=1 / interval_s)
 
     def _verified(self, start_s: float, times: Array, currents: Array, **facts: float) -> SignalBlock:
         if len(times) < 2:
-            raise Spoilt("The current readout gives no reading.")
+            raise InvalidReading("The current readout gives no reading.")
         self._wire.verify({"start_s": start_s, "end_s": self._run.recorder.mark()})
         velocities = self._record(times, {CURRENT: currents})
         return SignalBlock(times, velocities, {"start_s": times[0], "end_s": times[-1], **facts})
@@ -157,9 +163,6 @@ class WireSignal:
         times, velocities = (np.concatenate(column) for column in zip(*parts, strict=True))
         self._alarm(+clipped, count, whole=continues and not self._after_gap)
         self._wire.verify({"start_s": start_s - 2 * self._interval_s, "end_s": self._run.recorder.mark()})
-        if clipped[CURRENT] > BLIND_SHARE * count:  # the current may be anything, so the wire is set afresh
-            self.rest("The current was beyond the input's range.")
-            self._wire.standby()
         facts = {
             "start_s": times[0],
             "end_s": times[-1],

@@ -58,3 +58,8 @@ def words_and_unit(key: str) -> tuple[str, str]:
     """“wire velocity” and “m/s” from `wire_velocity_m_s`. The unit is empty where the key has none."""
     ending = next((ending for ending in _KEY_UNITS if key.endswith(f"_{ending}")), "")
     return key.removesuffix(f"_{ending}").replace("_", " "), _KEY_UNITS.get(ending, "")
+
+
+def shut_down_list(steps: list[str], separator: str = "\n") -> str:
+    numbered = separator.join(f"{number}. {step}" for number, step in enumerate(steps, 1))
+    return f"The rig is still on. Shut it down by hand:{separator.lstrip(';')}{numbered}"

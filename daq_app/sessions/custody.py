@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from time import monotonic
 
-from daq_app.acquisition.safe_state import actuators, connect_all, is_current_fed, make_safe
+from daq_app.acquisition.safe_state import actuators, connect_all, make_safe
 from daq_app.bench.bench import Bench, BenchFile, open_bench, parse_bench
 from daq_app.bench.left_on import left_on, new_entry, reaches
 from daq_app.bench.port_locks import holding_ports
@@ -35,7 +35,7 @@ class Custody:
 
     def remember(self, bench: Bench, session: Path) -> None:
         """Before anything is switched on. Raises OSError if that cannot be written down."""
-        if entry := new_entry(self._file, session, any(map(is_current_fed, bench.stations))):
+        if entry := new_entry(self._file, session, bool(bench.setter and bench.setter.current_fed)):
             self._held.enter_context(entry.lock())
             entry.save()
             self.settle(())
@@ -57,11 +57,12 @@ def make_bench_safe(file: BenchFile, operator: Operator) -> dict[str, str | None
     ):
         if bench.tunnel:
             bench.tunnel.assume_running()
-        answers = {station.role: answer for station, answer in connect_all(actuators(bench.stations))}
-        faults = {role: answer for role, answer in answers.items() if isinstance(answer, InstrumentError)}
+        answers = list(connect_all(actuators(bench.stations)))
+        faults = {station.role: answer for station, answer in answers if isinstance(answer, InstrumentError)}
+        reached = [station for station, _ in answers if station.role not in faults]
         outcome = {
             role: f"{by_hand} {faults[role]}" if role in faults else by_hand
-            for role, by_hand in make_safe(bench.stations, answers.keys() - faults.keys())
+            for role, by_hand in make_safe(bench.stations, reached)
         }
         custody.settle([role for role, by_hand in outcome.items() if by_hand])
     return outcome

@@ -77,6 +77,10 @@ class Experiment(ABC, Generic[State]):
         """For a run that waits for steady states."""
         return None
 
+    def left_to_do(self, state: State) -> list[str]:
+        """What a person must switch off, in order, if the run ends here. HeatBench cannot do these."""
+        return []
+
     def offsets(self, state: State) -> Mapping[str, float]:
         """By channel: what is taken off a recorded reading before it is shown."""
         return {}

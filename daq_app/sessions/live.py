@@ -20,7 +20,7 @@ from daq_app.bench.bench import BenchFile, builtin_bench, load_bench, open_bench
 from daq_app.bench.port_locks import is_built_in
 from daq_app.physics.fluids import fluid_properties
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import InputError
+from daq_app.problems import Caution, InputError
 from daq_app.sessions.custody import Custody
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.locations import default_session_path
@@ -61,7 +61,6 @@ class LiveRun(Generic[State]):
             "air", 293.15
         )  # loading CoolProp holds up every thread, so it is done before sampling
         self.path = resuming.path if resuming else settings.out or default_session_path(experiment.kind)
-        self.advice: list[str] = []  # for the operator to read at once; it may grow during the run
         self._on_built_in_bench = is_built_in(bench_file)
         with ExitStack() as undo:
             holder = f"the run that records to {self.path.absolute()}"
@@ -102,13 +101,15 @@ class LiveRun(Generic[State]):
         """The whole run on the calling thread."""
         with closing(self._custody), closing(self.bench), ExitStack() as awake:
             if not self._on_built_in_bench:
-                awake.enter_context(staying_awake(self.advice.append))
+                awake.enter_context(staying_awake(lambda why: self._warn("may_sleep", why)))
             try:
                 self.run.execute(self.bench.stations, self._perform)
                 self._custody.settle(self.snapshot.status.unsafe_roles)
             finally:
                 self._ended_s = self.run.recorder.mark()
                 self._close_session(keep=self.run.started)
+                if self._writer.path != self.path.absolute():  # it stayed locked
+                    self.path = self._writer.path
         note_summary(self.path, Summary.of(self.experiment, self.snapshot, self.simulated, on_bench=True))
 
     def interrupt(self, attended: bool) -> None:
@@ -124,11 +125,22 @@ class LiveRun(Generic[State]):
     def outcome(self) -> Json:
         return self.experiment.outcome(self.path, self.simulated, self.snapshot)
 
+    @property
+    def left_to_do(self) -> list[str]:
+        """What a person must still switch off, in order, once the run has ended."""
+        return self.experiment.left_to_do(self.run.analysis)
+
+    def _warn(self, code: str, message: str) -> None:
+        if not self.snapshot.status.ended:
+            self.run.recorder.warn(Caution(code, message))
+
     def _perform(self) -> None:
         try:
             self._custody.remember(self.bench, self.path)
         except OSError as error:
-            self.advice.append(f"Should this run be killed, HeatBench will not remember its bench: {error}")
+            self._warn(
+                "not_remembered", f"Should this run be killed, HeatBench will not remember its bench: {error}"
+            )
         self.experiment.procedure(self.run, self.bench)
 
     def _open(self, bench_file: BenchFile, in_window: bool) -> None:
@@ -154,8 +166,7 @@ class LiveRun(Generic[State]):
             self._record_gap(before, bench_file)
         self._custody.take_over(self.bench)
         for entry in self._custody.found:
-            self.advice.append((caution := entry.caution(TAKEN_OVER)).message)
-            recorder.emit("cautioned", **vars(caution))
+            recorder.warn(entry.caution(TAKEN_OVER))
 
     def _record_gap(self, before: Session, bench_file: BenchFile) -> None:
         for name, stream in self.history.streams.items():  # a missing row, so that nothing bridges the gap

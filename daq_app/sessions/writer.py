@@ -14,7 +14,7 @@ from typing import Any
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.pages import PAGE_ROWS
-from daq_app.acquisition.recorder import StorageError
+from daq_app.acquisition.recorder import StorageError, StorageLocked
 from daq_app.acquisition.records import Array, Event, Result, Stream
 from daq_app.presentation.jsonable import jsonable
 from daq_app.problems import InputError
@@ -27,12 +27,13 @@ from daq_app.sessions.schema import SAMPLE_TYPE, Header, checksum, settle_log
 from daq_app.system.outputs import check_output
 from daq_app.system.renaming import rename_over
 
-# Beyond these, `append` commits by itself, so that memory stays bounded. A fast stream cannot wait for that.
+# Beyond these, whoever appends must wait for a commit, so that memory stays bounded.
 MOST_WAITING_PAGES, MOST_WAITING_FAST_PAGES = 64, 512
 # SQLite's own pages, in bytes. Large ones halve the cost of a fast stream, but every commit rewrites several.
 SMALL_PAGE, LARGE_PAGE = 2**13, 2**16
-FOLD_INTERVAL_S, FAST_FOLD_INTERVAL_S = 1.0, 0.25  # what is not yet folded delays the closing
-CLOSING_ATTEMPTS, LOCKED_S = 8, 30
+CHECKPOINT_INTERVAL_S, FAST_CHECKPOINT_INTERVAL_S = 1.0, 0.25  # a long log delays the closing
+CLOSING_ATTEMPTS = 8
+OPENING_TIMEOUT_S, COMMIT_TIMEOUT_S = 30, 1  # while another program holds the file
 
 Pages = dict[tuple[str, int], tuple[Array, Array]]  # rows and summary, by stream and number
 Tails = dict[str, tuple[int, list[Array]]]  # the first row and the rows after the last full page
@@ -78,9 +79,10 @@ class SessionWriter:
             if isinstance(error, sqlite3.Error):
                 raise InputError(f"{path} cannot be written ({error}). Choose another place.") from error
             raise
-        self._folded_s, self._unfolded = -math.inf, False
+        self._checkpoint_s, self._log_has_grown = -math.inf, False
         self.history: History = self.before.history
-        self._committing, self._folding = threading.Lock(), threading.Lock()
+        self._committing = threading.Lock()
+        self._waiting_events: list[tuple[Event, Sequence[Result]]] = []
         self._stored_rows = {name: self.history.paged(name).row_count for name in self.history.streams}
         self._waiting_pages: Pages = {}
         self._most_waiting = MOST_WAITING_FAST_PAGES if fast and not at_once else MOST_WAITING_PAGES
@@ -97,35 +99,65 @@ class SessionWriter:
         with self.history.lock:
             for number, page, summary in self.history.paged(stream).append(rows):
                 self._waiting_pages[stream, number] = (page, summary)
-        if len(self._waiting_pages) > self._most_waiting:
+        if self._at_once and self.is_full:
             with suppress(StorageError):  # the next commit reports it
                 self.commit()
 
+    @property
+    def is_full(self) -> bool:
+        return len(self._waiting_pages) > self._most_waiting
+
+    def add_event(self, event: Event, results: Sequence[Result]) -> None:
+        self._waiting_events.append((event, results))
+
     def commit(self, event: Event | None = None, results: Sequence[Result] = ()) -> None:
-        """Store all rows so far, with an event and its results, in one transaction."""
+        """Store all rows and events so far, and this event with its results, in one transaction."""
+        if event is not None:
+            self.add_event(event, results)
         try:
             with self._committing:
+                events = self._waiting_events[:]  # before the rows, so that no event is ahead of its samples
                 with self.history.lock:
                     pages = dict(self._waiting_pages)
                     counts = {name: self.history.paged(name).row_count for name in self.history.streams}
                     tails = {name: self._unstored_tail(name) for name in counts}
-                if event is not None or counts != self._stored_rows:
-                    self._store(pages, tails, counts, event, results)
+                if events or counts != self._stored_rows:
+                    self._store(pages, tails, counts, events)
                 if self._file != self.path and any(counts.values()) and not self._at_once:
                     self._replace_older_file()
-            if event is None and not self._at_once:
-                self._fold_log()
+                if not self._at_once:
+                    self._checkpoint()
         except (sqlite3.Error, OSError) as error:
+            if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+                raise StorageLocked(
+                    f"Another program has locked {self.path}. Close it there, so that the records can be "
+                    "stored."
+                ) from error
             raise StorageError(
                 f"{self.path} cannot be written ({error}). If the disk is full, make room and resume the "
                 "session: what was recorded is kept."
             ) from error
 
+    def go_on_in_a_copy(self) -> Path:
+        """For a file that stays locked. Later commits go into the copy, whose path is returned."""
+        copy = self.path.with_stem(f"{self.path.stem}-{time.strftime('%Y%m%d-%H%M%S')}")
+        try:
+            with self._committing:
+                self._database.execute("VACUUM INTO ?", (str(copy),))
+                self._database.close()
+                self._database = _open_for_recording(copy, at_once=False)
+                self.path = self._file = copy
+        except (sqlite3.Error, OSError) as error:
+            raise StorageError(
+                f"{self.path} stays locked and cannot be copied ({error}), so its last records are lost. "
+                "Close the program that holds it, and resume the session."
+            ) from error
+        return copy
+
     def close(self, keep: bool = True) -> None:
         """Leave one whole file. If a reader or a full disk prevents that, the next to open it does."""
         try:
-            with self._committing, self._folding:
-                self._unfolded = False
+            with self._committing:
                 self._close_database()
                 if not keep:
                     self._file.unlink(missing_ok=True)
@@ -145,46 +177,47 @@ class SessionWriter:
         pages: Pages,
         tails: Tails,
         counts: dict[str, int],
-        event: Event | None,
-        results: Sequence[Result],
+        events: list[tuple[Event, Sequence[Result]]],
     ) -> None:
         # Waiting for the disk guards results against a power cut; for samples, and behind a fast stream of
         # them, it costs too much.
-        waiting = "OFF" if self._at_once else "FULL" if results and not self._fast else "NORMAL"
+        has_results = any(results for _, results in events)
+        waiting = "OFF" if self._at_once else "FULL" if has_results and not self._fast else "NORMAL"
         self._database.execute(f"PRAGMA synchronous = {waiting}")
         with self._database:
             self._database.execute("BEGIN IMMEDIATE")
             self._insert_samples(pages, tails)
-            if event is not None:
-                number = self._last_rowid("events") + 1
+            for number, (event, results) in enumerate(events, self._last_rowid("events") + 1):
                 self._insert("events", number, float(event.time_s), event.kind, _dumps(event.data))
                 for result in results:
                     self._insert("results", number, result.key, _dumps(result.data))
             if self._has_checksums:
                 self._store_totals(counts)
-        self._stored_rows, self._unfolded = counts, True
+        self._stored_rows, self._log_has_grown = counts, True
+        del self._waiting_events[: len(events)]
         with self.history.lock:
             for key in pages:
                 del self._waiting_pages[key]
 
     def _replace_older_file(self) -> None:
-        with self._folding, self.history.lock:
-            self._close_database()
-            try:
-                self._take_its_name()
-            finally:
-                self._database = _open_for_recording(self._file, at_once=False)
+        self._close_database()
+        try:
+            self._take_its_name()
+        finally:
+            self._database = _open_for_recording(self._file, at_once=False)
 
-    def _fold_log(self) -> None:
-        """So that a copy made without the log lacks next to nothing. Commits go on while the disk works."""
-        interval_s = FAST_FOLD_INTERVAL_S if self._fast else FOLD_INTERVAL_S
-        with self._folding:
-            if self._unfolded and time.monotonic() > self._folded_s + interval_s:
-                self._folded_s, self._unfolded = time.monotonic(), False
-                # A share has no log, and connecting would put an empty file in the place of a moved one.
-                if self._file.exists() and beside(self._file, "-wal").exists():
-                    with closing(sqlite3.connect(self._file, timeout=LOCKED_S)) as database:
-                        database.execute("PRAGMA wal_checkpoint(PASSIVE)")
+    def _checkpoint(self) -> None:
+        """So that a copy made without the log lacks next to nothing.
+
+        It is optional, so a failure only puts it off. It runs on the commits' own connection, between two of
+        them: before SQLite 3.51.3, one that races a commit can corrupt the file.
+        """
+        interval_s = FAST_CHECKPOINT_INTERVAL_S if self._fast else CHECKPOINT_INTERVAL_S
+        if self._log_has_grown and time.monotonic() > self._checkpoint_s + interval_s:
+            self._checkpoint_s = time.monotonic()
+            with suppress(sqlite3.Error, OSError):
+                self._database.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                self._log_has_grown = False
 
     def _close_database(self) -> None:
         for _ in range(CLOSING_ATTEMPTS):
@@ -283,12 +316,13 @@ def _remove_logs(path: Path) -> None:
 
 
 def _open_for_recording(path: Path, at_once: bool) -> sqlite3.Connection:
-    database = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=LOCKED_S)
+    database = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=OPENING_TIMEOUT_S)
     # WAL lets other programs read along, but needs shared memory, which a network share cannot give.
     mode = "MEMORY" if at_once else "DELETE" if is_on_network_share(path) else "WAL"
     database.execute(f"PRAGMA journal_mode = {mode}")
     database.execute("PRAGMA wal_autocheckpoint = 1500")  # pages; for a log that is never at rest
     database.execute("PRAGMA secure_delete = OFF")
+    database.execute(f"PRAGMA busy_timeout = {1000 * COMMIT_TIMEOUT_S}")
     return database
 
 

@@ -67,7 +67,12 @@ MOVES = {
     "hotwire.sweep_table": ["hotwire.sweep.table"],
     "hotwire.sweep_uncertainty": ["hotwire.sweep.uncertainty"],
     "hotwire.toml_writing": ["hotwire.probes.toml_writing"],
-    "hotwire.track": ["hotwire.track.analyser", "hotwire.track.procedure", "hotwire.track.plan"],
+    "hotwire.track": [
+        "hotwire.track.analyser",
+        "hotwire.track.procedure",
+        "hotwire.track.plan",
+        "hotwire.settling_rules",
+    ],
     "hotwire.track_experiment": ["hotwire.track.experiment"],
     "hotwire.velocity": ["hotwire.velocity.analyser", "hotwire.velocity.plan"],
     "hotwire.velocity_experiment": [
@@ -76,7 +81,12 @@ MOVES = {
         "hotwire.velocity.results",
     ],
     "hotwire.velocity_log": ["hotwire.velocity.log"],
-    "hotwire.velocity_procedure": ["hotwire.velocity.procedure", "hotwire.tunnel_runs"],
+    "hotwire.velocity_procedure": [
+        "hotwire.velocity.procedure",
+        "hotwire.tunnel_runs",
+        "hotwire.settling_rules",
+    ],
+    "hotwire.tunnel_runs": ["hotwire.wire_bench"],
     "interrupts": ["system.interrupts"],
     "jsonable": ["presentation.jsonable"],
     "notation": ["presentation.notation"],
@@ -123,6 +133,15 @@ RENAMED: dict[str, dict[str, str]] = {
     "hotwire.velocity.uncertainty": {"USUAL_SHARE_PER_K": "DEFAULT_SHARE_PER_K"},
     "tables.messages": {"Remarks": "LineWarnings"},
     "tables.structure.cell_units": {"usual_unit": "prevailing_unit"},
+    "acquisition.air_screen": {"AirScreen": "AirValidator"},
+    "acquisition.polling": {"Screen": "Validator"},
+    "hotwire.track": {"FIRST_PATIENCE_S": "FIRST_TIMEOUT_S", "PATIENCE_FACTOR": "TIMEOUT_FACTOR"},
+    "hotwire.tunnel_runs": {"AnemometerBench": "WireBench", "FlowBench": "WireBench"},
+    "hotwire.velocity_procedure": {
+        "BRIDGE_PATIENCE_S": "BRIDGE_TIMEOUT_S",
+        "FAN_PATIENCE_S": "FAN_TIMEOUT_S",
+    },
+    "hotwire.wire_bench": {"PATIENCE_S": "TIMEOUT_S", "Spoilt": "InvalidReading"},
 }
 
 

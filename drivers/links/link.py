@@ -1,5 +1,6 @@
 """A link opens its port when needed, serves one user at a time, and starts afresh after a fault."""
 
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -9,6 +10,8 @@ from typing import Protocol
 from drivers.links.serial_port import SerialPort
 from drivers.roles import InstrumentError
 from drivers.settings import PortSettings
+
+SLICE_S, YIELD_AFTER_S = 0.05, 0.2  # of a wait for a reply; and until it gives way to the safe state
 
 
 class Port(Protocol):
@@ -33,6 +36,7 @@ class Link:
         self.last_set_up: object = None  # the driver whose settings the instrument has, as far as is known
         self._lock = threading.RLock()
         self._port: Port | None = None
+        self._claims: dict[int, float] = {}  # by thread: since when it needs the link for the safe state
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -44,6 +48,31 @@ class Link:
                 self._after_fault()
                 self.close()
                 raise
+
+    @contextmanager
+    def priority(self) -> Iterator[None]:
+        """Meanwhile, another thread's wait for a reply that does not come is cut short."""
+        self._claims[threading.get_ident()] = time.monotonic()
+        try:
+            yield
+        finally:
+            del self._claims[threading.get_ident()]
+
+    def receive(self, deadline: float) -> bytes:
+        """As `Port.receive`. A VISA read is not sliced, since one that times out loses what it had."""
+        step_s = math.inf if is_visa(self.settings.port) else SLICE_S
+        while not (data := self.port.receive(min(deadline, time.monotonic() + step_s))):
+            claims, now = self._claims.copy(), time.monotonic()
+            if now >= deadline:
+                break
+            if (
+                threading.get_ident() not in claims
+                and now > min(claims.values(), default=now) + YIELD_AFTER_S
+            ):
+                raise InstrumentError(
+                    f"No reply from {self.settings.port} before it was needed to switch off."
+                )
+        return data
 
     def close(self) -> None:
         with self._lock:

@@ -95,7 +95,7 @@ class ModbusLink(Link):
         self.port.send(self._framer.buildFrame(request))
         deadline, received = time.monotonic() + self.settings.timeout_s, b""
         while len(received) <= LONGEST_FRAME and time.monotonic() < deadline:
-            received += self.port.receive(deadline)
+            received += self.receive(deadline)
             if reply := self._decode(received[:LONGEST_FRAME], request):
                 if reply.function_code & 0x7F != request.function_code:
                     raise self._out_of_step(request.dev_id)

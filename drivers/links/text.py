@@ -80,7 +80,7 @@ class TextLink(Link):
             searched = len(self._received)
             if late or searched > LONGEST_LINE:
                 raise self._no_line(command)
-            self._received += self.port.receive(deadline)
+            self._received += self.receive(deadline)
             late = time.monotonic() >= deadline
 
     def skip_to_fresh_line(self) -> None:

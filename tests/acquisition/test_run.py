@@ -1,7 +1,10 @@
 """The engine alone, with scripted instruments. The drivers' own tests speak bytes."""
 
 import math
+import sqlite3
 import threading
+from contextlib import closing
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -15,7 +18,7 @@ from daq_app.sessions.plain_log import PlainLog
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.schema import Header
 from daq_app.sessions.writer import SessionWriter
-from drivers.roles import Channel, InstrumentError, Missing, Request, Station
+from drivers.roles import Channel, InstrumentError, Missing, Output, Request, Station
 
 
 class Scripted:
@@ -184,3 +187,88 @@ def test_a_prompt_for_the_safe_state_outlasts_stop_and_is_loud_if_nobody_answers
     threading.Thread(target=operator, daemon=True).start()
     ended = rig.execute(lambda: desk.ask(Request("value", "Read it.", "V")))
     assert (ended.phase, bool(ended.unsafe)) == ("stopped", not answered)
+
+
+def test_the_outputs_are_off_while_the_procedure_still_hangs(rig):
+    is_off = threading.Event()
+    rig.fan.script = [is_off.set]
+
+    def procedure():
+        rig.run.stop()
+        assert is_off.wait(60) and rig.made_safe[0] == "wire"
+        rig.run.command(rig.wire, lambda: rig.log.append("safe heated again"))
+
+    assert rig.execute(procedure).phase == "stopped"
+    assert rig.made_safe == ["wire", "fan"]
+
+
+def test_a_silent_output_holds_up_only_what_must_stay_on_for_it(rig):
+    bath_is_off = threading.Event()
+    heater = Switch(
+        "heater", rig.log, [lambda: 1 / (not bath_is_off.wait(60)), *[InstrumentError("silence")] * 2]
+    )
+    stations = [
+        Station(
+            "pump",
+            Switch("pump", rig.log),
+            output=Output("pump", order=90, waits_for=("heater",), if_left_on="Left on."),
+        ),
+        Station("bath", Switch("bath", rig.log, [bath_is_off.set]), output=Output("bath", order=50)),
+        Station("heater", heater, output=Output("heater", order=10)),
+    ]
+    rig.run.execute(stations, lambda: None)
+    status = rig.recorder.snapshot.status
+    assert (rig.made_safe, status.unsafe_roles) == (["bath"], ["heater", "pump"])
+    assert status.unsafe[1].endswith("Left on.")
+
+
+@pytest.fixture
+def locked(rig):
+    rig.writer._database.execute("PRAGMA busy_timeout = 10")
+    with closing(sqlite3.connect(rig.path, isolation_level=None, check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        yield other
+
+
+def test_a_locked_file_delays_only_the_showing_of_results(rig, locked, monkeypatch):
+    monkeypatch.setattr("daq_app.acquisition.recorder.RESULT_WAIT_S", 0.05)
+
+    def procedure():
+        rig.recorder.emit("point")
+        rig.run.pause()
+        while not rig.recorder.snapshot.status.alarms:
+            rig.run.idle()
+        shown = rig.recorder.snapshot
+        assert (shown.status.phase, shown.analysis, rig.run.analysis) == ("paused", None, 1)
+        assert "locked" in shown.status.alarms["storage delayed"].message
+        locked.rollback()
+
+    status = rig.execute(procedure, Meter("m", rig.log))
+    assert (status.phase, status.alarms, rig.recorder.snapshot.analysis) == ("finished", {}, 1)
+    assert rig.session.complete and list(rig.session.results) == ["point 1"]
+
+
+def test_a_file_that_stays_locked_goes_on_in_a_copy(rig, locked, monkeypatch):
+    monkeypatch.setattr("daq_app.acquisition.recorder.LONGEST_LOCK_AT_THE_END_S", 0)
+    status = rig.execute(lambda: rig.run.sleep(2.5), Meter("m", rig.log))
+    copy = open_session(rig.writer.path)
+    assert copy.complete and len(copy.samples("m")[0]) == 3
+    assert str(copy.path) in status.warned[0].message
+
+
+@pytest.mark.parametrize("method", ["commit", "append"])
+def test_a_store_without_memory_ends_the_run_safely_and_says_so(rig, method):
+    def procedure():
+        setattr(rig.writer, method, mock.Mock(side_effect=MemoryError))
+        while True:
+            rig.run.sleep(1)
+            rig.run.idle()
+
+    status = rig.execute(procedure, Meter("m", rig.log))
+    assert (status.phase, rig.made_safe) == ("failed", ["wire", "fan"])
+    assert "memory" in status.alarms["storage"].message
+
+
+def test_ctrl_c_in_the_procedure_ends_the_session_properly(rig):
+    status = rig.execute(mock.Mock(side_effect=KeyboardInterrupt))
+    assert (status.phase, rig.made_safe, rig.session.events[-1].kind) == ("stopped", ["wire", "fan"], "ended")

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.benchmarks.fault_runs import mishaps
+from tests.benchmarks.fault_runs import deadlines, mishaps
 from tests.benchmarks.fault_runs.runs import CASES, fault_run
 
 
@@ -21,3 +21,13 @@ def test_a_run_with_faults(mishap, bench, tmp_path):
     judge, _ = fault_run(CASES.index((mishap, bench)), tmp_path)
     assert judge.failures == []
     assert judge.counts["readings good"] > 10
+
+
+@pytest.mark.parametrize(
+    ("mishap", "bench"),
+    [(deadlines.meter_comes_back, "cta"), (deadlines.meter_overloaded, "record"), (deadlines.meter_overloaded, "record ni")],
+)
+def test_a_wire_that_cannot_be_seen_goes_to_standby_in_simulated_time(mishap, bench, tmp_path):
+    judge, _ = fault_run(CASES.index((mishap, bench)), tmp_path)
+    assert not judge.failures
+    assert judge.longest_s

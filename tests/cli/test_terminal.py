@@ -128,3 +128,10 @@ def test_an_existing_session_is_replaced_only_on_request(heatbench, tmp_path):
     )
     assert (heatbench(*arguments).status, path.read_text()) == (2, "precious")
     assert heatbench(*arguments, "--overwrite").json["complete"]
+
+
+def test_a_note_and_stop_are_obeyed_from_a_pipe(tmp_path):
+    with start("demo", "--speed", 1, "--out", tmp_path / "s.heatbench", "--json") as process:
+        process.communicate("\nnote from a script\nstop\n")
+    events = {event.kind: event.data for event in open_session(tmp_path / "s.heatbench").events}
+    assert (process.returncode, events["note"]["text"]) == (130, "from a script")

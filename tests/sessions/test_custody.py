@@ -73,7 +73,7 @@ def test_the_next_run_says_so_and_has_a_fan_that_is_set_by_hand_switched_off(tmp
     with killed_lab("manual", tmp_path) as lab:
         lab.on_event.append(lambda event: event.kind == "cold_resistance" and lab.live.run.stop())
         status = lab.run(resuming=True)
-        assert "left NOT CONFIRMED SAFE" in lab.live.advice[0]
+        assert "left NOT CONFIRMED SAFE" in status.warned[0].message
         assert (on(lab), status.unsafe, left_unconfirmed()) == ((False, False), [], [])
 
 
@@ -86,7 +86,7 @@ def test_a_bench_in_use_is_refused_by_name_and_is_not_taken_for_left(tmp_path, h
         assert lab.run().phase == "stopped"
         assert (met[0].status, str(lab.session) in met[0].stderr, met[1]) == (2, True, [])
         assert heatbench("bench", "check", lab.bench).status == 0
-        assert lab.live.advice == [awake.MAY_SLEEP]
+        assert {"code": "may_sleep", "message": awake.MAY_SLEEP} in lab.live.outcome()["warnings"]
 
 
 @pytest.mark.parametrize(

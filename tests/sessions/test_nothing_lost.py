@@ -1,7 +1,6 @@
 import csv
 import shutil
 import sqlite3
-import sys
 from contextlib import closing
 
 import numpy as np
@@ -122,36 +121,20 @@ def test_a_copy_without_its_log_names_it_and_is_not_far_behind(tmp_path, monkeyp
     np.testing.assert_array_equal(read_back(both), rows)
 
 
-def test_rows_are_committed_while_the_log_is_being_folded_in(tmp_path, monkeypatch):
-    path, rows = tmp_path / "s.heatbench", seeded_rows(20_000)
-    writer, seen = new_writer(path, fast=True), []
+def test_a_checkpoint_that_fails_costs_no_commit(tmp_path):
+    path, rows = tmp_path / "s.heatbench", seeded_rows(9000)
+    writer, refused = new_writer(path), []
 
-    def meanwhile(database):
-        monkeypatch.undo()
-        writer.append("logger", rows[9000:])
-        writer.commit(Event(rows[-1, 0], "note", {"text": "x"}))
-        seen.append(read_back(path))
-        return closing(database)
+    def authorise(action, name, *_):
+        refused.extend([name] * (name == "wal_checkpoint"))
+        return sqlite3.SQLITE_DENY if name == "wal_checkpoint" else sqlite3.SQLITE_OK
 
-    monkeypatch.setattr(writer_module, "closing", meanwhile)
-    writer.append("logger", rows[:9000])
-    writer.commit()
-    writer.close()
-    np.testing.assert_array_equal([*seen, read_back(path)], [rows, rows])
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not move an open file")
-def test_a_file_that_is_moved_during_the_run_keeps_its_log(tmp_path):
-    path, rows = tmp_path / "s.heatbench", seeded_rows(10)
-    writer = new_writer(path)
+    writer._database.set_authorizer(authorise)
     writer.append("logger", rows)
-    writer.commit(Event(rows[-1, 0], "note", {"text": "x"}))
-    moved = path.rename(tmp_path / "moved.heatbench")
     writer.commit()
-    assert not path.exists()
-    moved.rename(path)
-    writer.close()
+    assert refused
     np.testing.assert_array_equal(read_back(path), rows)
+    writer.close()
 
 
 def test_the_old_session_stays_when_the_instruments_do_not_answer(heatbench, tmp_path):

@@ -1,7 +1,10 @@
-"""Replay, on the sessions of format version 1 that every later release must open."""
+"""Replay, on the sessions of format versions 1 and 2 that every later release must open."""
 
+import json
 import re
 import shutil
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import numpy as np
@@ -109,3 +112,23 @@ def test_what_does_not_fit_the_session_is_refused(heatbench, option, words):
     finished = heatbench("replay", SWEEP, *option, "--json")
     assert finished.status == 2
     assert words in finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("sweep", ("sweeps", 1, "h_W_m2K")),
+        ("campaign", ("states", 1, "k_W_m2K")),
+        ("calibration", ("king", "b")),
+        ("track", ("track", 2, "h_W_m2K")),
+        ("velocity", ("mean_m_s",)),
+        ("traverse", ("profiles", 0, "momentum_thickness_m")),
+    ],
+)
+def test_version_2_opens_whole_and_gives_what_its_run_printed(name, place):
+    path = FIXTURES / f"{name}_v2.heatbench"
+    recording, printed = path.read_bytes(), json.loads(path.with_suffix(".json").read_text("utf-8"))
+    outcome = replay_session(path).outcome()
+    assert outcome["complete"] and printed.keys() <= outcome.keys()
+    assert reduce(getitem, place, outcome) == pytest.approx(reduce(getitem, place, printed), rel=1e-6)
+    assert path.read_bytes() == recording

@@ -10,7 +10,7 @@ from daq_app.acquisition.run import Run
 from daq_app.exchanger.campaign import analyser as logbook
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.commands import COMMANDS, obey
-from daq_app.exchanger.campaign.plan import Plan
+from daq_app.exchanger.campaign.plan import SHUT_DOWN, Plan
 from daq_app.exchanger.campaign.procedure import Procedure
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES, load_rig
 from daq_app.exchanger.states.figures import state_figures
@@ -92,6 +92,10 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         if state.shutting_down:
             return Steadiness(False, "Switched off", "The heaters are off, and the rig is cooling down.")
         return indication(history, time_s, state.offsets_K, self.plan.rig.alarms.least_flow_l_h)
+
+    def left_to_do(self, state: Logbook) -> list[str]:
+        is_on = bool(state.checked) or state.setting is not None
+        return [step.text for step in SHUT_DOWN if is_on and step.key not in state.checked]
 
     def offsets(self, state: Logbook) -> Mapping[str, float]:
         return state.offsets_K

@@ -94,7 +94,7 @@ def find_states(
     recorder.history()
     if recorder.failure:
         raise recorder.failure
-    return recorder.snapshot.analysis
+    return recorder.latest.analysis
 
 
 def _isothermal_offsets(history: History, rig: Rig, start_s: float, end_s: float) -> dict[str, float]:

@@ -49,7 +49,7 @@ class TypedChannels:
         )
 
     def _ask(self) -> None:
-        with suppress(Stopped):
+        with self._run.failing_on_error(), suppress(Stopped):
             for _ in self._due_s:  # one round at the most
                 if name := self._next_due():
                     self._run.read_now(name)

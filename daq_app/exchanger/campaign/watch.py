@@ -76,7 +76,7 @@ class Watch:
     def log(self, data: Json) -> None:
         """Record a state. Only a steady one can show an imbalance: until then the rig itself stores heat."""
         self._recorder.emit("state_logged", **data)
-        states = self._recorder.snapshot.analysis.states
+        states = self._recorder.latest.analysis.states
         if not (states and data["steady"]):
             return
         self._recorder.clear_alarm("imbalance")

@@ -158,7 +158,7 @@ class ResistorStep(QWidget):
             self.answer.deleteLater()
         self.live, self.answer = live, AnswerBox(live.run.desk, self.notice)
         self._prompt.addWidget(self.answer)
-        self.notice.say("caution", live.advice)
+        self.notice.cautions(live.snapshot.status.warned)
         if self._stop_wanted:
             self.stop()
         self.started.emit(live)

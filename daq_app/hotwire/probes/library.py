@@ -122,7 +122,7 @@ def note_measured(recorder: Recorder[Any], probe: Probe, total_ohm: float, air_K
     except (InputError, OSError) as error:
         warnings = [Caution("probe_history", f"The cold resistance was not added to the history. {error}")]
     for warning in warnings:
-        recorder.alarm("probe history", warning.code, warning.message)
+        recorder.warn(warning)
 
 
 def drifts_percent(probe: Probe, readings: Sequence[ColdReading]) -> list[float]:

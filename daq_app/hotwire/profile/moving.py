@@ -43,9 +43,10 @@ class Mover:
 
     def move(self, position_mm: float, in_pause: bool = False) -> float:
         """Returns the position that is read back. Raises Interrupted, or Refused."""
-        self._run.sleep(0.0)  # no move begins after Stop
         with self._watching():
-            self._await_rest(position_mm, self._traverse.start_move(position_mm) + STALL_S, in_pause)
+            with self._run.commanding(self._traverse):  # no move begins after Stop
+                blind_s = self._traverse.start_move(position_mm)
+            self._await_rest(position_mm, blind_s + STALL_S, in_pause)
             self._traverse.verify()  # before the halt, which accepts wherever it finds the probe
         return self._read_back()
 
@@ -154,10 +155,11 @@ class Mover:
         self._is_at_start = False
         self._run.recorder.emit("zero_lost", reason="Homing was asked for.")
         with self._watching():
-            self._traverse.start_homing()
+            with self._run.commanding(self._traverse):
+                self._traverse.start_homing()
             self._await_rest(math.nan, HOMING_S, self._run.paused)
 
-    def _await_rest(self, target_mm: float, patience_s: float, in_pause: bool) -> None:
+    def _await_rest(self, target_mm: float, timeout_s: float, in_pause: bool) -> None:
         """A controller moves in wall time, even where a simulated tunnel runs faster."""
         run = self._run
         last_mm, changed_s, idle_polls = None, run.clock.wall(), 0
@@ -175,7 +177,7 @@ class Mover:
             idle_polls = 0 if motion.moving else idle_polls + 1
             if motion.position_mm != last_mm:
                 last_mm, changed_s = motion.position_mm, run.clock.wall()
-            elif run.clock.wall() - changed_s > patience_s:
+            elif run.clock.wall() - changed_s > timeout_s:
                 raise InstrumentError("The traverse does not report the end of its move.")
 
     @contextmanager

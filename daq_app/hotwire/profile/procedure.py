@@ -8,8 +8,9 @@ from daq_app.bench.bench import Bench
 from daq_app.hotwire.profile.analyser import TraverseState
 from daq_app.hotwire.profile.moving import REVIEW, Interrupted, Mover
 from daq_app.hotwire.profile.plan import TraversePlan
-from daq_app.hotwire.tunnel_runs import FlowBench
-from daq_app.hotwire.wire_bench import ATTEMPTS, Spoilt
+from daq_app.hotwire.readings import InvalidReading
+from daq_app.hotwire.settling_rules import LevelFlow
+from daq_app.hotwire.wire_bench import ATTEMPTS, WireBench
 from daq_app.hotwire.wire_signal import WireSignal
 from drivers.roles import Request
 
@@ -19,17 +20,15 @@ LOOK_OVER = Request(
 )
 
 
-class _TraverseBench(FlowBench):
-    def wait_while_paused(self) -> None:
-        """The mover sits out every pause, as it takes the jogs."""
-        if self.run.paused:
-            raise Interrupted
+def _leave_to_the_mover() -> None:
+    """It sits out every pause, as it takes the jogs."""
+    raise Interrupted
 
 
 class Traversing:
     def __init__(self, run: Run[TraverseState], bench: Bench, plan: TraversePlan) -> None:
         self._run, self._bench, self._plan = run, bench, plan
-        self._wire = _TraverseBench(run, bench, plan.bench.probe)
+        self._wire = WireBench(run, bench, plan.bench.probe, LevelFlow(), _leave_to_the_mover)
         self._signal = WireSignal(self._wire, plan.record, plan.bench.rate_Hz)
         self._mover = Mover(run, bench, ORIGINS[plan.kind])
 
@@ -102,9 +101,9 @@ class Traversing:
                     self._announce(activity)
                 try:
                     block = self._signal.next_block(wanted.duration_s - run.analysis.dwell.measured_s)
-                except Spoilt as spoilt:
+                except InvalidReading as invalid:
                     if (faults := faults + 1) == ATTEMPTS:
-                        raise RunFailed(f"A block of samples failed {faults} times: {spoilt}") from spoilt
+                        raise RunFailed(f"A block of samples failed {faults} times: {invalid}") from invalid
                 else:
                     self._mover.verify()
                     run.recorder.emit("block_taken", **block.facts)

@@ -8,7 +8,7 @@ import numpy as np
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
 from daq_app.hotwire.guard import WireGuard
-from daq_app.hotwire.readings import AIR, CURRENT, RESISTANCE
+from daq_app.hotwire.readings import AIR, CURRENT, RESISTANCE, InvalidReading
 from daq_app.hotwire.resistor.plan import ABOVE, BELOW, DRIVEN_A, IDLE_A, ROOM_C, TOLERANCE, ResistorPlan
 from daq_app.hotwire.wire_bench import NO_CURRENT_A, WRONG_PROBE
 from drivers.adapters import SetterAdapter
@@ -36,7 +36,6 @@ class ResistorProcedure:
         assert bench.setter, "a CTA bench file has one"
         self._run, self._setter, self._plan = run, bench.setter, plan
         self._guard = _ResistorGuard(run, bench.setter, plan)
-        run.screens[CURRENT] = self._guard.screen_current
         self._total_ohm = plan.total_ohm  # as measured, where the setter can
         self._step = ""
 
@@ -68,7 +67,7 @@ class ResistorProcedure:
                 go_on = steps[self._step]()
             except WireBroken:
                 go_on = self._found("an open circuit", OPEN)
-            except InstrumentError as error:
+            except (InstrumentError, InvalidReading) as error:
                 go_on = self._found("a fault", str(error))
             if not go_on:
                 return
@@ -89,7 +88,9 @@ class ResistorProcedure:
 
     def _cold(self) -> bool:
         plan = self._plan
-        if (total_ohm := self._setter.cold_resistance()) is None:
+        with self._run.commanding(self._setter):
+            total_ohm = self._setter.cold_resistance()
+        if total_ohm is None:
             return self._skipped(
                 "This instrument cannot measure it, so the resistor's value is taken on trust."
             )
@@ -170,7 +171,8 @@ class ResistorProcedure:
         return self._found(found, "" if abs(ratio - 1) <= TOLERANCE else remedy)
 
     def _hold(self, share: float) -> None:
-        self._guard.hold(share, share * self._total_ohm)
+        with self._run.commanding(self._setter):
+            self._guard.hold(share, share * self._total_ohm)
 
     def _idles(self, remedy: str) -> bool:
         if not isinstance(current_A := self._current(), Missing):
@@ -182,6 +184,8 @@ class ResistorProcedure:
     def _current(self) -> float | Missing:
         """A bridge's voltage is divided by the resistor, which is not what the bridge was set to."""
         self._run.sleep(SETTLING_S)
+        if fault := self._guard.tripped_by:  # it is in standby, so a reading would say nothing
+            return fault
         if (top_ohm := self._plan.top_ohm) is None:
             return self._read(CURRENT)
         volts = self._read("voltage")
@@ -195,7 +199,7 @@ class ResistorProcedure:
         run.sleep(0.0)  # the guard may have ended the run
         if len(values := run.recorder.history().good_values(channel, start_s, run.recorder.mark())):
             return float(np.median(values))
-        alarms = run.recorder.snapshot.status.alarms
+        alarms = run.recorder.latest.status.alarms
         alarm = alarms.get(f"reading {channel}") or next(iter(alarms.values()), None)
         if not alarm:
             return Missing("", "The instrument gives no value.")

@@ -3,6 +3,7 @@
 from daq_app.acquisition.desk import Stopped
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
+from daq_app.hotwire.settling_rules import Steady
 from daq_app.hotwire.sweep.analyser import SweepState
 from daq_app.hotwire.sweep.plan import SweepPlan
 from daq_app.hotwire.wire_bench import WireBench
@@ -12,8 +13,7 @@ REVIEW = Request("review", "All points are taken and the wire is off. Repeat or 
 
 
 def run_sweep(run: Run[SweepState], bench: Bench, plan: SweepPlan) -> None:
-    wire = WireBench(run, bench, plan.probe)
-    wire.tolerance = plan.settling_percent / 100
+    wire = WireBench(run, bench, plan.probe, Steady(plan.settling_percent / 100))
     wire.prepare(plan.overheats, plan.measure_cold_resistance)
     for velocity, overheat in plan.steps:
         if (velocity, overheat) not in run.analysis.steps:

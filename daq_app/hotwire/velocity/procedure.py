@@ -6,16 +6,17 @@ from pathlib import Path
 from daq_app.acquisition.run import Run, RunFailed
 from daq_app.bench.bench import Bench
 from daq_app.hotwire.probes.probe import load_probe
+from daq_app.hotwire.readings import InvalidReading
+from daq_app.hotwire.settling_rules import LevelFlow
 from daq_app.hotwire.tunnel_runs import (
     USUAL_OVERHEAT,
-    FlowBench,
     announce_time,
     is_simulated,
     mounted_probe,
 )
 from daq_app.hotwire.velocity.analyser import FlowState
 from daq_app.hotwire.velocity.plan import BenchPlan, VelocityPlan
-from daq_app.hotwire.wire_bench import ATTEMPTS, Spoilt
+from daq_app.hotwire.wire_bench import ATTEMPTS, WireBench
 from daq_app.hotwire.wire_signal import SEGMENTS, SINGLE_READINGS, STREAM, WireSignal, current_station
 from daq_app.problems import Caution, InputError
 
@@ -68,7 +69,7 @@ def plan_on_bench(
 
 
 def run_velocity(run: Run[FlowState], bench: Bench, plan: VelocityPlan, wanted: BenchPlan) -> None:
-    wire = FlowBench(run, bench, wanted.probe)
+    wire = WireBench(run, bench, wanted.probe, LevelFlow())
     signal = WireSignal(wire, plan, wanted.rate_Hz)
     wire.prepare_at(wanted.overheat, plan.calibration)
     if bench.simulation:
@@ -80,7 +81,7 @@ def run_velocity(run: Run[FlowState], bench: Bench, plan: VelocityPlan, wanted: 
     announce_time(run, "The time is up", run.analysis.measured_s, wanted.duration_s)
 
 
-def _take_blocks(run: Run[FlowState], wire: FlowBench, signal: WireSignal, wanted: BenchPlan) -> None:
+def _take_blocks(run: Run[FlowState], wire: WireBench, signal: WireSignal, wanted: BenchPlan) -> None:
     faults = 0
     while (measured_s := run.analysis.measured_s) < wanted.duration_s:
         if run.paused:
@@ -93,7 +94,7 @@ def _take_blocks(run: Run[FlowState], wire: FlowBench, signal: WireSignal, wante
         try:
             run.recorder.emit("block_taken", **signal.next_block(wanted.duration_s - measured_s).facts)
             faults = 0
-        except Spoilt as spoilt:
+        except InvalidReading as invalid:
             faults += 1
             if faults == ATTEMPTS:
-                raise RunFailed(f"A block of samples failed {faults} times: {spoilt}") from spoilt
+                raise RunFailed(f"A block of samples failed {faults} times: {invalid}") from invalid

@@ -8,9 +8,9 @@ import numpy as np
 
 from daq_app.api import open_session
 from daq_app.hotwire.probes.probe import load_probe
+from daq_app.hotwire.settling_rules import SHORTEST_WINDOW_S, Steady
 from daq_app.hotwire.sweep.experiment import SweepExperiment
 from daq_app.hotwire.sweep.plan import SweepPlan
-from daq_app.hotwire.wire_bench import SHORTEST_WINDOW_S, WireBench
 from daq_app.sessions.live import LiveRun, RunSettings
 
 VELOCITIES, OVERHEATS = tuple(map(float, range(6))), tuple(n / 10 for n in range(11, 19))
@@ -18,12 +18,12 @@ SEEDS = range(3)
 
 
 def dwell(seconds, averaged_s):
-    def wait(self):
-        self.run.sleep(seconds)
-        end_s = self.run.recorder.mark()
+    def wait(self, step):
+        step.run.sleep(seconds)
+        end_s = step.run.recorder.mark()
         return {"start_s": end_s - averaged_s, "end_s": end_s, "settled": True}
 
-    return patch.object(WireBench, "_await_settling", wait)
+    return patch.object(Steady, "window", wait)
 
 
 def sweep(seed):

@@ -1,0 +1,1 @@
+"""Things that take one set-point: baths, heaters, pumps and valves."""
