@@ -25,7 +25,11 @@ def test_a_run_with_faults(mishap, bench, tmp_path):
 
 @pytest.mark.parametrize(
     ("mishap", "bench"),
-    [(deadlines.meter_comes_back, "cta"), (deadlines.meter_overloaded, "record"), (deadlines.meter_overloaded, "record ni")],
+    [
+        (deadlines.meter_comes_back, "cta"),
+        (deadlines.meter_overloaded, "record"),
+        (deadlines.meter_overloaded, "record ni"),
+    ],
 )
 def test_a_wire_that_cannot_be_seen_goes_to_standby_in_simulated_time(mishap, bench, tmp_path):
     judge, _ = fault_run(CASES.index((mishap, bench)), tmp_path)

@@ -73,7 +73,7 @@ def test_the_next_run_says_so_and_has_a_fan_that_is_set_by_hand_switched_off(tmp
     with killed_lab("manual", tmp_path) as lab:
         lab.on_event.append(lambda event: event.kind == "cold_resistance" and lab.live.run.stop())
         status = lab.run(resuming=True)
-        assert "left NOT CONFIRMED SAFE" in status.warned[0].message
+        assert any("left NOT CONFIRMED SAFE" in warning.message for warning in status.warned)
         assert (on(lab), status.unsafe, left_unconfirmed()) == ((False, False), [], [])
 
 

@@ -120,7 +120,7 @@ def test_what_does_not_fit_the_session_is_refused(heatbench, option, words):
         ("sweep", ("sweeps", 1, "h_W_m2K")),
         ("campaign", ("states", 1, "k_W_m2K")),
         ("calibration", ("king", "b")),
-        ("track", ("track", 2, "h_W_m2K")),
+        ("track", ("track", -1, "h_W_m2K")),
         ("velocity", ("mean_m_s",)),
         ("traverse", ("profiles", 0, "momentum_thickness_m")),
     ],
