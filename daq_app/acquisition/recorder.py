@@ -63,6 +63,7 @@ class Recorder(Generic[State]):
         self.snapshot = start  # for showing: the same, but without results that are not yet on disk
         self.failure: Exception | None = None
         self.annotate: Callable[[str, Json], Json] = lambda kind, data: {}  # adds to an event's data
+        self.on_result: Callable[[Result], None] = lambda result: None  # must return at once
         self._store, self._now, self._analyser = store, clock.now, analyser
         self._last_s = -math.inf
         self._fresh: dict[str, list[float]] = {}
@@ -119,6 +120,8 @@ class Recorder(Generic[State]):
             self._commit()
         elif results:
             self._await_disk(lambda: self._results_stored == self._results_emitted, RESULT_WAIT_S)
+        for result in results:
+            self.on_result(result)
         return event
 
     def warn(self, warning: Caution) -> None:

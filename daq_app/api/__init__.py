@@ -7,7 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from daq_app.api.attending import Prompt as Prompt
+    from daq_app.api.attending import RunError as RunError
     from daq_app.api.reading import analyse_session as analyse_session
+    from daq_app.api.running import run as run
+    from daq_app.plans.exchanger import Campaign as Campaign
+    from daq_app.plans.exchanger import Monitor as Monitor
+    from daq_app.plans.flow import Calibrate as Calibrate
+    from daq_app.plans.flow import Traverse as Traverse
+    from daq_app.plans.flow import Velocity as Velocity
+    from daq_app.plans.overheats import Sweep as Sweep
+    from daq_app.plans.overheats import Track as Track
     from daq_app.problems import InputError as InputError
     from daq_app.sessions.experiment import Corrections as Corrections
     from daq_app.sessions.reader import Session as Session
@@ -16,6 +26,11 @@ if TYPE_CHECKING:
 # By module under daq_app. A name that is added here is also imported above, for type checkers.
 _OFFERED = {
     "api.reading": "analyse_session",
+    "api.attending": "Prompt RunError",
+    "api.running": "run",
+    "plans.exchanger": "Campaign Monitor",
+    "plans.flow": "Calibrate Traverse Velocity",
+    "plans.overheats": "Sweep Track",
     "problems": "InputError",
     "sessions.experiment": "Corrections",
     "sessions.reader": "Session open_session",

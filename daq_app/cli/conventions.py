@@ -28,7 +28,7 @@ stderr = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, std
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread each parameter whose type is a dataclass of annotated options into those options."""
+    """Spread each parameter whose type is a plan, or a dataclass of annotated options, into those options."""
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in _spread(command)]
 
     @functools.wraps(command)
@@ -45,17 +45,39 @@ def _groups(target: Callable[..., Any]) -> dict[str, Any]:
     return {
         name: hint
         for name, hint in hints.items()
-        if isinstance(hint, type) and dataclasses.is_dataclass(hint)
+        if isinstance(hint, type) and (dataclasses.is_dataclass(hint) or hasattr(hint, "kinds"))
     }
 
 
 def _spread(target: Callable[..., Any]) -> list[inspect.Parameter]:
+    if hasattr(target, "kinds"):
+        return [_option_of(target, name) for name in target.kinds()]
     groups = _groups(target)
     own = [p for p in inspect.signature(target).parameters.values() if p.name not in groups]
     return own + [p for group in groups.values() for p in _spread(group)]
 
 
+def _option_of(plan: Any, name: str) -> inspect.Parameter:
+    """Values reach the plan as they were typed, and None if they were not, so that it alone judges them."""
+    from daq_app.plans.fields import Flag
+    from daq_app.plans.plan import flag_of
+
+    kind, default = plan.kinds()[name], plan.default_of(name)
+    names = [flag_of(each) for each in (name, kind.also) if each]
+    if isinstance(kind, Flag):
+        names[0] += f"/{flag_of(kind.opposite)}" * bool(kind.opposite)
+        hint: Any = Annotated[bool, typer.Option(*names, help=kind.help)]
+    else:
+        note = "" if default is None else f"  [default: {kind.show(default).replace('; ', ',')}]"
+        note += "  [required]" * plan.model_fields[name].is_required()
+        hint = Annotated[str | None, typer.Option(*names, metavar=kind.placeholder, help=kind.help + note)]
+        default = None
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)
+
+
 def _call(target: Callable[..., Any], given: Mapping[str, Any]) -> Any:
+    if hasattr(target, "kinds"):
+        return target(**{name: given[name] for name in target.kinds()})
     groups, names = _groups(target), inspect.signature(target).parameters
     return target(**{name: _call(groups[name], given) if name in groups else given[name] for name in names})
 

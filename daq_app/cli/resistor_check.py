@@ -9,11 +9,8 @@ from daq_app.bench.bench import BenchFile
 from daq_app.bench.port_locks import is_built_in
 from daq_app.cli.conventions import deliver, stderr, stdout
 from daq_app.cli.terminal import announce_end, attend
-from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.resistor.experiment import ResistorCheck
-from daq_app.hotwire.resistor.plan import USUAL_WATTS, plan_for
-from daq_app.presentation.notation import parse_number
-from daq_app.problems import InputError
+from daq_app.plans.resistor import Resistor
 
 _LOOKS = {
     "ok": ("ok", "green"),
@@ -23,20 +20,8 @@ _LOOKS = {
 }
 
 
-def check_on_resistor(
-    file: BenchFile,
-    ohms: str | None,
-    probe: str | None,
-    watts: str | None,
-    voltmeter: bool,
-    as_json: bool,
-) -> NoReturn:
-    if ohms is None or probe is None:
-        raise InputError(
-            "The check on a resistor needs --resistor OHMS, and --probe for the probe that it replaces."
-        )
-    rating = USUAL_WATTS if watts is None else parse_number(watts, "--watts")
-    plan = plan_for(file, load_probe(probe), parse_number(ohms, "--resistor"), rating, voltmeter)
+def check_on_resistor(file: BenchFile, asked: Resistor, as_json: bool) -> NoReturn:
+    plan = asked.on(file)
     stderr.print(
         f"The resistor gets the setter's full current. It must bear {plan.watts:g} W, and may become hot."
     )

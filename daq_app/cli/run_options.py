@@ -1,72 +1,51 @@
-"""The options of every command that runs a bench, and where such a command then goes."""
+"""Where a command that runs a bench goes: to the window or the terminal."""
 
-import math
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from daq_app.cli.conventions import JsonFlag, OverwriteFlag, check_new_file
-from daq_app.cli.sharing import ShareOptions, shared
+from daq_app.cli.conventions import JsonFlag
+from daq_app.cli.plan_options import Command, plan_command
+from daq_app.cli.sharing import shared
 from daq_app.cli.window import wants_window
-from daq_app.presentation.notation import parse_number
-from daq_app.problems import InputError
+from daq_app.plans import PLANS
 
 if TYPE_CHECKING:
-    from daq_app.sessions.experiment import BenchExperiment
-    from daq_app.sessions.reader import Session
+    from daq_app.plans.options import RunOptions
+    from daq_app.plans.plan import Plan
+    from daq_app.plans.sharing import ShareOptions
+    from daq_app.sessions.live import LiveRun
 
-BenchOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A bench file. Without one, the built-in simulated bench.")
-]
-SpeedOption = Annotated[
-    str | None, typer.Option(metavar="X|max", help="How many times faster than real time a simulation runs.")
-]
 HeadlessFlag = Annotated[bool, typer.Option("--headless", help="Work in the terminal instead of the window.")]
+RUN_MODELS = {"options": "options:RunOptions", "share": "sharing:ShareOptions"}
 
 
 @dataclass(frozen=True)
-class RunOptions:
-    bench: BenchOption = None
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The session file. By default in Documents/HeatBench.")
-    ] = None
-    overwrite: OverwriteFlag = False
-    speed: SpeedOption = None
-    seed: Annotated[int, typer.Option(min=0, help="Seed of the simulated noise.")] = 0
+class Display:
     headless: HeadlessFlag = False
     as_json: JsonFlag = False
-    share: ShareOptions = field(default_factory=ShareOptions)
 
 
-def parse_speed(text: str | None) -> float | None:
-    if text is None:
-        return None
-    speed = (
-        math.inf if text.lower() == "max" else parse_number(text.rstrip("xX"), "--speed, unless it is max,")
-    )
-    if speed <= 0:
-        raise InputError("--speed must be above 0, or max.")
-    return speed
+def run_command(commands: typer.Typer, command: str) -> Callable[[Command], Command]:
+    """For a function that takes `plan`, `options` and `share`."""
+    return plan_command(commands, plan=PLANS[command], **RUN_MODELS)
 
 
-def launch(
-    experiment: "BenchExperiment[Any]",
-    options: RunOptions,
-    resuming: "Session | None" = None,
-) -> None:
-    """Run in the window or the terminal."""
+def launch(plan: "Plan", options: "RunOptions", share: "ShareOptions", display: Display) -> None:
+    from daq_app.plans.options import open_run
+
+    show_run(lambda in_window: open_run(plan, options, in_window), share, display)
+
+
+def show_run(opening: Callable[[bool], "LiveRun[Any]"], share: "ShareOptions", display: Display) -> None:
+    """`opening` is told whether there will be a window."""
     from daq_app.cli.terminal import run_in_terminal
-    from daq_app.sessions.live import LiveRun, RunSettings
 
-    if options.out:
-        check_new_file(options.out, options.overwrite)
-    sharing = options.share.sharing()
-    in_window = wants_window(options.headless or options.as_json)
-    speed = parse_speed(options.speed)
-    settings = RunSettings(options.bench, options.out, options.overwrite, speed, options.seed, in_window)
-    live = LiveRun(experiment, settings, resuming)
+    sharing = share.sharing()
+    in_window = wants_window(display.headless or display.as_json)
+    live = opening(in_window)
     if in_window:
         from daq_app.gui.application import run_window
 
@@ -77,4 +56,4 @@ def launch(
 
         raise typer.Exit(run_window(show))
     with shared(live.path, sharing):
-        run_in_terminal(live, options.as_json)
+        run_in_terminal(live, display.as_json)

@@ -30,13 +30,6 @@ def optional_number(text: str | None, option: str) -> float | None:
     return None if text is None else parse_number(text, option)
 
 
-MountedProbe = Annotated[
-    str | None,
-    text_option("P", "S1 to S4, a library probe or a probe file. A simulated bench takes S2 without it."),
-]
-Overheat = Annotated[
-    str | None, text_option("N", "The overheat ratio N = Rw/R0. On a bench 1.6 if not given.")
-]
 AirTemperature = Annotated[str | None, text_option("°C", "The air's temperature, where none is recorded.")]
 
 

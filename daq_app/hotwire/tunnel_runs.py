@@ -29,7 +29,7 @@ def is_simulated(bench: Path | None) -> bool:
     return bench is None or load_bench(bench).simulated
 
 
-def mounted_probe(name: str | None, bench: Path | None) -> Probe:
+def mounted_probe(name: str | Path | None, bench: Path | None) -> Probe:
     """A real wire is never heated on a guess."""
     if name is None and not is_simulated(bench):
         raise InputError(f"{bench} describes real instruments. Say which probe is mounted, with --probe.")

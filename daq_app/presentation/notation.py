@@ -32,6 +32,17 @@ def parse_numbers(text: str, what: str) -> tuple[float, ...]:
     return tuple(parse_number(part, f"{what}: each entry") for part in parts)
 
 
+def parse_speed(text: str | None) -> float | None:
+    if text is None:
+        return None
+    speed = (
+        math.inf if text.lower() == "max" else parse_number(text.rstrip("xX"), "--speed, unless it is max,")
+    )
+    if speed <= 0:
+        raise InputError("--speed must be above 0, or max.")
+    return speed
+
+
 def show(value: float | None, spec: str = ".4g") -> str:
     """A number for display, or a dash where there is none."""
     return format(value, spec) if value is not None and math.isfinite(value) else MISSING

@@ -16,7 +16,7 @@ from daq_app.acquisition.clock import make_clock
 from daq_app.acquisition.desk import Desk
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.run import Run
-from daq_app.bench.bench import BenchFile, builtin_bench, load_bench, open_bench, parse_bench
+from daq_app.bench.bench import BenchFile, Nobody, builtin_bench, load_bench, open_bench, parse_bench
 from daq_app.bench.port_locks import is_built_in
 from daq_app.physics.fluids import fluid_properties
 from daq_app.presentation.jsonable import Json
@@ -181,6 +181,16 @@ class LiveRun(Generic[State]):
             self._writer.close()
         else:
             self._writer.discard()
+
+
+def check_run(experiment: BenchExperiment[State], settings: RunSettings) -> float:
+    """Refuses what a run would refuse of its plan and bench, with no link opened. Returns its speed."""
+    experiment.check_plan()
+    file = _bench_file(experiment.bench_kind, settings, None, experiment.moves_probe)
+    plant = {} if file.simulator else experiment.plant()  # a simulator of its own may be serving a run
+    with closing(open_bench(file, operator=Nobody(), now=lambda: 0.0, seed=0, plant=plant)) as bench:
+        experiment.check_bench(bench)
+    return _speed(file, settings.speed, experiment.simulated_speed)
 
 
 def _bench_file(kind: str, settings: RunSettings, resuming: Session | None, moves_probe: bool) -> BenchFile:

@@ -22,7 +22,7 @@ from tests.hotwire.traverse_cases import bench_text, experiment
 
 def trial(kind, seed, folder):
     planned = experiment(
-        kind, USUAL_POSITIONS[kind], longest_s=LONGEST_DWELL_S, rate_Hz=1000.0, settling_s=SETTLING_S
+        kind, USUAL_POSITIONS[kind], max_dwell=LONGEST_DWELL_S, rate=1000.0, settle=SETTLING_S
     )
     (bench := Path(folder, "bench.toml")).write_text(
         bench_text("grbl", "labjack", (-50, 50)), encoding="utf-8"

@@ -1,9 +1,8 @@
 """Benches and plans for traverses."""
 
 from daq_app.bench.bench import builtin_bench
-from daq_app.hotwire.profile.experiment import TraverseExperiment
-from daq_app.hotwire.profile.plan import plan_traverse
-from daq_app.hotwire.velocity.log import velocity_plan
+from daq_app.plans.flow import Traverse
+from daq_app.plans.options import RunOptions
 from resources import resource_path
 
 CALIBRATION = resource_path("examples", "tunnel", "calibration.toml")
@@ -23,6 +22,5 @@ def bench_text(driver, variant=None, travel_mm=TRAVEL_MM, more=""):
 
 def experiment(kind="boundary-layer", positions="2,6,14,24,40", **keys):
     """A brief one, unless `keys` say otherwise."""
-    keys = {"longest_s": 0.9, "rate_Hz": 128.0, "settling_s": 0.1} | keys
-    plan = plan_traverse(velocity_plan(CALIBRATION, "king", None), None, kind, positions, **keys)
-    return TraverseExperiment(plan.setup())
+    keys = {"max_dwell": 0.9, "rate": 128.0, "settle": 0.1} | keys
+    return Traverse(calibration=CALIBRATION, kind=kind, positions=positions, **keys).experiment(RunOptions())

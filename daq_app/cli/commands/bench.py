@@ -2,12 +2,16 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from daq_app.cli.conventions import JsonFlag, OverwriteFlag, check_new_file, deliver, stdout
+from daq_app.cli.plan_options import plan_command
 from daq_app.problems import InputError
+
+if TYPE_CHECKING:
+    from daq_app.plans.resistor import Resistor
 
 GROUP = "bench"
 commands = typer.Typer()
@@ -47,24 +51,8 @@ def ports(as_json: JsonFlag = False) -> None:
     deliver({"ports": listed}, as_json, lambda: stdout.print("\n".join(lines) or none))
 
 
-@commands.command()
-def check(
-    file: BenchArgument,
-    resistor: Annotated[
-        str | None,
-        typer.Option(metavar="OHMS", help="Check setter and meter on this resistor, in place of the wire."),
-    ] = None,
-    probe: Annotated[
-        str | None, typer.Option(metavar="P", help="The probe that the resistor stands in for.")
-    ] = None,
-    watts: Annotated[
-        str | None, typer.Option(metavar="W", help="The resistor's rating; by default 5.")
-    ] = None,
-    voltmeter: Annotated[
-        bool, typer.Option("--voltmeter", help="Also compare the current with the resistor's voltage, typed.")
-    ] = False,
-    as_json: JsonFlag = False,
-) -> None:
+@plan_command(commands, plan="resistor:Resistor")
+def check(file: BenchArgument, plan: "Resistor", as_json: JsonFlag = False) -> None:
     """Test each instrument: its identity and a reading. Nothing is switched on, except with --resistor."""
     from daq_app.bench.bench import load_bench
     from daq_app.bench.check import check_bench
@@ -72,10 +60,10 @@ def check(
     from drivers.roles import Missing
 
     bench = load_bench(file)
-    if voltmeter or (resistor, probe, watts) != (None, None, None):
+    if plan.table() or plan.given("watts"):
         from daq_app.cli.resistor_check import check_on_resistor
 
-        check_on_resistor(bench, resistor, probe, watts, voltmeter, as_json)
+        check_on_resistor(bench, plan, as_json)
     checks = check_bench(bench)
     instruments = [
         {

@@ -1,19 +1,21 @@
 """`replay`, `resume` and `info`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daq_app.cli.conventions import JsonFlag, deliver, print_table, stdout, with_option_groups
-from daq_app.cli.run_options import HeadlessFlag, RunOptions, SpeedOption, launch, parse_speed
-from daq_app.cli.sharing import ShareOptions
+from daq_app.cli.conventions import JsonFlag, deliver, print_table, stdout
+from daq_app.cli.plan_options import plan_command
+from daq_app.cli.run_options import Display, HeadlessFlag, show_run
 from daq_app.cli.window import wants_window
-from daq_app.presentation.notation import parse_number, show_duration
+from daq_app.presentation.notation import parse_number, parse_speed, show_duration
 from daq_app.problems import Caution
 
 if TYPE_CHECKING:
+    from daq_app.plans.sharing import ShareOptions
     from daq_app.sessions.tally import Tally
 
 commands = typer.Typer()
@@ -74,28 +76,24 @@ def replay(
     replay_in_terminal(comparison, playing_speed, as_json)
 
 
-@commands.command()
-@with_option_groups
+@plan_command(commands, share="sharing:ShareOptions")
 def resume(
     session: SessionArgument,
-    share: ShareOptions,
+    share: "ShareOptions",
+    display: Display,
     bench: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A bench file to use instead of the recorded one.")
     ] = None,
-    speed: SpeedOption = None,
-    headless: HeadlessFlag = False,
-    as_json: JsonFlag = False,
+    speed: Annotated[str | None, typer.Option(metavar="X|max", help="The speed of a simulation.")] = None,
 ) -> None:
     """Carry on with an interrupted run, from its first unfinished point."""
     from daq_app.experiments import resumable_experiment
+    from daq_app.sessions.live import LiveRun, RunSettings
     from daq_app.sessions.reader import open_session
 
     opened = open_session(session)
-    launch(
-        resumable_experiment(opened),
-        RunOptions(bench, speed=speed, headless=headless, as_json=as_json, share=share),
-        opened,
-    )
+    experiment, settings = resumable_experiment(opened), RunSettings(bench, speed=parse_speed(speed))
+    show_run(lambda shown: LiveRun(experiment, replace(settings, in_window=shown), opened), share, display)
 
 
 @commands.command()

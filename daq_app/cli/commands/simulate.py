@@ -9,7 +9,7 @@ import typer
 
 from daq_app.cli.commands.bench import KindArgument
 from daq_app.cli.conventions import JsonFlag, OverwriteFlag, check_new_file, deliver, stdout
-from daq_app.cli.run_options import parse_speed
+from daq_app.presentation.notation import parse_speed
 from daq_app.problems import InputError
 from daq_app.system.interrupts import catching_interrupts
 

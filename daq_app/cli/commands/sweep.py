@@ -1,14 +1,18 @@
-"""`cta run` and `cta fit`."""
+"""`cta run`, `cta track` and `cta fit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from daq_app.cli.conventions import JsonFlag, print_outcome, with_option_groups
-from daq_app.cli.run_options import RunOptions, launch
+from daq_app.cli.run_options import Display, launch, run_command
 from daq_app.cli.table_options import TableOptions
-from daq_app.presentation.notation import parse_number, parse_numbers
+
+if TYPE_CHECKING:
+    from daq_app.plans.options import RunOptions
+    from daq_app.plans.overheats import Sweep, Track
+    from daq_app.plans.sharing import ShareOptions
 
 GROUP = "cta"
 commands = typer.Typer()
@@ -21,33 +25,16 @@ PublishedFlag = Annotated[
 ]
 
 
-@commands.command()
-@with_option_groups
-def run(
-    options: RunOptions,
-    probe: ProbeOption,
-    velocities: Annotated[str, typer.Option(metavar="LIST", help="Air velocities in m/s.")] = "0,1,2,3,4,5",
-    overheats: Annotated[
-        str, typer.Option(metavar="LIST", help="Overheat ratios N = Rw/R0.")
-    ] = "1.1,1.2,1.3,1.4,1.5,1.6,1.7,1.8",
-    r0_from_probe: Annotated[
-        bool, typer.Option("--r0-from-probe", help="Take the cold resistance from the probe file.")
-    ] = False,
-    settling: Annotated[
-        str,
-        typer.Option(metavar="PERCENT", help="How steady the current must be. Raise it for a restless flow."),
-    ] = "0.05",
-    published_constants: PublishedFlag = False,
-) -> None:
+@run_command(commands, "cta run")
+def run(plan: "Sweep", options: "RunOptions", share: "ShareOptions", display: Display) -> None:
     """Step through overheat ratios at each velocity, and show h as it is measured."""
-    from daq_app.hotwire.probes.probe import load_probe
-    from daq_app.hotwire.sweep.experiment import SweepExperiment
-    from daq_app.hotwire.sweep.plan import SweepPlan
+    launch(plan, options, share, display)
 
-    lists = parse_numbers(velocities, "--velocities"), parse_numbers(overheats, "--overheats")
-    settling_percent = parse_number(settling, "--settling")
-    plan = SweepPlan(load_probe(probe), *lists, not r0_from_probe, published_constants, settling_percent)
-    launch(SweepExperiment.from_plan(plan), options)
+
+@run_command(commands, "cta track")
+def track(plan: "Track", options: "RunOptions", share: "ShareOptions", display: Display) -> None:
+    """Alternate two overheat ratios, and show h and the wire's time constant as they change."""
+    launch(plan, options, share, display)
 
 
 @commands.command()

@@ -2,16 +2,19 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daq_app.cli.commands.tunnel_velocity import CurveChoice
 from daq_app.cli.conventions import JsonFlag, OverwriteFlag, check_new_file, print_outcome, with_option_groups
-from daq_app.cli.run_options import RunOptions, launch
+from daq_app.cli.run_options import Display, launch, run_command
 from daq_app.cli.table_options import TableOptions
-from daq_app.cli.tunnel_options import AirTemperature, CsvOptions, optional_number, text_option
-from daq_app.presentation.notation import parse_number
+from daq_app.cli.tunnel_options import CsvOptions, optional_number, text_option
+
+if TYPE_CHECKING:
+    from daq_app.plans.flow import Traverse
+    from daq_app.plans.options import RunOptions
+    from daq_app.plans.sharing import ShareOptions
 
 GROUP = "cta"
 commands = typer.Typer()
@@ -77,64 +80,7 @@ def profile(
     print_outcome(profiles_json(stations, cautions), profile_tables(stations), as_json)
 
 
-@commands.command()
-@with_option_groups
-def traverse(
-    options: RunOptions,
-    calibration: Annotated[Path, text_option("FILE", "A saved calibration, or its session or table.")],
-    kind: KindOption,
-    positions: Annotated[
-        str | None, text_option("LIST", "In mm from the zero: 0.5,1,2 or FROM:TO:COUNT or FROM:TO:COUNT:log.")
-    ] = None,
-    velocity: Annotated[
-        str | None, text_option("M/S", "Set the tunnel. Without it, a real one is left alone.")
-    ] = None,
-    uncertainty: Annotated[
-        str | None,
-        text_option("PERCENT", "Stay until each mean has this U95. By default 1, and 0.5 in a wake."),
-    ] = None,
-    max_dwell: Annotated[str, text_option("S", "The most seconds of samples at a point.")] = "60",
-    min_dwell: Annotated[str | None, text_option("S", "The fewest; by default 1.")] = None,
-    settle: Annotated[str, text_option("S", "The wait after each move.")] = "0.5",
-    rate: Annotated[str, text_option("HZ", "Samples a second; 0 for single readings.")] = "1000",
-    chord: Chord = None,
-    free_stream: FreeStream = None,
-    viscosity: Viscosity = None,
-    curve: Annotated[CurveChoice, typer.Option(help="The calibration's curve to use.")] = CurveChoice.KING,
-    air_temperature: AirTemperature = None,
-    pressure: Annotated[
-        str | None, text_option("KPA", "The air's pressure, if not the calibration's.")
-    ] = None,
-    probe: Annotated[str | None, text_option("P", "The probe, if the calibration names none.")] = None,
-    overheat: Annotated[str | None, text_option("N", "The ratio, if the calibration names none.")] = None,
-) -> None:
+@run_command(commands, "cta traverse")
+def traverse(plan: "Traverse", options: "RunOptions", share: "ShareOptions", display: Display) -> None:
     """Move the probe through a boundary layer or a wake, and reduce the profile as it grows."""
-    from daq_app.hotwire.profile.experiment import TraverseExperiment
-    from daq_app.hotwire.profile.plan import plan_traverse
-    from daq_app.hotwire.profile.reduction import parse_length
-    from daq_app.hotwire.velocity.log import velocity_plan
-
-    record = velocity_plan(
-        calibration,
-        curve.value,
-        optional_number(air_temperature, "--air-temperature"),
-        optional_number(pressure, "--pressure"),
-        optional_number(viscosity, "--viscosity"),
-    )
-    plan = plan_traverse(
-        record,
-        options.bench,
-        kind.value,
-        positions,
-        velocity_m_s=optional_number(velocity, "--velocity"),
-        uncertainty_percent=optional_number(uncertainty, "--uncertainty"),
-        longest_s=parse_number(max_dwell, "--max-dwell"),
-        shortest_s=optional_number(min_dwell, "--min-dwell"),
-        settling_s=parse_number(settle, "--settle"),
-        rate_Hz=parse_number(rate, "--rate") or None,
-        chord_m=None if chord is None else parse_length(chord, "--chord"),
-        free_stream_m_s=optional_number(free_stream, "--free-stream"),
-        probe=probe,
-        overheat=optional_number(overheat, "--overheat"),
-    )
-    launch(TraverseExperiment(plan.setup()), options)
+    launch(plan, options, share, display)

@@ -3,36 +3,28 @@
 import json
 import threading
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from daq_app.cli.conventions import stderr
-from daq_app.cli.sharing import (
-    CaFileOption,
-    LanFlag,
-    NameOption,
-    PortOption,
-    PublishOption,
-    ShareOptions,
-    show_addresses,
-)
+from daq_app.cli.plan_options import plan_command
+from daq_app.cli.sharing import show_addresses
 from daq_app.problems import InputError
+
+if TYPE_CHECKING:
+    from daq_app.plans.sharing import Serving
 
 commands = typer.Typer()
 
 
-@commands.command()
+@plan_command(commands, serving="sharing:Serving")
 def watch(
+    serving: "Serving",
     session: Annotated[Path | None, typer.Argument(help="A session, which may still be recording.")] = None,
     broker: Annotated[
         str | None, typer.Option(metavar="mqtt://HOST:PORT", help="Show every rig on this broker instead.")
     ] = None,
-    port: PortOption = 0,
-    lan: LanFlag = False,
-    publish: PublishOption = None,
-    name: NameOption = None,
-    ca_file: CaFileOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the address as one line of JSON.")] = False,
     no_page: Annotated[bool, typer.Option("--no-page", hidden=True)] = False,
     child: Annotated[bool, typer.Option("--child", hidden=True)] = False,
@@ -47,15 +39,17 @@ def watch(
         if as_json:
             typer.echo(json.dumps({"url": next(iter(urls), None), "urls": urls, "warnings": []}))
         else:
-            show_addresses(urls, lan)
+            show_addresses(urls, serving.lan)
 
-    if (session is None) == (broker is None) or (broker and publish):
+    if (session is None) == (broker is None) or (broker and serving.publish):
         raise InputError("Give either a session, or --broker mqtt://HOST:PORT for all rigs on a broker.")
     stop = threading.Event()
     if child:
         service.stop_with_parent(stop)
     with catching_interrupts(lambda _attended: stop.set()):
         if broker:
-            service.watch_broker(Sharing(True, port, lan, Broker.of(broker, ca_file)), stop, ready)
-        elif session and (sharing := ShareOptions(not no_page, lan, port, publish, name, ca_file).sharing()):
+            service.watch_broker(
+                Sharing(True, serving.port, serving.lan, Broker.of(broker, serving.ca_file)), stop, ready
+            )
+        elif session and (sharing := serving.with_page(not no_page)):
             service.watch_session(session, sharing, stop, ready, stderr.print)

@@ -51,8 +51,6 @@ class ResistorPlan(BaseModel):
                 f"A resistor of {self.resistor_ohm:g} Ω cannot stand in for {self.probe.name}. "
                 f"Take one of {lowest:g} to {highest:g} Ω, best near {self.probe.r0_ohm:.2g} Ω."
             )
-        if not 0 < self.watts <= 1000:
-            raise InputError(f"Give the resistor's rating in watts, such as 5, not {self.watts:g}.")
 
     def steps(self) -> dict[str, tuple[str, str]]:
         """Each one's title and what it expects, in their order."""

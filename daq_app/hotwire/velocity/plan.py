@@ -9,12 +9,11 @@ from daq_app.acquisition.records import Array
 from daq_app.hotwire.calibration.file import Calibration, Curve
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import AIR, AIR_SPAN_S
-from daq_app.hotwire.tunnel_runs import Plan, check_duration, check_velocities
+from daq_app.hotwire.tunnel_runs import Plan
 from daq_app.physics.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K
 from daq_app.physics.warm_air import air_viscosity
-from daq_app.problems import Caution, InputError
+from daq_app.problems import Caution
 
-RATES_HZ = (32, 10_000_000)
 SAME_AIR_K = 0.002  # makes 0.004 % of the velocity
 
 
@@ -28,14 +27,6 @@ class BenchPlan(Plan):
 
     def check(self) -> None:
         self.probe.check_overheats((self.overheat,))
-        check_duration(self.duration_s)
-        check_velocities((self.velocity_m_s or 0.0,))
-        if self.rate_Hz is not None and not RATES_HZ[0] <= self.rate_Hz <= RATES_HZ[1]:
-            raise InputError(
-                f"The rate can be {RATES_HZ[0]} to {RATES_HZ[1]} samples a second, not {self.rate_Hz:g}."
-            )
-        if not 0 <= self.turbulence_percent <= 50:
-            raise InputError("The simulated turbulence can be 0 to 50 %.")
 
 
 class RecordPlan(Plan):

@@ -33,7 +33,7 @@ USUAL_RATE_HZ, USUAL_DURATION_S, USUAL_TURBULENCE_PERCENT = 1000.0, 10.0, 5.0
 def plan_on_bench(
     plan: VelocityPlan,
     bench: Path | None,
-    probe: str | None = None,
+    probe: str | Path | None = None,
     overheat: float | None = None,
     duration_s: float = USUAL_DURATION_S,
     rate_Hz: float | None = USUAL_RATE_HZ,

@@ -19,6 +19,8 @@ from daq_app.hotwire.profile.experiment import TraverseExperiment
 from daq_app.hotwire.profile.reduction import KINDS, Method, Station
 from daq_app.hotwire.profile.table import PROFILE_COLUMNS, reduce_table, write_profiles
 from daq_app.hotwire.velocity.procedure import USUAL_RATE_HZ
+from daq_app.plans.flow import Traverse
+from daq_app.plans.options import RunOptions
 from daq_app.presentation.views import MainResult
 from daq_app.problems import Caution
 from daq_app.tables import ReadOptions
@@ -89,24 +91,26 @@ class TraverseSetupPage(SetupPage):
         self._show_kind()
 
     def experiment(self) -> TraverseExperiment:
-        flow, kind = self.flow.values(), self.kind.currentData()
-        planned = plan.plan_traverse(
-            self.calibration.plan(flow),
-            self.bench_field.path(),
-            kind,
-            self.positions.text().strip(),
-            velocity_m_s=self.velocity.optional_value(),
-            uncertainty_percent=self.uncertainty.optional_value(),
-            longest_s=self.longest.value(),
-            shortest_s=self.shortest.optional_value(),
-            settling_s=self.settling.value(),
-            rate_Hz=self.rate.optional_value() or None,
-            chord_m=flow[-1] if kind == "wake" else None,
-            free_stream_m_s=self.free_stream.optional_value(),
-            probe=self.probe_picker.name(),
+        air_C, pressure, viscosity, chord = self.flow.values()
+        return Traverse(
+            calibration=self.calibration.file.path(),
+            curve=self.calibration.curve.currentData(),
+            kind=self.kind.currentData(),
+            positions=self.positions.text().strip(),
+            velocity=self.velocity.optional_value(),
+            uncertainty=self.uncertainty.optional_value(),
+            max_dwell=self.longest.value(),
+            min_dwell=self.shortest.optional_value(),
+            settle=self.settling.value(),
+            rate=self.rate.optional_value() or 0,
+            chord=chord if self.kind.currentData() == "wake" else None,
+            free_stream=self.free_stream.optional_value(),
+            probe=self.probe_picker.name() or None,
             overheat=self.overheat.optional_value(),
-        )
-        return TraverseExperiment(planned.setup())
+            air_temperature=air_C,
+            pressure=pressure,
+            viscosity=viscosity,
+        ).experiment(RunOptions(bench=self.bench_field.path()))
 
     def _show_kind(self) -> None:
         kind = self.kind.currentData()

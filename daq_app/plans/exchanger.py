@@ -1,0 +1,172 @@
+"""The jobs on a heat-exchanger rig."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from daq_app.exchanger.campaign import plan as stored
+from daq_app.exchanger.campaign.experiment import ExchangerExperiment
+from daq_app.exchanger.rig import Rig, load_rig
+from daq_app.exchanger.states.choices import parse_flow
+from daq_app.exchanger.steady.limits import with_slowest
+from daq_app.physics.double_pipe import Arrangement, Duty
+from daq_app.physics.steady import DEFAULT_TOLERANCE_K
+from daq_app.plans.fields import LONGEST_S, Choice, File, Flag, Number, Numbers, check_points, refusal
+from daq_app.plans.options import RunOptions
+from daq_app.plans.plan import Plan
+from daq_app.problems import InputError
+
+STEPPED_MONITORING_S = 1800.0  # at full speed, monitoring without an end would only fill the disk
+START_UP_LAGS, STATE_LAGS = 6.0, 2.0  # for estimates, in the rig's slowest time constants
+FLOWS = {"counter": "Counterflow", "parallel": "Parallel flow"}
+DUTIES = {"hot": "Hot side", "cold": "Cold side", "mean": "Mean of both", "heater": "Heater's power"}
+ORDERS = {
+    ("counter", "parallel"): "Counterflow, then parallel",
+    ("parallel", "counter"): "Parallel, then counterflow",
+}
+AS_IN_FILE = "As in the rig file"
+CONSTANT = "A flow that is constant, and is not read: 300, or with a unit, 5 l/min."
+FLOW_LIMITS: dict[str, Any] = {"unit": "l/h", "above": 0, "most": 1e9}
+START_UP = Flag(
+    "Begin with the start-up checklist",
+    "Begin with the start-up, or with a rig that is running.",
+    opposite="running",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstantFlow(Number):
+    empty: str = "It is read"
+
+    def read(self, given: Any, flag: str) -> Any:
+        flow = parse_flow(str(given), flag)
+        return flow and self.checked(flow, flag)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Directions(Choice):
+    def read(self, given: Any, flag: str) -> Any:
+        words = given.split(",") if isinstance(given, str) else given
+        if not isinstance(words, list | tuple):
+            raise refusal(flag, "a list such as counter,parallel", given)
+        return tuple(map(str, words))  # the rig knows their spellings
+
+
+class _OnRig(Plan):
+    bench_kind: ClassVar[str] = "exchanger"
+
+    rig: Annotated[str | Path | None, File("&Rig file", "A rig file. Default: the built-in double pipe.")] = (
+        None
+    )
+    flow: Annotated[
+        Arrangement | None,
+        Choice(
+            "Direction", "The direction of flow, in place of the rig file's.", titles=FLOWS, empty=AS_IN_FILE
+        ),
+    ] = None
+    duty: Annotated[Duty, Choice("Duty", "The duty that k rests on.", titles=DUTIES)] = "hot"
+    tolerance: Annotated[
+        float,
+        Number("Tolerance", "How near to its final value each end temperature must be.", unit="K", most=100),
+    ] = DEFAULT_TOLERANCE_K
+    heater: Annotated[
+        float | None,
+        Number(
+            "Heater", "The thermostat's setting. Default: the rig file's.", unit="°C", least=-100, most=1000
+        ),
+    ] = None
+    slowest: Annotated[
+        float | None,
+        Number(
+            "Slowest lag",
+            "The rig's slowest time constant. Default: the rig file's, or 250.",
+            unit="s",
+            empty=AS_IN_FILE,
+        ),
+    ] = None
+    zeroing: Annotated[
+        bool,
+        Flag(
+            "Zero the thermometers during the start-up",
+            "Find the thermometers' offsets during the start-up.",
+            opposite="no_zeroing",
+        ),
+    ] = True
+    hot_flow: Annotated[float | str | None, ConstantFlow("Constant hot flow", CONSTANT, **FLOW_LIMITS)] = None
+    cold_flow: Annotated[float | str | None, ConstantFlow("Constant cold flow", CONSTANT, **FLOW_LIMITS)] = (
+        None
+    )
+
+    def _rig(self, **campaign: object) -> Rig:
+        rig = load_rig(Path(self.rig) if self.rig else None, self.flow).with_campaign(
+            heater_C=self.heater, **campaign
+        )
+        lists = rig.campaign.hot_flows_l_h, rig.campaign.cold_flows_l_h, rig.campaign.directions or [None]
+        check_points(math.prod(map(len, lists)), "campaign")
+        flows = (float(flow) if flow else None for flow in (self.hot_flow, self.cold_flow))
+        return with_slowest(rig.with_flows(*flows), self.slowest)
+
+
+class Campaign(_OnRig):
+    """`exchanger run`: start-up, zeroing, one steady state for each pair of flows, and shut-down."""
+
+    hot_flows: Annotated[
+        Sequence[float] | None, Numbers("Hot flows", "In l/h. Default: the rig file's.", **FLOW_LIMITS)
+    ] = None
+    cold_flows: Annotated[
+        Sequence[float] | None, Numbers("Cold flows", "In l/h. Default: the rig file's.", **FLOW_LIMITS)
+    ] = None
+    directions: Annotated[
+        Sequence[str] | None,
+        Directions(
+            "Both directions",
+            "Take every pair of flows in each of these.",
+            metavar="counter,parallel",
+            titles=ORDERS,
+            empty=AS_IN_FILE,
+        ),
+    ] = None
+    start_up: Annotated[bool, START_UP] = True
+
+    def _check(self) -> None:
+        if self.directions and self.flow:
+            raise InputError("Give --flow for one direction, or --directions for several, but not both.")
+
+    def experiment(self, options: RunOptions) -> ExchangerExperiment:
+        # A direction that is asked for here takes the place of the rig file's list.
+        directions = self.directions or (() if self.flow else None)
+        rig = self._rig(hot_flows_l_h=self.hot_flows, cold_flows_l_h=self.cold_flows, directions=directions)
+        return ExchangerExperiment.from_plan(
+            stored.Plan(rig, True, self.start_up, self.zeroing, self.duty, self.tolerance)
+        )
+
+    def estimated_s(self, options: RunOptions) -> float:
+        whole = self.experiment(options).plan
+        return whole.rig.slowest_s * (START_UP_LAGS * self.start_up + STATE_LAGS * len(whole.settings))
+
+
+class Monitor(_OnRig):
+    """`exchanger monitor`: watch the rig, and log every steady state that it comes to."""
+
+    duration: Annotated[
+        float | None,
+        Number(
+            "Duration",
+            "Default: until stopped, or 1800 with --speed max.",
+            unit="s",
+            empty="Until stopped",
+            above=0,
+            most=LONGEST_S,
+        ),
+    ] = None
+    start_up: Annotated[bool, START_UP] = False
+
+    def experiment(self, options: RunOptions) -> ExchangerExperiment:
+        duration_s = self.duration or (STEPPED_MONITORING_S if options.speed == "max" else None)
+        choices = self.start_up, self.zeroing, self.duty, self.tolerance, duration_s
+        return ExchangerExperiment.from_plan(stored.Plan(self._rig(), False, *choices))
+
+    def estimated_s(self, options: RunOptions) -> float:
+        return self.experiment(options).plan.duration_s or math.inf

@@ -1,0 +1,158 @@
+"""The kinds of field. Each reads typed text and Python's or TOML's values alike, and holds its limits."""
+
+import math
+import operator
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from daq_app.presentation.notation import parse_number, parse_numbers
+from daq_app.problems import InputError
+
+MOST_ENTRIES = 2000  # of a list, and the points of a run
+LONGEST_S = 1e7  # 116 days
+
+
+def refusal(flag: str, wanted: str, given: object) -> InputError:
+    return InputError(f"{flag} must be {wanted}; got “{str(given)[:60]}”.")
+
+
+def check_points(count: int, what: str) -> None:
+    if count > MOST_ENTRIES:
+        raise InputError(f"A {what} takes up to {MOST_ENTRIES} points, not {count}. Split it into several.")
+
+
+@dataclass(frozen=True)
+class Text:
+    label: str  # in a form; & marks its shortcut
+    help: str
+    _: KW_ONLY
+    metavar: str = "TEXT"
+    empty: str = ""  # what an empty field of a form means
+    also: str = ""  # a second name
+
+    @property
+    def placeholder(self) -> str:
+        """Stands for the value in a command's help."""
+        return self.metavar
+
+    def read(self, given: Any, flag: str) -> Any:
+        """Reading its own result changes nothing."""
+        if not isinstance(given, str | os.PathLike):
+            raise refusal(flag, "text", given)
+        return os.fspath(given)
+
+    def show(self, value: Any) -> str:
+        """Text that `read` takes back."""
+        if isinstance(value, tuple):
+            return "; ".join(map(self.show, value))
+        return "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProbeName(Text):
+    metavar: str = "P"
+    suggested: str = ""  # what a form starts with
+
+
+@dataclass(frozen=True, kw_only=True)
+class File(Text):
+    metavar: str = "FILE"
+    written: bool = False
+
+    def read(self, given: Any, flag: str) -> Any:
+        return Path(super().read(given, flag))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flag(Text):
+    opposite: str = ""  # the option that switches it off
+
+    def read(self, given: Any, flag: str) -> Any:
+        if str(given) not in ("True", "False") or isinstance(given, str):
+            raise refusal(flag, "true or false", given)
+        return bool(given)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Text):
+    titles: Mapping[Any, str]  # by value
+    metavar: str = ""
+
+    @property
+    def placeholder(self) -> str:
+        return self.metavar or "|".join(self.titles)
+
+    def read(self, given: Any, flag: str) -> Any:
+        if str(given).lower() not in self.titles:
+            raise refusal(flag, f"one of {', '.join(self.titles)}", given)
+        return str(given).lower()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Whole(Text):
+    metavar: str = "N"
+    most: int
+
+    def read(self, given: Any, flag: str) -> Any:
+        with suppress(TypeError, ValueError):
+            value = int(given) if isinstance(given, str) else operator.index(given)
+            if 0 <= value <= self.most and not isinstance(given, bool):
+                return value
+        raise refusal(flag, f"a whole number from 0 to {self.most:.6g}", given)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Text):
+    metavar: str = ""
+    unit: str = ""
+    least: float = -math.inf
+    above: float = -math.inf
+    most: float = math.inf
+
+    @property
+    def placeholder(self) -> str:
+        return self.metavar or {"%": "PERCENT", "Ω": "OHM", "m": "METRES"}.get(self.unit, self.unit.upper())
+
+    def read(self, given: Any, flag: str) -> Any:
+        return self.checked(parse_number(str(given), flag), flag)
+
+    def checked(self, value: float, flag: str) -> float:
+        if value < self.least or not self.above < value <= self.most:
+            bounds = {"at least": self.least, "above": self.above, "at most": self.most}
+            limits = " and ".join(f"{word} {at:.10g}" for word, at in bounds.items() if math.isfinite(at))
+            fault = "is negative" if value < 0 <= max(self.least, self.above) else "is out of range"
+            raise InputError(f"{flag} must be {f'{limits} {self.unit}'.strip()}; {value:g} {fault}.")
+        return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Numbers(Number):
+    metavar: str = "LIST"
+
+    def read(self, given: Any, flag: str) -> Any:
+        if isinstance(given, str):
+            given = parse_numbers(given, flag)
+        is_list = isinstance(given, Iterable) and not isinstance(given, Mapping | bytes)
+        entries = list(islice(given, MOST_ENTRIES + 1)) if is_list else [given]
+        if len(entries) > MOST_ENTRIES:
+            raise InputError(f"{flag} takes up to {MOST_ENTRIES} numbers. Split the run into several.")
+        if not entries:
+            raise InputError(f"{flag}: give at least one number.")
+        return tuple(self.checked(parse_number(str(each), f"{flag}: each entry"), flag) for each in entries)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Length(Number):
+    """In metres, or with a unit. A form takes and shows millimetres."""
+
+    unit: str = "m"
+
+    def read(self, given: Any, flag: str, usual_unit: str = "m") -> Any:
+        from daq_app.hotwire.profile.reduction import parse_length
+
+        return self.checked(parse_length(str(given), flag, usual_unit), flag)

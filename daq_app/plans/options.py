@@ -1,0 +1,66 @@
+"""The options that all runs have, and the one way from a plan to a run."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from daq_app.plans.fields import File, Flag, Text, Whole
+from daq_app.plans.plan import Options, Plan
+from daq_app.presentation.notation import parse_speed
+from daq_app.sessions.live import LiveRun, RunSettings, check_run
+from daq_app.system.outputs import claim_output, own_job
+
+
+@dataclass(frozen=True, kw_only=True)
+class Speed(Text):
+    metavar: str = "X|max"
+
+    def read(self, given: Any, flag: str) -> Any:
+        speed = parse_speed(str(given))
+        return "max" if speed == math.inf else speed
+
+
+class RunOptions(Options):
+    """A field that is added here reaches every run's command, every set-up page and `api.run`."""
+
+    bench: Annotated[
+        Path | None,
+        File(
+            "&Bench file",
+            "A bench file. Without one, the built-in simulated bench.",
+            empty="The built-in simulated bench",
+        ),
+    ] = None
+    out: Annotated[
+        Path | None,
+        File("Session f&ile", "The session file. By default in Documents/HeatBench.", written=True),
+    ] = None
+    overwrite: Annotated[bool, Flag("Overwrite", "Replace the output file if it exists.")] = False
+    speed: Annotated[
+        float | Literal["max"] | None,
+        Speed("Simulation spee&d", "How many times faster than real time a simulation runs."),
+    ] = None
+    seed: Annotated[int, Whole("Seed", "Seed of the simulated noise.", most=10**40)] = 0
+
+    def settings(self, in_window: bool = False) -> RunSettings:
+        speed = math.inf if self.speed == "max" else self.speed
+        return RunSettings(self.bench, self.out, self.overwrite, speed, self.seed, in_window)
+
+
+def open_run(plan: Plan, options: RunOptions, in_window: bool = False) -> LiveRun[Any]:
+    """A run that is ready to start. All that can be refused has been, and nothing is switched on."""
+    plan = type(plan)(**vars(plan))  # a copy with changes has not been checked
+    with own_job():
+        if options.out:
+            claim_output(options.out, options.overwrite)
+        return LiveRun(plan.experiment(options), options.settings(in_window))
+
+
+def check_plan(plan: Plan, options: RunOptions) -> float:
+    """Refuses a plan that does not suit its bench, with nothing switched on and no file made.
+
+    Returns the speed at which it would run, by which `plan.estimated_s` is to be divided for wall time.
+    """
+    with own_job():
+        return check_run(plan.experiment(options), options.settings())

@@ -1,0 +1,122 @@
+"""The jobs that find h by heating the wire to several overheat ratios."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from daq_app.hotwire.probes.probe import load_probe
+from daq_app.hotwire.sweep.experiment import SweepExperiment
+from daq_app.hotwire.sweep.plan import SweepPlan
+from daq_app.hotwire.track.experiment import TrackExperiment
+from daq_app.hotwire.track.plan import LEAST_SPREAD, TrackPlan
+from daq_app.hotwire.tunnel_runs import mounted_probe
+from daq_app.physics.settling import USUAL_TOLERANCE_PERCENT
+from daq_app.plans.fields import LONGEST_S, Flag, Number, Numbers, ProbeName, check_points
+from daq_app.plans.options import RunOptions
+from daq_app.plans.plan import Plan
+from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, VELOCITY_LIMITS
+from daq_app.problems import InputError
+
+R0_FROM_PROBE = Flag(
+    "Take the cold resistance from the probe file, and do not measure it",
+    "Take the cold resistance from the probe file.",
+)
+
+
+class Sweep(Plan):
+    """`cta run`: step through overheat ratios at each velocity, which gives h."""
+
+    probe: Annotated[
+        str | Path, ProbeName("&Probe", "S1, S2, S3, S4, a library probe or a probe file.", suggested="S2")
+    ]
+    velocities: Annotated[
+        Sequence[float], Numbers("&Velocities", "Air velocities in m/s.", **VELOCITY_LIMITS)
+    ] = (0.0, 1.0, 2.0, 3.0, 4.0, 5.0)
+    overheats: Annotated[Sequence[float], Numbers("&Overheat ratios N", "Overheat ratios N = Rw/R0.")] = (
+        1.1,
+        1.2,
+        1.3,
+        1.4,
+        1.5,
+        1.6,
+        1.7,
+        1.8,
+    )
+    settling: Annotated[
+        float,
+        Number(
+            "Settled within",
+            "How steady the current must be. Raise it for a restless flow.",
+            unit="%",
+            above=0,
+            most=5,
+        ),
+    ] = USUAL_TOLERANCE_PERCENT
+    r0_from_probe: Annotated[bool, R0_FROM_PROBE] = False
+    published_constants: Annotated[
+        bool,
+        Flag(
+            "Compute the correlations with the constants of Jamróz and Kiełbasa",
+            "Compute the correlations as Jamróz and Kiełbasa did.",
+        ),
+    ] = False
+
+    def _check(self) -> None:
+        check_points(len(self.velocities) * len(self.overheats), "sweep")
+        if len(self.overheats) < 2:
+            raise InputError("One overheat ratio gives no slope. Give at least two, such as 1.2 and 1.6.")
+        for name, values in (("velocity", self.velocities), ("overheat ratio", self.overheats)):
+            if twice := [value for value in values if values.count(value) > 1]:
+                raise InputError(
+                    f"The {name} {twice[0]:g} is listed twice. A point can be repeated during the run."
+                )
+
+    def experiment(self, options: RunOptions) -> SweepExperiment:
+        lists = tuple(self.velocities), tuple(self.overheats)
+        choices = not self.r0_from_probe, self.published_constants
+        return SweepExperiment.from_plan(SweepPlan(load_probe(self.probe), *lists, *choices, self.settling))
+
+    def estimated_s(self, options: RunOptions) -> float:
+        return PREPARING_S + len(self.velocities) * (FAN_S + len(self.overheats) * POINT_S)
+
+
+class Track(Plan):
+    """`cta track`: alternate two overheat ratios, which gives h as it changes."""
+
+    probe: Annotated[str | Path | None, MOUNTED_PROBE] = None
+    overheats: Annotated[
+        Sequence[float], Numbers("Two &overheat ratios N", "The two overheat ratios.", metavar="N1,N2")
+    ] = (1.3, 1.7)
+    duration: Annotated[
+        float, Number("D&uration", "Seconds to track for.", unit="s", above=0, most=LONGEST_S)
+    ] = 60.0
+    velocities: Annotated[
+        Sequence[float] | None,
+        Numbers(
+            "&Velocities",
+            "Velocities in m/s, each for an equal time. Without any, a real tunnel is left alone.",
+            empty="A real tunnel is left alone. Several share the time equally.",
+            also="velocity",
+            **VELOCITY_LIMITS,
+        ),
+    ] = None
+    r0_from_probe: Annotated[bool, R0_FROM_PROBE] = False
+
+    def _check(self) -> None:
+        if len(self.overheats) != 2 or abs(self.overheats[0] - self.overheats[1]) < LEAST_SPREAD - 1e-9:
+            raise InputError(
+                f"Tracking needs two overheat ratios, at least {LEAST_SPREAD:g} apart, such as 1.3 and 1.7."
+            )
+
+    def experiment(self, options: RunOptions) -> TrackExperiment:
+        stored = TrackPlan(
+            probe=mounted_probe(self.probe, options.bench),
+            overheats=tuple(self.overheats),
+            duration_s=self.duration,
+            velocities_m_s=tuple(self.velocities or ()),
+            measure_cold_resistance=not self.r0_from_probe,
+        )
+        return TrackExperiment(stored.setup())
+
+    def estimated_s(self, options: RunOptions) -> float:
+        return PREPARING_S + self.duration

@@ -1,0 +1,14 @@
+"""What the plans of the hot-wire bench share."""
+
+from typing import Any
+
+from daq_app.plans.fields import ProbeName
+
+VELOCITY_LIMITS: dict[str, Any] = {"unit": "m/s", "least": 0, "most": 1000}
+MOUNTED_PROBE = ProbeName(
+    "&Probe",
+    "S1 to S4, a library probe or a probe file. A simulated bench takes S2 without it.",
+    suggested="S2",
+)
+# For estimates, as the built-in bench takes them: before the first point, for a new velocity, for a point.
+PREPARING_S, FAN_S, POINT_S = 5.0, 10.0, 2.5
