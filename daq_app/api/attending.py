@@ -160,4 +160,4 @@ def _is_typing() -> bool:
         import msvcrt
 
         return bool(msvcrt.kbhit()) or sys.stdin is not sys.__stdin__  # IDLE's is no console
-    return sys.stdin is not sys.__stdin__ or bool(select.select([sys.stdin], [], [], 0)[0])
+    return sys.stdin is not sys.__stdin__ or bool(select.select([0], [], [], 0)[0])

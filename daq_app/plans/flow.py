@@ -14,7 +14,7 @@ from daq_app.hotwire.profile.reduction import KINDS, Kind
 from daq_app.hotwire.tunnel_runs import USUAL_OVERHEAT, is_simulated, mounted_probe
 from daq_app.hotwire.velocity.experiment import VelocityExperiment
 from daq_app.hotwire.velocity.log import velocity_plan
-from daq_app.hotwire.velocity.plan import VelocityPlan
+from daq_app.hotwire.velocity.plan import RATES_HZ, VelocityPlan
 from daq_app.hotwire.velocity.procedure import (
     USUAL_DURATION_S,
     USUAL_RATE_HZ,
@@ -165,8 +165,8 @@ class _Calibrated(Plan):
             "&Rate",
             "Samples a second, of a digitiser or in a meter's bursts; 0 for single readings.",
             unit="Hz",
-            least=32,
-            most=1e7,
+            least=RATES_HZ[0],
+            most=RATES_HZ[1],
         ),
     ] = USUAL_RATE_HZ
     air_temperature: Annotated[

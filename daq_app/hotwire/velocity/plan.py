@@ -14,6 +14,7 @@ from daq_app.physics.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K
 from daq_app.physics.warm_air import air_viscosity
 from daq_app.problems import Caution
 
+RATES_HZ = (32, 10_000_000)
 SAME_AIR_K = 0.002  # makes 0.004 % of the velocity
 
 
