@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from daq_app.problems import InputError
 
 if TYPE_CHECKING:
-    from daq_app.sessions.experiment import BenchExperiment, Corrections, Experiment
+    from daq_app.sessions.corrections import Given
+    from daq_app.sessions.experiment import BenchExperiment, Experiment
     from daq_app.sessions.reader import Session
     from daq_app.sessions.replay import Replay
 
@@ -109,9 +110,7 @@ def experiment_of(session: "Session") -> "Experiment[Any]":
     return experiment
 
 
-def replay_session(
-    path: Path | str, corrections: "Corrections | None" = None, salvage: bool = False
-) -> "Replay[Any]":
+def replay_session(path: Path | str, corrections: "Given" = None, salvage: bool = False) -> "Replay[Any]":
     """A damaged session gives no results. With `salvage`, what is whole of it opens as a plain log."""
     from daq_app.sessions.plain_log import PlainLog
     from daq_app.sessions.reader import open_session

@@ -9,6 +9,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from daq_app.api.attending import Prompt as Prompt
     from daq_app.api.attending import RunError as RunError
+    from daq_app.api.files import cta_calibrate as cta_calibrate
+    from daq_app.api.files import cta_compensate as cta_compensate
+    from daq_app.api.files import cta_fit as cta_fit
+    from daq_app.api.files import cta_profile as cta_profile
+    from daq_app.api.files import cta_velocity as cta_velocity
+    from daq_app.api.files import exchanger_fit as exchanger_fit
+    from daq_app.api.files import exchanger_reduce as exchanger_reduce
+    from daq_app.api.files import exchanger_steady as exchanger_steady
+    from daq_app.api.files import export as export
+    from daq_app.api.files import import_log as import_log
+    from daq_app.api.files import report as report
     from daq_app.api.reading import analyse_session as analyse_session
     from daq_app.api.running import run as run
     from daq_app.plans.exchanger import Campaign as Campaign
@@ -19,12 +30,14 @@ if TYPE_CHECKING:
     from daq_app.plans.overheats import Sweep as Sweep
     from daq_app.plans.overheats import Track as Track
     from daq_app.problems import InputError as InputError
-    from daq_app.sessions.experiment import Corrections as Corrections
+    from daq_app.sessions.corrections import Corrections as Corrections
     from daq_app.sessions.reader import Session as Session
     from daq_app.sessions.reader import open_session as open_session
 
 # By module under daq_app. A name that is added here is also imported above, for type checkers.
 _OFFERED = {
+    "api.files": "cta_calibrate cta_compensate cta_fit cta_profile cta_velocity exchanger_fit "
+    "exchanger_reduce exchanger_steady export import_log report",
     "api.reading": "analyse_session",
     "api.attending": "Prompt RunError",
     "api.running": "run",
@@ -32,7 +45,7 @@ _OFFERED = {
     "plans.flow": "Calibrate Traverse Velocity",
     "plans.overheats": "Sweep Track",
     "problems": "InputError",
-    "sessions.experiment": "Corrections",
+    "sessions.corrections": "Corrections",
     "sessions.reader": "Session open_session",
 }
 _HOMES = {name: module for module, names in _OFFERED.items() for name in names.split()}

@@ -49,9 +49,11 @@ def _groups(target: Callable[..., Any]) -> dict[str, Any]:
     }
 
 
-def _spread(target: Callable[..., Any]) -> list[inspect.Parameter]:
+def _spread(target: Any) -> list[inspect.Parameter]:
     if hasattr(target, "kinds"):
-        return [_option_of(target, name) for name in target.kinds()]
+        return [
+            _option_of(target, name) for name in sorted(target.kinds(), key=target.listed_last.__contains__)
+        ]
     groups = _groups(target)
     own = [p for p in inspect.signature(target).parameters.values() if p.name not in groups]
     return own + [p for group in groups.values() for p in _spread(group)]
@@ -59,14 +61,19 @@ def _spread(target: Callable[..., Any]) -> list[inspect.Parameter]:
 
 def _option_of(plan: Any, name: str) -> inspect.Parameter:
     """Values reach the plan as they were typed, and None if they were not, so that it alone judges them."""
-    from daq_app.plans.fields import Flag
-    from daq_app.plans.plan import flag_of
+    from daq_app.options.fields import Flag, Repeated
+    from daq_app.options.model import flag_of
 
     kind, default = plan.kinds()[name], plan.default_of(name)
     names = [flag_of(each) for each in (name, kind.also) if each]
     if isinstance(kind, Flag):
         names[0] += f"/{flag_of(kind.opposite)}" * bool(kind.opposite)
         hint: Any = Annotated[bool, typer.Option(*names, help=kind.help)]
+    elif isinstance(kind, Repeated):
+        hint, default = (
+            Annotated[list[str] | None, typer.Option(*names, metavar=kind.placeholder, help=kind.help)],
+            None,
+        )
     else:
         note = "" if default is None else f"  [default: {kind.show(default).replace('; ', ',')}]"
         note += "  [required]" * plan.model_fields[name].is_required()
@@ -105,11 +112,14 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
     stdout.print(table, crop=False)
 
 
-def print_outcome(outcome: Mapping[str, Any], tables: Iterable[ResultTable], as_json: bool) -> None:
+def print_outcome(outcome: Mapping[str, Any], parts: Sequence[ResultTable | str], as_json: bool) -> None:
     def describe() -> None:
-        if outcome.get("simulated"):
+        if outcome.get("simulated") and not any(isinstance(part, str) for part in parts):  # words say it
             stdout.print("Simulated data: no hardware is behind these numbers.")
-        for table in tables:
-            print_table(table.title, table.headers, table.rows)
+        for part in parts:
+            if isinstance(part, str):
+                stdout.print(part)
+            else:
+                print_table(part.title, part.headers, part.rows)
 
     deliver(outcome, as_json, describe)

@@ -28,9 +28,9 @@ class Display:
     as_json: JsonFlag = False
 
 
-def run_command(commands: typer.Typer, command: str) -> Callable[[Command], Command]:
+def run_command(commands: typer.Typer, command: str, **more: str) -> Callable[[Command], Command]:
     """For a function that takes `plan`, `options` and `share`."""
-    return plan_command(commands, plan=PLANS[command], **RUN_MODELS)
+    return plan_command(commands, plan=PLANS[command], **RUN_MODELS, **more)
 
 
 def launch(plan: "Plan", options: "RunOptions", share: "ShareOptions", display: Display) -> None:

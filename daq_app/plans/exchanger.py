@@ -9,11 +9,11 @@ from typing import Annotated, Any, ClassVar
 from daq_app.exchanger.campaign import plan as stored
 from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 from daq_app.exchanger.rig import Rig, load_rig
-from daq_app.exchanger.states.choices import parse_flow
+from daq_app.exchanger.states.choices import DUTIES, parse_flow
 from daq_app.exchanger.steady.limits import with_slowest
+from daq_app.options.fields import LONGEST_S, Choice, File, Flag, Number, Numbers, check_points, refusal
 from daq_app.physics.double_pipe import Arrangement, Duty
 from daq_app.physics.steady import DEFAULT_TOLERANCE_K
-from daq_app.plans.fields import LONGEST_S, Choice, File, Flag, Number, Numbers, check_points, refusal
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.problems import InputError
@@ -21,7 +21,7 @@ from daq_app.problems import InputError
 STEPPED_MONITORING_S = 1800.0  # at full speed, monitoring without an end would only fill the disk
 START_UP_LAGS, STATE_LAGS = 6.0, 2.0  # for estimates, in the rig's slowest time constants
 FLOWS = {"counter": "Counterflow", "parallel": "Parallel flow"}
-DUTIES = {"hot": "Hot side", "cold": "Cold side", "mean": "Mean of both", "heater": "Heater's power"}
+
 ORDERS = {
     ("counter", "parallel"): "Counterflow, then parallel",
     ("parallel", "counter"): "Parallel, then counterflow",

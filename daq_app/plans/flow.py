@@ -22,8 +22,8 @@ from daq_app.hotwire.velocity.procedure import (
     plan_on_bench,
 )
 from daq_app.hotwire.velocity.results import CURVE_NAMES
+from daq_app.options.fields import LONGEST_S, Choice, File, Length, Number, Numbers, ProbeName
 from daq_app.physics.king_law import FEWEST_VELOCITIES
-from daq_app.plans.fields import LONGEST_S, Choice, File, Length, Number, Numbers, ProbeName
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, VELOCITY_LIMITS

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from daq_app.plans.fields import File, Flag, Text, Whole
-from daq_app.plans.plan import Options, Plan
+from daq_app.options.fields import File, Flag, Text, Whole
+from daq_app.options.model import Options
+from daq_app.plans.plan import Plan
 from daq_app.presentation.notation import parse_speed
 from daq_app.sessions.live import LiveRun, RunSettings, check_run
 from daq_app.system.outputs import claim_output, own_job

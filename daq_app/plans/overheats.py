@@ -10,11 +10,11 @@ from daq_app.hotwire.sweep.plan import SweepPlan
 from daq_app.hotwire.track.experiment import TrackExperiment
 from daq_app.hotwire.track.plan import LEAST_SPREAD, TrackPlan
 from daq_app.hotwire.tunnel_runs import mounted_probe
+from daq_app.options.fields import LONGEST_S, Flag, Number, Numbers, check_points
 from daq_app.physics.settling import USUAL_TOLERANCE_PERCENT
-from daq_app.plans.fields import LONGEST_S, Flag, Number, Numbers, ProbeName, check_points
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
-from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, VELOCITY_LIMITS
+from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, PROBE, PUBLISHED, VELOCITY_LIMITS
 from daq_app.problems import InputError
 
 R0_FROM_PROBE = Flag(
@@ -26,9 +26,7 @@ R0_FROM_PROBE = Flag(
 class Sweep(Plan):
     """`cta run`: step through overheat ratios at each velocity, which gives h."""
 
-    probe: Annotated[
-        str | Path, ProbeName("&Probe", "S1, S2, S3, S4, a library probe or a probe file.", suggested="S2")
-    ]
+    probe: Annotated[str | Path, PROBE]
     velocities: Annotated[
         Sequence[float], Numbers("&Velocities", "Air velocities in m/s.", **VELOCITY_LIMITS)
     ] = (0.0, 1.0, 2.0, 3.0, 4.0, 5.0)
@@ -55,10 +53,7 @@ class Sweep(Plan):
     r0_from_probe: Annotated[bool, R0_FROM_PROBE] = False
     published_constants: Annotated[
         bool,
-        Flag(
-            "Compute the correlations with the constants of Jamróz and Kiełbasa",
-            "Compute the correlations as Jamróz and Kiełbasa did.",
-        ),
+        PUBLISHED,
     ] = False
 
     def _check(self) -> None:

@@ -1,87 +1,13 @@
-"""What all plans have in common. A field is a typed attribute, annotated with its kind from `fields`."""
+"""What all plans have in common."""
 
-import difflib
 from abc import abstractmethod
-from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict
-
-from daq_app.plans.fields import File, ProbeName, Text
-from daq_app.problems import InputError
+from daq_app.options.model import Options
 
 if TYPE_CHECKING:
     from daq_app.plans.options import RunOptions
     from daq_app.sessions.experiment import BenchExperiment
-
-
-def flag_of(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
-class Options(BaseModel):
-    """Checked when it is made, with the same InputError for everyone. None stands for the default."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
-    def __init__(self, /, **given: Any) -> None:
-        kinds, values = self.kinds(), {}
-        names = {kind.also: name for name, kind in kinds.items() if kind.also} | {key: key for key in kinds}
-        for key, value in given.items():
-            if key not in names:
-                meant = difflib.get_close_matches(key, kinds, 1)
-                remedy = f"Did you mean {meant[0]}?" if meant else f"It takes {', '.join(kinds)}."
-                raise InputError(f"{type(self).__name__} has no field “{key}”. {remedy}")
-            if value is not None:
-                values[names[key]] = kinds[names[key]].read(value, flag_of(names[key]))
-        for name, field in type(self).model_fields.items():
-            if field.is_required() and name not in values:
-                raise InputError(f"{flag_of(name)} is missing. {kinds[name].help}")
-        super().__init__(**values)
-        self._check()
-
-    @classmethod
-    def kinds(cls) -> dict[str, Text]:
-        """Each field's label, help, unit and limits, by its name."""
-        return {name: field.metadata[0] for name, field in cls.model_fields.items()}
-
-    @classmethod
-    def default_of(cls, name: str) -> Any:
-        field = cls.model_fields[name]
-        return None if field.is_required() else field.default
-
-    @classmethod
-    def from_table(cls, table: Mapping[str, Any], source: str, folder: Path = Path()) -> Self:
-        """From a TOML table that `source` names in messages. Its paths start from `folder`."""
-        kinds, values = cls.kinds(), dict(table)
-        for name, value in table.items():
-            kind = kinds.get(name) if isinstance(value, str) else None
-            if isinstance(kind, File) or (isinstance(kind, ProbeName) and (folder / value).is_file()):
-                values[name] = folder / value
-        try:
-            return cls(**values)
-        except InputError as error:
-            raise InputError(f"{source}: {cls.reworded(error, {name: name for name in kinds})}") from error
-
-    def given(self, name: str) -> Any:
-        """A field's value, or None if it was left to its default."""
-        return getattr(self, name) if name in self.model_fields_set else None
-
-    def table(self) -> dict[str, Any]:
-        """What differs from the defaults, in TOML's types."""
-        return self.model_dump(mode="json", exclude_defaults=True)
-
-    @staticmethod
-    def reworded(error: object, words: Mapping[str, str]) -> str:
-        """A message with other words for the fields in place of their options."""
-        message = str(error)
-        for name in sorted(words, key=len, reverse=True):
-            message = message.replace(flag_of(name), words[name])
-        return message
-
-    def _check(self) -> None:
-        """Refuse what is wrong between fields. What needs a file is refused when the file is read."""
 
 
 class Plan(Options):

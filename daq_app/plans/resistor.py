@@ -6,8 +6,8 @@ from typing import Annotated
 from daq_app.bench.file import BenchFile
 from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.resistor.plan import USUAL_WATTS, ResistorPlan, plan_for
-from daq_app.plans.fields import Flag, Number, ProbeName
-from daq_app.plans.plan import Options
+from daq_app.options.fields import Flag, Number, ProbeName
+from daq_app.options.model import Options
 from daq_app.problems import InputError
 
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from daq_app.plans.fields import File, Flag, Text, Whole
-from daq_app.plans.plan import Options
+from daq_app.options.fields import File, Flag, Text, Whole
+from daq_app.options.model import Options
 from daq_app.problems import InputError
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Any
 
 from daq_app.presentation.views import Figure, ResultTable
 from daq_app.problems import InputError
-from daq_app.sessions.experiment import Corrections
+from daq_app.sessions.corrections import Given, by_name
 from daq_app.sessions.replay import Replay
 
 
@@ -21,8 +21,8 @@ class Comparison:
     def of(cls, replay: Replay[Any]) -> "Comparison":
         return cls(replay, replay)
 
-    def corrected(self, corrections: Corrections) -> "Comparison":
-        if not corrections.given():
+    def corrected(self, corrections: Given) -> "Comparison":
+        if not by_name(corrections):
             return replace(self, shown=self.recorded)
         return replace(self, shown=Replay(self.recorded.session, self.recorded.experiment, corrections))
 

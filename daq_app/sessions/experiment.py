@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic
 
@@ -14,25 +13,10 @@ from daq_app.acquisition.status import RunStatus
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
 from daq_app.problems import Caution, InputError
+from daq_app.sessions.corrections import Given, KindCorrections, by_name
 
 if TYPE_CHECKING:
     from daq_app.bench.bench import Bench, Simulation
-
-
-@dataclass(frozen=True)
-class Corrections:
-    """What a user may change when analysing a session again. None keeps what was recorded."""
-
-    probe: str | None = None
-    rig: Path | None = None
-    tolerance: float | None = None
-    duty: str | None = None
-    slowest: float | None = None
-    exclude: frozenset[int] | None = None  # numbers of results, as is `include`
-    include: frozenset[int] | None = None
-
-    def given(self) -> list[str]:
-        return [field.name for field in fields(self) if getattr(self, field.name) is not None]
 
 
 class Experiment(ABC, Generic[State]):
@@ -40,7 +24,7 @@ class Experiment(ABC, Generic[State]):
 
     kind: ClassVar[str]
     title: ClassVar[str]
-    correctable: ClassVar[tuple[str, ...]] = ()  # the fields of Corrections that apply
+    corrections: ClassVar[type[KindCorrections]] = KindCorrections
     landmarks: ClassVar[tuple[str, ...]] = ()  # kinds of event that replay offers as points to jump to
 
     def __init__(self, setup: Json) -> None:
@@ -88,10 +72,6 @@ class Experiment(ABC, Generic[State]):
     def differences(self, stored: Mapping[str, Json], state: State) -> list[Caution]:
         """Says where today's analysis departs from the results that the run stored, and why."""
         return []
-
-    def corrected(self, corrections: Corrections) -> "Experiment[State]":
-        """The same experiment with the set-up changed."""
-        return self
 
     def revised_events(
         self, recorded: "Experiment[State]", events: Sequence[Event], history: History
@@ -149,11 +129,13 @@ class BenchExperiment(Experiment[State]):
         run.send(name, argument)
 
 
-def apply_corrections(recorded: Experiment[State], corrections: Corrections) -> Experiment[State]:
-    for name in corrections.given():
-        if name not in recorded.correctable:
-            offered = ", ".join(recorded.correctable) or "nothing"
-            raise InputError(
-                f"“{name}” does not apply to this session ({recorded.title}). It can take: {offered}."
-            )
-    return recorded.corrected(corrections)
+def apply_corrections(recorded: Experiment[State], corrections: Given) -> Experiment[State]:
+    """The one place where corrections change an analysis. With none that do, it is `recorded` itself."""
+    given, offered = by_name(corrections), recorded.corrections.model_fields
+    if unfit := [name for name in given if name not in offered]:
+        raise InputError(
+            f"“{unfit[0]}” does not apply to this session ({recorded.title}). "
+            f"It can take: {', '.join(offered) or 'nothing'}."
+        )
+    changes = recorded.corrections(**given).changes(recorded.setup)
+    return type(recorded)(recorded.setup | changes) if changes else recorded

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from daq_app.acquisition.history import History
 from daq_app.presentation.jsonable import Json
-from daq_app.presentation.notation import show
+from daq_app.presentation.notation import show, show_duration
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import Caution, InputError
 from daq_app.sessions.reader import Session
@@ -26,6 +26,15 @@ def session_info(session: Session, tallies: Mapping[str, Tally] | None = None) -
         "channels": channel_statistics(session.history, tallies),
         "warnings": [*session.cautions, *_left_on(session)],
     }
+
+
+def info_lines(found: Json) -> list[ResultTable | str]:
+    return [
+        f"{found['session']}: {found['kind']}, {'complete' if found['complete'] else 'incomplete'}"
+        f"{', simulated' if found['simulated'] else ''}",
+        f"Started {found['started']}, lasted {show_duration(found['duration_s'])}",
+        channel_table(found["channels"]),
+    ]
 
 
 def _left_on(session: Session) -> list[Caution]:

@@ -6,21 +6,19 @@ from typing import Generic
 from daq_app.acquisition.analysis import Snapshot, State
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.problems import Caution
-from daq_app.sessions.experiment import Corrections, Experiment, apply_corrections
+from daq_app.sessions.corrections import Given
+from daq_app.sessions.experiment import Experiment, apply_corrections
 from daq_app.sessions.reader import Session
 
 
 class Replay(Generic[State]):
     """Snapshots are immutable and share what did not change, so keeping all of them makes seeking instant."""
 
-    def __init__(
-        self, session: Session, recorded: Experiment[State], corrections: Corrections | None = None
-    ) -> None:
+    def __init__(self, session: Session, recorded: Experiment[State], corrections: Given = None) -> None:
         self.session = session
-        self.experiment = recorded
+        self.experiment = apply_corrections(recorded, corrections)
         self.events = session.events
-        if corrections and corrections.given():
-            self.experiment = apply_corrections(recorded, corrections)
+        if self.experiment is not recorded:
             self.events = tuple(self.experiment.revised_events(recorded, session.events, session.history))
         self.duration_s = max([session.duration_s, *(event.time_s for event in self.events[-1:])])
         self._snapshots = [self.experiment.start()]

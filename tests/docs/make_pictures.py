@@ -129,7 +129,7 @@ def replay(window):
     shoot("replay", window)
     page.timeline.seek(page.replay.duration_s)
     page.tabs.setCurrentWidget(page.compare)
-    page.compare.duty.setCurrentText("cold")
+    page.compare.fields.widgets["duty"].setCurrentText("Cold side")
     page.compare.analyse_button.click()
     until(lambda: page.compare.comparison.is_corrected)
     shoot("replay-compare", window)

@@ -1,7 +1,6 @@
 """`heatbench exchanger run` and `monitor`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -14,25 +13,6 @@ if TYPE_CHECKING:
 
 GROUP = "exchanger"
 commands = typer.Typer()
-
-RigOption = Annotated[
-    Path | None, typer.Option("--rig", metavar="FILE", help="A rig file. Default: the built-in double pipe.")
-]
-FlowOption = Annotated[
-    Literal["counter", "parallel"] | None,
-    typer.Option("--flow", case_sensitive=False, help="The direction of flow, in place of the rig file's."),
-]
-DutyOption = Annotated[
-    Literal["hot", "cold", "mean", "heater"],
-    typer.Option("--duty", case_sensitive=False, help="The duty that k rests on."),
-]
-ToleranceOption = Annotated[
-    str, typer.Option(metavar="K", help="How near to its final value each end temperature must be.")
-]
-SlowestOption = Annotated[
-    str | None,
-    typer.Option(metavar="SECONDS", help="The rig's slowest time constant. Default: the rig file's, or 250."),
-]
 
 
 @run_command(commands, "exchanger run")

@@ -12,22 +12,21 @@ from daq_app.cli.conventions import (
     deliver,
     print_table,
     stdout,
-    with_option_groups,
 )
-from daq_app.cli.table_options import TableOptions
+from daq_app.cli.plan_options import plan_command
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.problems import InputError
 
 if TYPE_CHECKING:
     from daq_app.foil.analysis import FoilResult, Setting
+    from daq_app.jobs.job import TableOptions
 
 commands = typer.Typer()
 
 
-@commands.command()
-@with_option_groups
+@plan_command(commands, reading="daq_app.jobs.job:TableOptions")
 def foil(
-    reading: TableOptions,
+    reading: "TableOptions",
     tables: Annotated[
         list[Path] | None,
         typer.Argument(
@@ -68,7 +67,7 @@ def foil(
 
 
 def _pair(
-    tables: list[Path], setups: list[Path], calibration: Path | None, reading: TableOptions
+    tables: list[Path], setups: list[Path], calibration: Path | None, reading: "TableOptions"
 ) -> list["Setting"]:
     from daq_app.foil.analysis import Setting
 

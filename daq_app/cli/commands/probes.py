@@ -1,14 +1,17 @@
 """`cta probes` and `cta alpha`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daq_app.cli.conventions import JsonFlag, OverwriteFlag, print_outcome, stderr, with_option_groups
-from daq_app.cli.table_options import TableOptions
+from daq_app.cli.conventions import JsonFlag, OverwriteFlag, print_outcome, stderr
+from daq_app.cli.plan_options import plan_command
 from daq_app.presentation.notation import parse_number
 from daq_app.problems import InputError
+
+if TYPE_CHECKING:
+    from daq_app.jobs.job import TableOptions
 
 GROUP = "cta"
 commands = typer.Typer()
@@ -33,11 +36,10 @@ def probes(as_json: JsonFlag = False) -> None:
     print_outcome({"probes": [record.json() for record in records], "warnings": warnings}, tables, as_json)
 
 
-@commands.command()
-@with_option_groups
+@plan_command(commands, reading="daq_app.jobs.job:TableOptions")
 def alpha(
     table: Annotated[Path, typer.Argument(help="Temperatures, and the probe's resistance at each.")],
-    reading: TableOptions,
+    reading: "TableOptions",
     reference: Annotated[str, typer.Option(metavar="°C", help="The temperature T0 of α and R0.")] = "20",
     lead_resistance: Annotated[
         str | None,

@@ -1,13 +1,10 @@
-"""`cta run`, `cta track` and `cta fit`."""
+"""`cta run` and `cta track`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
-from daq_app.cli.conventions import JsonFlag, print_outcome, with_option_groups
 from daq_app.cli.run_options import Display, launch, run_command
-from daq_app.cli.table_options import TableOptions
 
 if TYPE_CHECKING:
     from daq_app.plans.options import RunOptions
@@ -16,13 +13,6 @@ if TYPE_CHECKING:
 
 GROUP = "cta"
 commands = typer.Typer()
-
-ProbeOption = Annotated[
-    str, typer.Option(metavar="P", help="S1, S2, S3, S4, a library probe or a probe file.")
-]
-PublishedFlag = Annotated[
-    bool, typer.Option("--published-constants", help="Compute the correlations as Jamróz and Kiełbasa did.")
-]
 
 
 @run_command(commands, "cta run")
@@ -35,21 +25,3 @@ def run(plan: "Sweep", options: "RunOptions", share: "ShareOptions", display: Di
 def track(plan: "Track", options: "RunOptions", share: "ShareOptions", display: Display) -> None:
     """Alternate two overheat ratios, and show h and the wire's time constant as they change."""
     launch(plan, options, share, display)
-
-
-@commands.command()
-@with_option_groups
-def fit(
-    table: Annotated[Path, typer.Argument(help="Currents with overheat ratios, resistances or voltages.")],
-    reading: TableOptions,
-    probe: ProbeOption,
-    published_constants: PublishedFlag = False,
-    as_json: JsonFlag = False,
-) -> None:
-    """Find h from a table of points."""
-    from daq_app.hotwire.probes.probe import load_probe
-    from daq_app.hotwire.sweep.results import sweep_tables, sweeps_json
-    from daq_app.hotwire.sweep.table import fit_table
-
-    sweeps, cautions = fit_table(table, load_probe(probe), reading.read_options(), published_constants)
-    print_outcome(sweeps_json(sweeps, cautions), sweep_tables(sweeps, {}), as_json)

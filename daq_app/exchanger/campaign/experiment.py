@@ -10,9 +10,10 @@ from daq_app.acquisition.run import Run
 from daq_app.exchanger.campaign import analyser as logbook
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.commands import COMMANDS, obey
+from daq_app.exchanger.campaign.corrections import RigCorrections
 from daq_app.exchanger.campaign.plan import SHUT_DOWN, Plan
 from daq_app.exchanger.campaign.procedure import Procedure
-from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES, load_rig
+from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES
 from daq_app.exchanger.states.figures import state_figures
 from daq_app.exchanger.states.results import (
     K_UNIT,
@@ -25,12 +26,11 @@ from daq_app.exchanger.states.results import (
 )
 from daq_app.exchanger.steady.detection import detect_again
 from daq_app.exchanger.steady.indicator import indication
-from daq_app.exchanger.steady.limits import with_slowest
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
 from daq_app.problems import InputError
-from daq_app.sessions.experiment import BenchExperiment, Corrections, Experiment
+from daq_app.sessions.experiment import BenchExperiment, Experiment
 from drivers.roles import Sensor
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
     title = "Heat exchanger"
     bench_kind = "exchanger"
     simulated_speed = 20.0
-    correctable = ("rig", "tolerance", "slowest", "duty", "exclude", "include")
+    corrections = RigCorrections
     landmarks = ("state_logged", "zeroed")
     commands: ClassVar[dict[str, str]] = COMMANDS
 
@@ -99,20 +99,6 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
 
     def offsets(self, state: Logbook) -> Mapping[str, float]:
         return state.offsets_K
-
-    def corrected(self, corrections: Corrections) -> "ExchangerExperiment":
-        plan = self.plan
-        if corrections.rig:  # the campaign is what was done, and cannot be corrected
-            plan = replace(
-                plan, rig=load_rig(corrections.rig).model_copy(update={"campaign": plan.rig.campaign})
-            )
-        plan = replace(plan, rig=with_slowest(plan.rig, corrections.slowest))
-        excluded, included = sorted(corrections.exclude or ()), sorted(corrections.include or ())
-        if both := set(excluded) & set(included):
-            raise InputError(f"State {min(both)} cannot be both excluded and included.")
-        changes = {"tolerance_K": corrections.tolerance, "duty": corrections.duty}
-        plan = replace(plan, excluded=excluded, included=included)
-        return type(self)(plan.setup() | {key: value for key, value in changes.items() if value is not None})
 
     def revised_events(
         self, recorded: Experiment[Logbook], events: Sequence[Event], history: History

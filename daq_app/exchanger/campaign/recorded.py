@@ -20,7 +20,7 @@ from daq_app.exchanger.steady.detection import rows_between, state_event
 from daq_app.physics.double_pipe import Duty
 from daq_app.physics.steady import DEFAULT_TOLERANCE_K
 from daq_app.problems import InputError
-from daq_app.sessions.experiment import Corrections
+from daq_app.sessions.corrections import Given
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.replay import Replay
 from daq_app.time_steps import median_step
@@ -28,7 +28,7 @@ from daq_app.time_steps import median_step
 REVIEW_INTERVAL_S = 1.0
 
 
-def session_states(path: Path, corrections: Corrections | None = None) -> tuple[Rig, list[State]]:
+def session_states(path: Path, corrections: Given = None) -> tuple[Rig, list[State]]:
     session = open_session(path)
     if session.header.kind != ExchangerExperiment.kind:
         raise InputError(f"{path} is not a session of the exchanger rig, so it has no states.")

@@ -3,23 +3,18 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
-from daq_app.exchanger.states.choices import parse_states
 from daq_app.experiments import replay_session
-from daq_app.gui.hotwire.probes.picker import ProbePicker
-from daq_app.gui.kit.fields import SESSION_FILES, TOML_FILES, FileField, NumberField, button, choose_file
+from daq_app.gui.kit.fields import SESSION_FILES, button, choose_file
 from daq_app.gui.kit.labels import Label, Notice
-from daq_app.gui.kit.layouts import Part, column, form, row
+from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.tasks import Background
-from daq_app.problems import InputError
+from daq_app.gui.option_fields import OptionFields
 from daq_app.sessions.comparison import Comparison
-from daq_app.sessions.experiment import Corrections
-
-AS_RECORDED = "As recorded"
 
 
 class CompareTab(QWidget):
@@ -28,24 +23,8 @@ class CompareTab(QWidget):
     def __init__(self, comparison: Comparison) -> None:
         super().__init__()
         self.notice = Notice()
-        self.background = Background(self, self.notice.error)
-        self.probe = ProbePicker("")
-        self.probe.box.setEditText("")
-        self.rig = FileField("Rig file", TOML_FILES, AS_RECORDED)
-        self.tolerance = NumberField("The tolerance", placeholder=AS_RECORDED)
-        self.slowest = NumberField("The slowest time constant", placeholder=AS_RECORDED)
-        self.exclude, self.include = (QLineEdit(placeholderText="such as 2; 5") for _ in range(2))
-        self.duty = QComboBox()
-        self.duty.addItems([AS_RECORDED, "hot", "cold", "mean", "heater"])
-        fields: dict[str, tuple[str, Part]] = {
-            "probe": ("Probe", self.probe),
-            "rig": ("Rig file", self.rig),
-            "tolerance": ("Tolerance (K)", self.tolerance),
-            "duty": ("Duty", self.duty),
-            "slowest": ("Slowest lag (s)", self.slowest),
-            "exclude": ("Exclude states", self.exclude),
-            "include": ("Include states", self.include),
-        }
+        self.background = Background(self, lambda message: self.notice.error(self.fields.reworded(message)))
+        self.fields = OptionFields(comparison.recorded.experiment.corrections)
         self.analyse_button = button("&Analyse again", self._analyse, primary=True)
         self.reset_button = button(
             "Back to the recording", lambda: self._adopt(Comparison.of(self.comparison.recorded))
@@ -58,7 +37,7 @@ class CompareTab(QWidget):
             Label(
                 "Give what was wrong at the time. The recording itself never changes.", wrap=True, muted=True
             ),
-            form(*(fields[name] for name in comparison.recorded.experiment.correctable)),
+            form(*self.fields.rows()),
             self.analyse_button,
             Label("Overlay", size=12, bold=True),
             button("Add another session…", self._choose_overlay),
@@ -67,7 +46,7 @@ class CompareTab(QWidget):
             self.reset_button,
         )
         left = SidePanel(controls, 340)
-        self.analyse_button.setEnabled(bool(comparison.recorded.experiment.correctable))
+        self.analyse_button.setEnabled(bool(self.fields.widgets))
         self.setLayout(row(left, (column((self.plot, 1), self._title, (self.table, 1)), 1)))
         self._adopt(comparison)
 
@@ -80,20 +59,7 @@ class CompareTab(QWidget):
             self.add_overlay(path)
 
     def _analyse(self) -> None:
-        try:
-            duty = self.duty.currentText() if self.duty.currentIndex() else None
-            corrections = Corrections(
-                self.probe.name() or None,
-                self.rig.path(),
-                self.tolerance.optional_value(),
-                duty,
-                self.slowest.optional_value(),
-                parse_states(self.exclude.text(), "“Exclude states”") or None,
-                parse_states(self.include.text(), "“Include states”") or None,
-            )
-        except InputError as error:
-            self.notice.error(error)
-            return
+        corrections = self.fields.given()
         self.notice.info("Analysing…")
         self.background.run(lambda: self.comparison.corrected(corrections), self._adopt)
 

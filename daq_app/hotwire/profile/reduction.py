@@ -1,7 +1,6 @@
 """One station's points, reduced to its thicknesses, with every doubt about them."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -11,9 +10,7 @@ import numpy as np
 from daq_app.physics import profiles
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.profiles import Profile
-from daq_app.presentation.notation import parse_number
 from daq_app.problems import Caution, InputError
-from daq_app.tables.units import find_unit
 
 Kind = Literal["boundary-layer", "wake"]
 KINDS: dict[Kind, str] = {"boundary-layer": "Boundary layer", "wake": "Wake"}
@@ -80,15 +77,6 @@ class Station:
     @property
     def is_doubtful(self) -> bool:
         return any(warning.code not in NOTES for warning in self.warnings)
-
-
-def parse_length(text: str, what: str, usual_unit: str = "m") -> float:
-    """In metres, from `0.15`, `150 mm` or `6in`."""
-    number, written = re.fullmatch(r"(?s)(.*?)\s*([^\W\d]*)", text.strip()).groups()  # type: ignore[union-attr]
-    unit = find_unit({"": usual_unit, "in": "inch"}.get(written.lower(), written))
-    if unit is None or unit.quantity != "length":
-        raise InputError(f"{what} must be a length, such as 0.15 m, 150 mm or 6 in; got “{text.strip()}”.")
-    return parse_number(number, what) * unit.factor
 
 
 def reduce_station(

@@ -1,13 +1,13 @@
 """The overheat sweep as a kind of session."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import ClassVar
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench, Simulation
+from daq_app.hotwire.corrections import ProbeCorrections
 from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.hotwire.revision import revision_cautions
 from daq_app.hotwire.sweep import figures as sweep_figures
@@ -20,7 +20,6 @@ from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable
 from daq_app.problems import Caution, InputError
-from daq_app.sessions.experiment import Corrections
 
 DEMO_VELOCITIES, DEMO_OVERHEATS = (1.0, 3.0, 5.0), (1.2, 1.35, 1.5, 1.65, 1.8)
 
@@ -28,7 +27,7 @@ DEMO_VELOCITIES, DEMO_OVERHEATS = (1.0, 3.0, 5.0), (1.2, 1.35, 1.5, 1.65, 1.8)
 class SweepExperiment(WireExperiment[SweepState]):
     kind = "cta_sweep"
     title = "Hot-wire sweep"
-    correctable = ("probe",)
+    corrections = ProbeCorrections
     landmarks = ("point_taken",)
     commands: ClassVar[dict[str, str]] = {
         "repeat": "repeat N: take point N again",
@@ -109,10 +108,6 @@ class SweepExperiment(WireExperiment[SweepState]):
         corrected = show_with_uncertainty(sweep.fit.h_end_corrected, sweep.fit.end_corrected_budget.u95)
         published = show_with_uncertainty(sweep.fit.h, sweep.fit.budget.u95)
         return f"{point}; h = {corrected} {sweep_results.H_UNIT}, slope method {published}"
-
-    def corrected(self, corrections: Corrections) -> "SweepExperiment":
-        assert corrections.probe is not None
-        return self.from_plan(replace(self.plan, probe=load_probe(corrections.probe)))
 
     def procedure(self, run: Run[SweepState], bench: Bench) -> None:
         run_sweep(run, bench, self.plan)

@@ -11,8 +11,9 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
+from daq_app.hotwire.corrections import ProbeCorrections
 from daq_app.hotwire.probes.cold_wire import time_constant
-from daq_app.hotwire.probes.probe import Probe, load_probe
+from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.revision import revision_cautions
 from daq_app.hotwire.sweep.checks import low_points_off
 from daq_app.hotwire.sweep.fit import Fit, Point, analyse_sweep
@@ -28,7 +29,6 @@ from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import parse_number, show, show_duration, show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Series
 from daq_app.problems import Caution
-from daq_app.sessions.experiment import Corrections
 
 MOST_MARKS = 300  # points are joined by a line alone from here on
 
@@ -36,7 +36,7 @@ MOST_MARKS = 300  # points are joined by a line alone from here on
 class TrackExperiment(WireExperiment[TrackState]):
     kind = "cta_track"
     title = "Continuous h"
-    correctable = ("probe",)
+    corrections = ProbeCorrections
     landmarks = ("reading_taken",)
     commands: ClassVar[dict[str, str]] = {"velocity": "velocity V: set the tunnel to V m/s"}
 
@@ -147,10 +147,6 @@ class TrackExperiment(WireExperiment[TrackState]):
         published = show_with_uncertainty(point.h, fit.budget.u95 if fit else None)
         tau_ms = show(1e3 * time_constant(state.probe, point.h_cold), ".3g")
         return f"{point.time_s:.1f} s: h = {h} {H_UNIT}, two-point {published}; cold wire's τ = {tau_ms} ms"
-
-    def corrected(self, corrections: Corrections) -> "TrackExperiment":
-        assert corrections.probe is not None
-        return TrackExperiment(self.setup | {"probe": load_probe(corrections.probe).model_dump()})
 
     def procedure(self, run: Run[TrackState], bench: Bench) -> None:
         run_track(run, bench, self.plan)

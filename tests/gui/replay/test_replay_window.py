@@ -47,7 +47,7 @@ def test_the_timeline_scrubs_jumps_steps_and_plays(qtbot, page):
 def test_analysing_again_shows_old_beside_new_and_can_be_undone(qtbot, page):
     recorded = page.screen_widget.view.h.number.text()
     page.tabs.setCurrentWidget(page.compare)
-    page.compare.probe.box.setEditText("S1")
+    page.compare.fields.widgets["probe"].box.setEditText("S1")
     click(qtbot, page.compare.analyse_button)
     until(qtbot, lambda: page.screen_widget.view.h.number.text() not in (recorded, "—"))
     assert [row[0] for row in page.compare.table.rows[:2]] == [

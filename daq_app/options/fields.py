@@ -1,8 +1,10 @@
 """The kinds of field. Each reads typed text and Python's or TOML's values alike, and holds its limits."""
 
 import math
+import numbers
 import operator
 import os
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
@@ -12,6 +14,7 @@ from typing import Any
 
 from daq_app.presentation.notation import parse_number, parse_numbers
 from daq_app.problems import InputError
+from daq_app.tables.units import find_unit
 
 MOST_ENTRIES = 2000  # of a list, and the points of a run
 LONGEST_S = 1e7  # 116 days
@@ -19,6 +22,15 @@ LONGEST_S = 1e7  # 116 days
 
 def refusal(flag: str, wanted: str, given: object) -> InputError:
     return InputError(f"{flag} must be {wanted}; got “{str(given)[:60]}”.")
+
+
+def parse_length(text: str, what: str, default_unit: str = "m") -> float:
+    """In metres, from `0.15`, `150 mm` or `6in`."""
+    number, written = re.fullmatch(r"(?s)(.*?)\s*([^\W\d]*)", text.strip()).groups()  # type: ignore[union-attr]
+    unit = find_unit({"": default_unit, "in": "inch"}.get(written.lower(), written))
+    if unit is None or unit.quantity != "length":
+        raise InputError(f"{what} must be a length, such as 0.15 m, 150 mm or 6 in; got “{text.strip()}”.")
+    return parse_number(number, what) * unit.factor
 
 
 def check_points(count: int, what: str) -> None:
@@ -152,7 +164,38 @@ class Length(Number):
 
     unit: str = "m"
 
-    def read(self, given: Any, flag: str, usual_unit: str = "m") -> Any:
-        from daq_app.hotwire.profile.reduction import parse_length
+    def read(self, given: Any, flag: str, default_unit: str = "m") -> Any:
+        return self.checked(parse_length(str(given), flag, default_unit), flag)
 
-        return self.checked(parse_length(str(given), flag, usual_unit), flag)
+
+@dataclass(frozen=True, kw_only=True)
+class TextOrNumber(Text):
+    def read(self, given: Any, flag: str) -> Any:
+        return str(given) if isinstance(given, numbers.Real) else super().read(given, flag)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listed(TextOrNumber):
+    """A list with a notation of its own. It stays text, and Python's lists are written so."""
+
+    joint: str = ","
+
+    def read(self, given: Any, flag: str) -> Any:
+        if isinstance(given, Iterable) and not isinstance(given, str):
+            return self.joint.join(map(str, given))
+        return super().read(given, flag)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repeated(TextOrNumber):
+    """An option that may be given several times. A dict stands for NAME=VALUE, and a pair for LOW:HIGH."""
+
+    def read(self, given: Any, flag: str) -> Any:
+        def written(value: Any) -> str:
+            ends = value if isinstance(value, tuple | list) else [value]
+            return ":".join("" if end is None else str(end) for end in ends)
+
+        if isinstance(given, Mapping):
+            return tuple(f"{name}={written(value)}" for name, value in given.items())
+        entries = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        return tuple(TextOrNumber.read(self, entry, flag) for entry in entries)

@@ -1,0 +1,49 @@
+"""`cta fit`, `cta profile` and `cta compensate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from daq_app.cli.conventions import JsonFlag, stderr
+from daq_app.cli.file_jobs import job_command, run_job
+
+if TYPE_CHECKING:
+    from daq_app.jobs.flow import CtaProfile
+    from daq_app.jobs.logs import CtaCompensate
+    from daq_app.jobs.sweep import CtaFit
+
+GROUP = "cta"
+commands = typer.Typer()
+
+
+@job_command(commands, "logs:CtaCompensate")
+def compensate(
+    job: "CtaCompensate",
+    log: Annotated[Path, typer.Argument(help="Times, the unheated wire's temperatures and, optionally, h.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Correct an unheated wire's temperature trace for its lag."""
+    run_job(job, log, as_json, f"Reading {log}")
+    if not (job.out or job.to or as_json):
+        stderr.print("For the compensated trace itself, add --to FILE.csv, --out SESSION or --json.")
+
+
+@job_command(commands, "sweep:CtaFit")
+def fit(
+    job: "CtaFit",
+    table: Annotated[Path, typer.Argument(help="Currents with overheat ratios, resistances or voltages.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Find h from a table of points."""
+    run_job(job, table, as_json)
+
+
+@job_command(commands, "flow:CtaProfile")
+def profile(
+    job: "CtaProfile",
+    table: Annotated[Path, typer.Argument(help="Columns y and velocity and, optionally, station and rms.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Thicknesses, skin friction and drag from a table of velocity profiles."""
+    run_job(job, table, as_json)

@@ -1,0 +1,37 @@
+"""Runs a job on a file, and prints its results."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from daq_app.cli.conventions import print_outcome, stderr
+from daq_app.cli.plan_options import Command, plan_command
+from daq_app.cli.progress_bar import progress_bar
+from daq_app.problems import InputError
+
+if TYPE_CHECKING:
+    from daq_app.jobs.job import Job
+
+
+def job_command(commands: typer.Typer, job: str) -> Callable[[Command], Command]:
+    """For a function that takes `job`, whose class is named as `module:Class` under daq_app.jobs."""
+    return plan_command(commands, job=f"daq_app.jobs.{job}")
+
+
+def run_job(job: "Job", source: Path, as_json: bool, activity: str = "") -> None:
+    """With a bar while it does `activity`, if that is named."""
+    if activity:
+        with progress_bar(activity) as progress:
+            outcome = job.run(source, progress)
+    else:
+        outcome = job.run(source)
+    print_outcome(outcome.json, outcome.shown, as_json)
+    if outcome.hint:
+        stderr.print(outcome.hint)
+
+
+def refuse_options(given: Mapping[str, Any], applies_to: str, *names: str) -> None:
+    if name := next((name for name in names if given.get(name) is not None), None):
+        raise InputError(f"--{name.replace('_', '-')} applies only to {applies_to}. Leave it out.")

@@ -1,0 +1,123 @@
+"""The jobs on tables of velocities: a calibration's points, and profiles."""
+
+from collections.abc import Sequence, Set
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from daq_app.hotwire.calibration.file import pressure_in_kPa, save_calibration
+from daq_app.hotwire.calibration.fit import CalibrationFit
+from daq_app.hotwire.calibration.results import calibration_json, calibration_tables
+from daq_app.hotwire.calibration.table import calibrate_table, parse_lines, table_conditions
+from daq_app.hotwire.profile.reduction import Kind, Method, Station
+from daq_app.hotwire.profile.results import profile_tables, profiles_json
+from daq_app.hotwire.profile.table import reduce_table, write_profiles
+from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, TableOptions, claimed
+from daq_app.options.fields import Flag, Listed, Number, ProbeName, TextOrNumber, parse_length
+from daq_app.plans.flow import Calibrate, Traverse
+from daq_app.problems import Caution
+from daq_app.tables.options import Progress
+from daq_app.tables.structure.table import no_progress
+
+_CALIBRATE, _TRAVERSE = Calibrate.kinds(), Traverse.kinds()
+Profiles = tuple[list[Station], list[Caution]]
+
+
+class CalibrationTable(TableOptions):
+    """The options that `cta calibrate` has beside those of a run."""
+
+    wire_temperature: Annotated[
+        float | None,
+        Number("&Wire", "For a table: in place of probe and overheat.", unit="°C", empty="From probe and N"),
+    ] = None
+    air_temperature: Annotated[
+        float | None,
+        Number("&Air", "The air's temperature, where a table has none.", unit="°C", empty="From the table"),
+    ] = None
+    exclude: Annotated[
+        str | Sequence[int] | Set[int] | None,
+        Listed("Exclude", "Leave out these lines of the table, such as 2,3,7-9.", metavar="LINES"),
+    ] = None
+    gain: Annotated[
+        float | None,
+        Number("Gain", "Of a signal conditioner: the table holds G (E − offset).", metavar="G", empty="1"),
+    ] = None
+    offset: Annotated[
+        float | None, Number("Offset", "A signal conditioner's offset.", unit="V", empty="0")
+    ] = None
+
+
+class CtaCalibrate(TableJob, CalibrationTable):
+    """`cta calibrate`: fit King's law and a polynomial to a table, or to a folder of records."""
+
+    probe: Annotated[
+        str | Path | None, ProbeName("&Probe", "The probe that the table was measured with.")
+    ] = None
+    overheat: Annotated[float | None, replace(_CALIBRATE["overheat"], empty="Optional")] = None
+    series_resistance: Annotated[float, _CALIBRATE["series_resistance"]] = Calibrate.default_of(
+        "series_resistance"
+    )
+    pressure: Annotated[float | None, _CALIBRATE["pressure"]] = None
+    min_velocity: Annotated[float | None, _CALIBRATE["min_velocity"]] = None
+    reference_uncertainty: Annotated[float, _CALIBRATE["reference_uncertainty"]] = Calibrate.default_of(
+        "reference_uncertainty"
+    )
+    save: Annotated[str | Path | None, replace(_CALIBRATE["save"], also="out")] = None
+    overwrite: Annotated[bool, OVERWRITE] = False
+
+    def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[CalibrationFit]:
+        save = claimed(self.save, self.overwrite)
+        conditions = table_conditions(
+            str(self.probe or ""),
+            self.overheat,
+            self.wire_temperature,
+            self.air_temperature,
+            self.series_resistance,
+            gain=self.gain,
+            offset_V=self.offset,
+            pressure_kPa=pressure_in_kPa(self.pressure),
+            reference_percent=self.reference_uncertainty,
+        )
+        excluded = parse_lines(str(self.exclude)) if self.exclude else ()
+        fit = calibrate_table(table, conditions, self.read_options(), self.min_velocity, excluded)
+        if save and fit.calibration:
+            save_calibration(save, fit.calibration)
+        hint = f"The calibration is saved as {save}" if save else "To keep this calibration, add --save FILE."
+        return Outcome(fit, calibration_json(fit) | {"saved_as": save}, calibration_tables(fit), hint)
+
+
+class CtaProfile(TableJob, CsvOutput):
+    """`cta profile`: thicknesses, skin friction and drag from a table of velocity profiles."""
+
+    kind: Annotated[Kind, _TRAVERSE["kind"]]
+    viscosity: Annotated[float | None, replace(_TRAVERSE["viscosity"], empty="Air at 20 °C")] = None
+    chord: Annotated[float | str | None, _TRAVERSE["chord"]] = None
+    free_stream: Annotated[
+        float | None,
+        Number(
+            "Free stream",
+            "The velocity far upstream: for a near wake's drag, and for velocities given as ratios.",
+            unit="m/s",
+            empty="Optional",
+        ),
+    ] = None
+    half: Annotated[
+        bool | None,
+        Flag(
+            "Wake", "Mirror a wake about y = 0, or never. By default as its points suggest.", opposite="whole"
+        ),
+    ] = None
+    wall_offset: Annotated[
+        float | str,
+        TextOrNumber("Add to y (mm)", "Added to every y, where y = 0 is not the wall.", metavar="MM"),
+    ] = "0"
+    overwrite: Annotated[bool, OVERWRITE] = False
+
+    def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[Profiles]:
+        csv, chord_m = claimed(self.to, self.overwrite), None if self.chord is None else float(self.chord)
+        method = Method(self.kind, self.viscosity, chord_m, self.free_stream, self.half)
+        offset_m = parse_length(str(self.wall_offset), "--wall-offset", "mm")
+        stations, cautions = reduce_table(table, method, self.read_options(), offset_m)
+        if csv:
+            write_profiles(csv, stations, self.decimal_comma)
+        return Outcome((stations, cautions), profiles_json(stations, cautions), profile_tables(stations))

@@ -1,0 +1,76 @@
+"""The job that writes the report of a session or a table."""
+
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+from daq_app.experiments import replay_session
+from daq_app.jobs.corrections import AnyCorrections
+from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, RigOptions
+from daq_app.jobs.job import OVERWRITE, Outcome, TableJob
+from daq_app.jobs.sweep import CtaFit
+from daq_app.options.fields import File
+from daq_app.options.model import Options, flag_of
+from daq_app.plans.wire import PUBLISHED
+from daq_app.problems import InputError
+from daq_app.reports import report as reports
+from daq_app.reports.document import Report as Document
+from daq_app.sessions.schema import SUFFIX
+from daq_app.system.outputs import claim_output
+from daq_app.tables import ColumnChoiceError, ReadOptions
+from daq_app.tables.options import Progress
+from daq_app.tables.structure.table import no_progress
+from daq_app.tables.toml_files import read_toml
+
+Part = TypeVar("Part", bound=Options)
+
+
+class Report(TableJob, AnyCorrections, RigOptions):
+    """`report`: write a session's or a table's set-up, readings, plots, results, warnings and notes."""
+
+    to: Annotated[
+        str | Path, File("Report", "The report, ending in .html or .pdf.", also="out", written=True)
+    ]
+    published_constants: Annotated[bool, PUBLISHED] = False
+    overwrite: Annotated[bool, OVERWRITE] = False
+
+    def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Document]:
+        reports.check_ending(to := Path(self.to))
+        claim_output(to, self.overwrite)
+        written = self._of_session(source, to) if _is_session(source) else self._of_table(source, to)
+        result = {"report": to, "simulated": written.simulated, "warnings": written.warnings}
+        return Outcome(written, result, [f"Wrote {to}{' (simulated data)' * written.simulated}"])
+
+    def _of_session(self, source: Path, to: Path) -> Document:
+        if self.read_options() != ReadOptions():
+            raise InputError(f"{source} is a session, so the options for reading a table do not apply.")
+        corrections = self._as(AnyCorrections, "a session, which has its own").all_given()
+        return reports.write_session_report(replay_session(source, corrections), to)
+
+    def _of_table(self, source: Path, to: Path) -> Document:
+        if self.probe:
+            found = self._as(CtaFit, "a table of sweep points").run(source).found
+            return reports.write_sweeps_report(*found, self.published_constants, source, to)
+        what = "a table of exchanger states"
+        if self.rig and read_toml(Path(self.rig)).get("kind") == "finned-cooler":
+            return reports.write_fit_report(self._as(ExchangerFit, what).run(source).found, source, to)
+        try:
+            table = self._as(ExchangerReduce, what).run(source).found
+        except ColumnChoiceError as error:
+            raise InputError(f"{error}\nFor sweep points add --probe; for a log, import it first.") from error
+        return reports.write_states_report(table, source, to)
+
+    def _as(self, part: type[Part], what: str) -> Part:
+        """The options that say how to analyse, all of which must be among `part`'s."""
+        given = {name: value for name, value in self.all_given().items() if name not in ("to", "overwrite")}
+        if unfit := [name for name in given if name not in part.model_fields]:
+            raise InputError(f"{flag_of(unfit[0])} does not apply to {what}. Leave it out.")
+        return part(**given)
+
+
+def _is_session(path: Path) -> bool:
+    """`--out` takes any name, so the file's first bytes count as well as its ending."""
+    try:
+        with path.open("rb") as file:
+            return path.suffix.lower() == SUFFIX or file.read(16) == b"SQLite format 3\0"
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Give a session or a table.") from error

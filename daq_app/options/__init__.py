@@ -1,0 +1,1 @@
+"""Options that are described once, for the command line, the window and Python."""
