@@ -2,23 +2,30 @@
 
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from daq_app.gui.hotwire.probes.picker import ProbePicker
-from daq_app.gui.kit.fields import TOML_FILES, FileField
-from daq_app.options.fields import Choice, File, Flag, Length, ProbeName
+from daq_app.gui.kit.fields import FileField
+from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeName
 from daq_app.options.model import Options
+
+LIST_HINT = " Separate the numbers with semicolons or spaces."
 
 
 class OptionFields(QObject):
     changed = Signal()
+    edited = Signal()  # also at each key
 
     def __init__(self, model: type[Options], *names: str) -> None:
         """Of all fields, unless some are named."""
         super().__init__()
         self._model, self._kinds = model, model.kinds()
         self.widgets: dict[str, Any] = {name: self._widget(name) for name in names or self._kinds}
+        self.changed.connect(self.edited)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.widgets[name]
 
     def label(self, name: str) -> str:
         kind = self._kinds[name]
@@ -29,8 +36,27 @@ class OptionFields(QObject):
         return [(self.label(name), self.widgets[name]) for name in names or self.widgets]
 
     def given(self) -> dict[str, Any]:
-        """Of the widgets that are enabled."""
-        return {name: self._value(name) for name, widget in self.widgets.items() if widget.isEnabled()}
+        """Of the widgets that are not switched off."""
+        off = Qt.WidgetAttribute.WA_ForceDisabled
+        return {name: self._value(name) for name, each in self.widgets.items() if not each.testAttribute(off)}
+
+    def fill(self, options: Options) -> None:
+        for name, value in options:
+            widget, kind = self.widgets.get(name), self._kinds.get(name)
+            if isinstance(widget, ProbePicker):
+                widget.box.setCurrentText(str(value or ""))
+            elif isinstance(widget, FileField):
+                widget.set_path(value)
+            elif isinstance(widget, QCheckBox):
+                widget.setChecked(value)
+            elif isinstance(widget, QComboBox) and kind:
+                if value not in (offered := [self._chosen(widget, n) for n in range(widget.count())]):
+                    widget.addItem(kind.show(value), value)
+                widget.setCurrentIndex([*offered, value].index(value))
+            elif widget and kind:
+                widget.setText(
+                    f"{1e3 * value:.12g}" if value and isinstance(kind, Length) else kind.show(value)
+                )
 
     def reworded(self, message: object) -> str:
         words = {name: f"“{self._kinds[name].label.replace('&', '')}”" for name in self.widgets}
@@ -42,20 +68,29 @@ class OptionFields(QObject):
         if isinstance(kind, ProbeName):
             signal = (widget := ProbePicker(kind.suggested)).changed
         elif isinstance(kind, File):
-            signal = (widget := FileField(kind.label.replace("&", ""), TOML_FILES, kind.empty)).changed
+            filters = f"{kind.label.replace('&', '')} ({kind.patterns});;All files (*)"
+            signal = (
+                widget := FileField(kind.label.replace("&", ""), filters, kind.empty, kind.written)
+            ).changed
         elif isinstance(kind, Flag):
             signal = (widget := QCheckBox(kind.label)).toggled
+            widget.setChecked(default)
         elif isinstance(kind, Choice):
             signal = (widget := QComboBox()).currentIndexChanged
-            for value, title in ({None: kind.empty} if kind.empty else {}).items():
-                widget.addItem(title, value)
-            for value, title in kind.titles.items():
+            for value, title in {**({None: kind.empty} if kind.empty else {}), **kind.titles}.items():
                 widget.addItem(title, value)
             widget.setCurrentIndex(max(widget.findData(default), 0))
         else:
-            signal = (widget := QLineEdit(kind.show(default), placeholderText=kind.empty)).editingFinished
+            signal = (widget := QLineEdit(kind.show(default))).editingFinished
+            widget.setPlaceholderText(kind.empty or kind.show(default))
+            widget.setMinimumWidth(widget.fontMetrics().horizontalAdvance("0.0000"))
+            widget.textChanged.connect(lambda _: self.edited.emit())
         widget.setAccessibleName(kind.label.replace("&", ""))
-        widget.setToolTip(kind.help)
+        widget.setToolTip(
+            kind.label.replace("&", "") + ", in mm or with a unit."
+            if isinstance(kind, Length)
+            else kind.help + LIST_HINT * isinstance(kind, Numbers)
+        )
         signal.connect(lambda *_: self.changed.emit())
         made: QWidget = widget
         return made
@@ -69,6 +104,11 @@ class OptionFields(QObject):
         if isinstance(widget, QCheckBox):
             return widget.isChecked()
         if isinstance(widget, QComboBox):
-            return widget.currentData()
+            return self._chosen(widget, widget.currentIndex())
         text = widget.text().strip()
         return text + " mm" * (isinstance(self._kinds[name], Length) and text[-1:].isdigit()) or None
+
+    @staticmethod
+    def _chosen(box: QComboBox, index: int) -> Any:
+        value = box.itemData(index)
+        return tuple(value) if isinstance(value, list) else value  # Qt keeps a tuple as a list

@@ -1,21 +1,21 @@
-"""The page on which a run is planned. Each kind adds its own fields."""
+"""The page on which a run is planned. Its fields come from the plan's class."""
 
-import math
+from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QGroupBox, QLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QWidget
 
-from daq_app.gui.kit.fields import SESSION_FILES, TOML_FILES, FileField, button
+from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Heading, Label, Notice
 from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.tasks import Background
+from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.remembered import last_bench, remember_bench
+from daq_app.plans.options import RunOptions, open_run
+from daq_app.plans.plan import Plan
 from daq_app.problems import InputError
-from daq_app.sessions.experiment import BenchExperiment
-from daq_app.sessions.live import LiveRun, RunSettings
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
 
@@ -25,36 +25,36 @@ SPEEDS = {
     "5 ×": 5.0,
     "20 ×": 20.0,
     "100 ×": 100.0,
-    "As fast as possible": math.inf,
+    "As fast as possible": "max",
 }
 
 
 class SetupPage(QWidget):
     opened = Signal(object)  # a LiveRun that has not started
 
-    def __init__(self, title: str, introduction: str, plan: QLayout, bench_kind: str) -> None:
+    def __init__(self, title: str, introduction: str, model: type[Plan], *lines: str) -> None:
+        """Each of `lines` names fields that stand side by side.
+
+        The plan's other fields follow, one to a line.
+        """
         super().__init__()
-        self._bench_kind = bench_kind
-        self.bench_field = FileField("Bench file", TOML_FILES, "The built-in simulated bench")
-        self.out_field = FileField(
-            "Session file", SESSION_FILES, f"A new file in {sessions_folder()}", saving=True
-        )
-        self.speed_box = QComboBox()
-        self.speed_box.addItems(list(SPEEDS))
+        self._model, self.fields, self.options = model, OptionFields(model), OptionFields(RunOptions)
+        self.bench_field, self.out_field = self.options["bench"], self.options["out"]
+        self.out_field.edit.setPlaceholderText(f"A new file in {sessions_folder()}")
+        self.speed_box = self.options.widgets["speed"] = QComboBox()
+        for words, speed in SPEEDS.items():
+            self.speed_box.addItem(words, speed)
+        del self.options.widgets["overwrite"]  # the window asks for another name
         self.bench_field.edit.textChanged.connect(lambda text: self.speed_box.setEnabled(not text.strip()))
-        self.bench_field.set_path(last_bench(bench_kind))
+        self.bench_field.set_path(last_bench(model.bench_kind))
         self.notice = Notice()
         self.start_button = button("&Start", self._start, primary=True)
         self.background = Background(self, self._refuse)
 
-        where = form(
-            ("&Bench file", self.bench_field),
-            ("Session f&ile", self.out_field),
-            ("Simulation spee&d", self.speed_box),
-        )
+        self.form = _arranged(self.fields, *lines)
         groups = [QGroupBox("Plan"), QGroupBox("Bench and record")]
-        groups[0].setLayout(plan)
-        groups[1].setLayout(where)
+        groups[0].setLayout(self.form)
+        groups[1].setLayout(_arranged(self.options, "bench", "out", "speed seed"))
         last_row = row((self.notice, 1))
         last_row.addWidget(self.start_button, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
         content = panel(
@@ -70,31 +70,45 @@ class SetupPage(QWidget):
         content.setMaximumWidth(scaled(860))
         self.setLayout(row(None, (content, 8), None))
 
-    def experiment(self) -> BenchExperiment[Any]:
+    def plan(self) -> Plan:
         """From the fields as they are; raises InputError for the first that is wrong."""
-        raise NotImplementedError
+        return self._model(**self.fields.given())
+
+    def show_plan(self, plan: Plan) -> None:
+        self.fields.fill(plan)
+
+    def run_options(self) -> RunOptions:
+        if out := self.out_field.path():
+            out = sessions_folder() / (out if out.suffix == SUFFIX else Path(f"{out}{SUFFIX}"))
+        return RunOptions(**self.options.given() | {"out": out})
 
     def _start(self) -> None:
         try:
-            experiment, settings = self.experiment(), self._settings()
+            plan, options = self.plan(), self.run_options()
         except InputError as error:
-            self.notice.error(error)
+            self._refuse(str(error))
             return
-        remember_bench(self._bench_kind, settings.bench)
+        remember_bench(plan.bench_kind, options.bench)
         self.start_button.setEnabled(False)
         self.notice.info("Opening the bench…")
-        self.background.run(lambda: LiveRun(experiment, settings), self.opened.emit)
-
-    def _settings(self) -> RunSettings:
-        bench, out = self.bench_field.path(), self.out_field.path()
-        if out:
-            out = sessions_folder() / (out if out.suffix == SUFFIX else Path(f"{out}{SUFFIX}"))
-            if out.exists():
-                raise InputError(f"{out} already exists. Choose another name.")
-        return RunSettings(
-            bench, out, speed=None if bench else SPEEDS[self.speed_box.currentText()], in_window=True
-        )
+        self.background.run(lambda: open_run(plan, options, in_window=True), self.opened.emit)
 
     def _refuse(self, message: str) -> None:
-        self.notice.error(message)
+        self.notice.error(
+            self.options.reworded(self.fields.reworded(message.replace(", or add --overwrite", "")))
+        )
         self.start_button.setEnabled(True)
+
+
+def _arranged(fields: OptionFields, *lines: str) -> QFormLayout:
+    """Neighbouring lines of equal length make columns."""
+    placed, layout = " ".join(lines).split(), form()
+    named = [*map(str.split, lines), *([name] for name in fields.widgets if name not in placed)]
+    for count, block in groupby(named, len):
+        columns = [fields.rows(*names) for names in zip(*block, strict=True)]
+        if count > 1:
+            layout.addRow(row(*((form(*rows), 1) for rows in columns)))
+        else:
+            for label, widget in columns[0]:
+                layout.addRow(label, widget)
+    return layout

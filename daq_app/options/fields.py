@@ -75,6 +75,7 @@ class ProbeName(Text):
 class File(Text):
     metavar: str = "FILE"
     written: bool = False
+    patterns: str = "*.toml"  # that a dialog shows
 
     def read(self, given: Any, flag: str) -> Any:
         return Path(super().read(given, flag))

@@ -57,9 +57,14 @@ class Directions(Choice):
 class _OnRig(Plan):
     bench_kind: ClassVar[str] = "exchanger"
 
-    rig: Annotated[str | Path | None, File("&Rig file", "A rig file. Default: the built-in double pipe.")] = (
-        None
-    )
+    rig: Annotated[
+        str | Path | None,
+        File(
+            "&Rig file",
+            "A rig file. Default: the built-in double pipe.",
+            empty="The built-in brass double pipe",
+        ),
+    ] = None
     flow: Annotated[
         Arrangement | None,
         Choice(

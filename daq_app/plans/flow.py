@@ -135,6 +135,7 @@ class _Calibrated(Plan):
             "&Calibration",
             "A saved calibration, or its session or table.",
             empty="A saved calibration, or its session",
+            patterns="*.toml *.heatbench",
         ),
     ] = None
     curve: Annotated[Curve, Choice("Curve", "The calibration's curve to use.", titles=CURVE_NAMES)] = "king"

@@ -35,7 +35,12 @@ class RunOptions(Options):
     ] = None
     out: Annotated[
         Path | None,
-        File("Session f&ile", "The session file. By default in Documents/HeatBench.", written=True),
+        File(
+            "Session f&ile",
+            "The session file. By default in Documents/HeatBench.",
+            written=True,
+            patterns="*.heatbench",
+        ),
     ] = None
     overwrite: Annotated[bool, Flag("Overwrite", "Replace the output file if it exists.")] = False
     speed: Annotated[

@@ -154,8 +154,8 @@ def velocity(window):
 def traverse(window):
     window.open_page("traverse")
     setup = window.page.on_bench
-    setup.positions.setText("0.8:3.5:6:log; 4.2:5:3; 6.5:45:8:log")
-    setup.uncertainty.setText("5")
+    setup.fields["positions"].setText("0.8:3.5:6:log; 4.2:5:3; 6.5:45:8:log")
+    setup.fields["uncertainty"].setText("5")
     page = begin(window, setup, "boundary-layer")
     until(lambda: page.answer.prompt)
     page.screen_widget.jog_panel.zero_button.click()

@@ -3,20 +3,21 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QApplication, QCheckBox, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from daq_app.bench.draft import Draft
 from daq_app.gui.bench_setup.parts import FormArea, Verdicts
 from daq_app.gui.bench_setup.wording import plain
-from daq_app.gui.hotwire.probes.picker import ProbePicker
 from daq_app.gui.kit import theme
-from daq_app.gui.kit.fields import NumberField, button, paint_button
+from daq_app.gui.kit.fields import button, paint_button
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.tasks import Background
+from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.run_page import AnswerBox
 from daq_app.hotwire.resistor.experiment import Findings, ResistorCheck, ResistorExperiment
-from daq_app.hotwire.resistor.plan import USUAL_WATTS, ResistorPlan, plan_for, suitable_ohms
+from daq_app.hotwire.resistor.plan import suitable_ohms
+from daq_app.plans.resistor import Resistor
 from daq_app.problems import InputError
 
 WHY = (
@@ -38,10 +39,11 @@ class ResistorStep(QWidget):
         self._text, self._stop_wanted = "", False
         self.live: ResistorCheck | None = None
         self.answer: AnswerBox | None = None
-        self.probe, self.notice, self.instruction = ProbePicker(), Notice(), Label(bold=True, wrap=True)
-        self.ohms = NumberField("The resistor", placeholder="Required")
-        self.watts = NumberField("Its rating", USUAL_WATTS)
-        self.voltmeter = QCheckBox("I have a hand &voltmeter")
+        self.fields, self.notice, self.instruction = (
+            OptionFields(Resistor),
+            Notice(),
+            Label(bold=True, wrap=True),
+        )
         self._range = Label(wrap=True, muted=True)
         self.table = Verdicts({"Step": 3, "Expected": 2, "Found": 3})
         self.start_button = button("S&tart the check", self.start, primary=True)
@@ -51,8 +53,7 @@ class ResistorStep(QWidget):
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._follow)
         self._lay_out()
-        for changed in (self.probe.changed, self.ohms.textChanged, self.voltmeter.toggled):
-            changed.connect(self._preview)
+        self.fields.edited.connect(self._preview)
 
     @property
     def busy(self) -> bool:
@@ -68,7 +69,7 @@ class ResistorStep(QWidget):
         if self.busy:
             return
         try:
-            file, plan = self._draft.whole(), self._plan(self.ohms.value())
+            file, plan = self._draft.whole(), Resistor(**self.fields.given()).on(self._draft.whole())
         except InputError as error:
             self._refused(str(error))
             return
@@ -90,14 +91,14 @@ class ResistorStep(QWidget):
             self.live.interrupt(attended=True)
 
     def _lay_out(self) -> None:
-        fields = form(("&Probe", self.probe), ("&Resistor (Ω)", self.ohms), ("Its ratin&g (W)", self.watts))
+        fields = form(*self.fields.rows("probe", "resistor", "watts"))
         scale = "With it, Ohm's law also checks the scale of the current, on which h depends."
         self._inputs = panel(
             column(
                 Label(WHY, wrap=True),
                 fields,
                 self._range,
-                self.voltmeter,
+                self.fields["voltmeter"],
                 Label(scale, wrap=True, muted=True),
             )
         )
@@ -110,22 +111,19 @@ class ResistorStep(QWidget):
         self.setLayout(layout)
         self._show_busy(False)
 
-    def _plan(self, ohms: float) -> ResistorPlan:
-        probe = self.probe.probe()
-        return plan_for(self._draft.whole(), probe, ohms, self.watts.value(), self.voltmeter.isChecked())
-
     def _preview(self) -> None:
         """What the check will expect: until a resistor is given, of one like the probe."""
         try:
-            probe = self.probe.probe()
+            probe = self.fields["probe"].probe()
             lowest, highest = suitable_ohms(probe)
             self._range.setText(
                 f"Take a 1 % resistor of {lowest:g} to {highest:g} Ω. "
                 "It gets the bridge's full current, and may become hot."
             )
-            plan = self._plan(self.ohms.optional_value() or probe.r0_ohm)
+            given = self.fields.given()
+            plan = Resistor(**given | {"resistor": given["resistor"] or probe.r0_ohm}).on(self._draft.whole())
         except InputError as error:
-            self.notice.say("caution", [plain(str(error), self._draft)])
+            self.notice.say("caution", [plain(self.fields.reworded(error), self._draft)])
             self.table.show_rows([])
         else:
             self.notice.dismiss()
@@ -150,7 +148,7 @@ class ResistorStep(QWidget):
 
     def _refused(self, message: str) -> None:
         self._show_busy(False)
-        self.notice.error(plain(message, self._draft))
+        self.notice.error(plain(self.fields.reworded(message), self._draft))
         self.ended.emit()
 
     def _begin(self, live: ResistorCheck) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton
 
 from daq_app.exchanger.rig import SIDES, Rig, load_rig
 from daq_app.exchanger.states.choices import parse_flow
@@ -19,10 +19,7 @@ class RigFields(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.file = FileField("Rig file", TOML_FILES, "The built-in brass double pipe")
-        self.describe_button = button("Describe…", self.describe)
-        self.describe_button.setToolTip("Describe your rig in a form, or change this rig file.")
-        if layout := self.file.layout():
-            layout.addWidget(self.describe_button)
+        self.describe_button = add_describe_button(self.file)
         self.flow_box = _choice(
             {"As in the rig file": None, "Counterflow": "counter", "Parallel flow": "parallel"}
         )
@@ -44,16 +41,24 @@ class RigFields(QObject):
         hot, cold = (parse_flow(field.text(), field.accessibleName()) for field in self._constant_flows)
         return hot, cold
 
-    def describe(self) -> None:
-        from daq_app.gui.exchanger.rig_form.page import RigDialog  # seldom wanted
-
-        self.dialog = RigDialog(self.file.window(), self.file.path())
-        self.dialog.page.saved.connect(self.file.set_path)
-        self.dialog.open()
-
     def duty(self) -> Duty:
         duty: Duty = self.duty_box.currentData()
         return duty
+
+
+def add_describe_button(file: FileField) -> QPushButton:
+    def describe() -> None:
+        from daq_app.gui.exchanger.rig_form.page import RigDialog  # seldom wanted
+
+        dialog = RigDialog(file.window(), file.path())
+        dialog.page.saved.connect(file.set_path)
+        dialog.open()
+
+    made = button("Describe…", describe)
+    made.setToolTip("Describe your rig in a form, or change this rig file.")
+    if layout := file.layout():
+        layout.addWidget(made)
+    return made
 
 
 def _choice(choices: Mapping[str, str | None]) -> QComboBox:

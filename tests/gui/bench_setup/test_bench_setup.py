@@ -292,9 +292,9 @@ def test_the_first_check_follows_a_test_and_closing_stops_it_safely(window, qtbo
     dialog.choose_bench("commands", simulated=True)
     dialog.test_all()
     dialog.go_to(step := dialog.resistor)
-    step.probe.box.setCurrentText("S1")
-    type_into(qtbot, step.ohms, "5,6")
-    step.voltmeter.setChecked(True)
+    step.fields["probe"].box.setCurrentText("S1")
+    type_into(qtbot, step.fields["resistor"], "5,6")
+    step.fields["voltmeter"].setChecked(True)
     assert step.table.rows[2][1] == ["Resistance with leads", "5.6 ± 0.13 Ω", ""]
     click(qtbot, step.start_button)
     until(qtbot, lambda: step.answer)

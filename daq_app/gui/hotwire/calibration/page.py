@@ -8,15 +8,14 @@ from PySide6.QtWidgets import QFileDialog
 from daq_app.gui.hotwire.calibration.screen import CalibrationView
 from daq_app.gui.hotwire.probes.picker import ProbePicker
 from daq_app.gui.hotwire.source_pages import BenchOrFileTabs, FilePage, example
-from daq_app.gui.kit.fields import NumberField, NumberListField, button
+from daq_app.gui.kit.fields import NumberField, button
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.setup_page import SetupPage
-from daq_app.hotwire.calibration.experiment import CalibrationExperiment
 from daq_app.hotwire.calibration.file import Conditions, pressure_in_kPa
 from daq_app.hotwire.calibration.fit import CalibrationFit, refitted
-from daq_app.hotwire.calibration.plan import USUAL_VELOCITIES, CalibrationPlan
 from daq_app.hotwire.calibration.table import COLUMNS, calibrate_table, table_conditions
 from daq_app.hotwire.tunnel_runs import USUAL_OVERHEAT
+from daq_app.plans.flow import Calibrate
 from daq_app.tables import ReadOptions
 
 SERIES_HINT = "The bridge's top resistor, if the voltage is that at the top of the bridge"
@@ -26,34 +25,16 @@ USUAL_REFERENCE_PERCENT = Conditions().reference_percent
 
 class CalibrationSetupPage(SetupPage):
     def __init__(self) -> None:
-        self.probe_picker = ProbePicker()
-        self.overheat = NumberField("The overheat ratio", USUAL_OVERHEAT)
-        self.velocities = NumberListField("Velocities", USUAL_VELOCITIES)
-        self.series = NumberField("The series resistance", placeholder=SERIES_HINT)
-        self.pressure = NumberField("The air's pressure", placeholder="Optional")
-        self.reference = NumberField("The velocities' uncertainty", USUAL_REFERENCE_PERCENT)
-        self.reference.setToolTip(REFERENCE_HINT)
-        plan = form(
-            ("&Probe", self.probe_picker),
-            ("&Overheat ratio N", self.overheat),
-            ("&Velocities (m/s)", self.velocities),
-            ("Series &resistance (Ω)", self.series),
-            ("Air (kPa)", row(self.pressure, form(("Velocities' uncertainty (%)", self.reference)))),
-        )
         introduction = "The wire is held at one temperature while the tunnel steps through the velocities."
-        super().__init__("Calibrate a probe", introduction, plan, "cta")
-
-    def experiment(self) -> CalibrationExperiment:
-        plan = CalibrationPlan(
-            probe=self.probe_picker.probe(),
-            overheat=self.overheat.value(),
-            velocities_m_s=self.velocities.values(),
-            series_resistance_ohm=self.series.optional_value() or 0.0,
-            pressure_kPa=pressure_in_kPa(self.pressure.optional_value()),
-            reference_percent=self.reference.value(),
+        super().__init__(
+            "Calibrate a probe",
+            introduction,
+            Calibrate,
+            "probe",
+            "velocities",
+            "overheat series_resistance",
+            "min_velocity reference_uncertainty",
         )
-        plan.check()
-        return CalibrationExperiment(plan.setup())
 
 
 class CalibrationTablePage(FilePage):

@@ -3,24 +3,20 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtWidgets import QComboBox
 
-from daq_app.gui.hotwire.probes.picker import ProbePicker
 from daq_app.gui.hotwire.profile.view import ProfileView
 from daq_app.gui.hotwire.source_pages import BenchOrFileTabs, FilePage, example
-from daq_app.gui.hotwire.velocity.page import CalibrationPicker, FlowFields
+from daq_app.gui.hotwire.velocity.page import newest_calibration
 from daq_app.gui.kit.export import CsvExport
 from daq_app.gui.kit.fields import NumberField
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.profile import plan, results
-from daq_app.hotwire.profile.experiment import TraverseExperiment
 from daq_app.hotwire.profile.reduction import KINDS, Method, Station
 from daq_app.hotwire.profile.table import PROFILE_COLUMNS, reduce_table, write_profiles
-from daq_app.hotwire.velocity.procedure import USUAL_RATE_HZ
 from daq_app.plans.flow import Traverse
-from daq_app.plans.options import RunOptions
 from daq_app.presentation.views import MainResult
 from daq_app.problems import Caution
 from daq_app.tables import ReadOptions
@@ -40,86 +36,38 @@ def kind_box() -> QComboBox:
 
 class TraverseSetupPage(SetupPage):
     def __init__(self) -> None:
-        self.calibration, self.kind = CalibrationPicker(), kind_box()
-        if self.calibration.file.path() is None:
-            self.calibration.file.set_path(example("calibration.toml"))
-        self.positions = QLineEdit()
-        self.positions.setToolTip("A list such as 0,5; 1; 2, or FROM:TO:COUNT, or FROM:TO:COUNT:log")
-        self.velocity = NumberField("The velocity", placeholder="Left alone")
-        self.uncertainty = NumberField("The uncertainty")
-        self.shortest = NumberField("The shortest dwell", plan.SHORTEST_DWELL_S)
-        self.longest = NumberField("The longest dwell", plan.LONGEST_DWELL_S)
-        self.settling = NumberField("The wait after a move", plan.SETTLING_S)
-        self.rate = NumberField("The rate", USUAL_RATE_HZ, "Single readings")
-        self.flow = FlowFields("The thermometer's")
-        self.flow.size.setPlaceholderText("For the drag")
-        self.free_stream = NumberField("The free stream's velocity", placeholder="For a near wake")
-        self.probe_picker = ProbePicker("")
-        self.probe_picker.box.setToolTip("Needed only if the calibration names no probe")
-        self.overheat = NumberField("The overheat ratio", placeholder="As calibrated")
-        columns = row(
-            form(
-                ("Tunnel (m/s)", self.velocity),
-                ("Rate (Hz)", self.rate),
-                ("Air (°C)", self.flow.air),
-                ("Pressure (kPa)", self.flow.pressure),
-            ),
-            form(
-                ("U95 of a mean (%)", self.uncertainty),
-                ("Shortest dwell (s)", self.shortest),
-                ("Longest dwell (s)", self.longest),
-                ("Wait after a move (s)", self.settling),
-            ),
-            form(
-                ("Chord (mm)", self.flow.size),
-                ("Free stream (m/s)", self.free_stream),
-                ("ν (m²/s)", self.flow.viscosity),
-                ("Overheat ratio N", self.overheat),
-            ),
-        )
-        fields = form(
-            ("&Calibration", self.calibration),
-            ("&Probe", self.probe_picker),
-            ("Flow", row(self.kind, (form(("P&ositions (mm)", self.positions)), 1))),
-        )
         introduction = (
             "Nothing moves until you have set the zero, and nothing beyond the bench file's travel."
         )
-        super().__init__("Traverse a boundary layer or a wake", introduction, column(fields, columns), "cta")
-        self.kind.currentIndexChanged.connect(self._show_kind)
+        lines = (
+            "velocity uncertainty chord",
+            "rate min_dwell free_stream",
+            "air_temperature max_dwell viscosity",
+            "pressure settle overheat",
+        )
+        super().__init__(
+            "Traverse a boundary layer or a wake",
+            introduction,
+            Traverse,
+            "calibration",
+            "probe",
+            "positions",
+            "kind curve",
+            *lines,
+        )
+        self.fields["calibration"].set_path(newest_calibration() or example("calibration.toml"))
+        self.fields.changed.connect(self._show_kind)
         self.bench_field.edit.textChanged.connect(self._show_kind)
         self._show_kind()
 
-    def experiment(self) -> TraverseExperiment:
-        air_C, pressure, viscosity, chord = self.flow.values()
-        return Traverse(
-            calibration=self.calibration.file.path(),
-            curve=self.calibration.curve.currentData(),
-            kind=self.kind.currentData(),
-            positions=self.positions.text().strip(),
-            velocity=self.velocity.optional_value(),
-            uncertainty=self.uncertainty.optional_value(),
-            max_dwell=self.longest.value(),
-            min_dwell=self.shortest.optional_value(),
-            settle=self.settling.value(),
-            rate=self.rate.optional_value() or 0,
-            chord=chord if self.kind.currentData() == "wake" else None,
-            free_stream=self.free_stream.optional_value(),
-            probe=self.probe_picker.name() or None,
-            overheat=self.overheat.optional_value(),
-            air_temperature=air_C,
-            pressure=pressure,
-            viscosity=viscosity,
-        ).experiment(RunOptions(bench=self.bench_field.path()))
-
     def _show_kind(self) -> None:
-        kind = self.kind.currentData()
-        self.positions.setPlaceholderText(
+        kind = self.fields["kind"].currentData()
+        self.fields["positions"].setPlaceholderText(
             "Such as " * bool(self.bench_field.path()) + plan.USUAL_POSITIONS[kind]
         )
-        self.uncertainty.setPlaceholderText(f"{plan.USUAL_UNCERTAINTY_PERCENT[kind]:g}")
-        for field in (self.flow.size, self.free_stream):
-            field.setEnabled(kind == "wake")
+        self.fields["uncertainty"].setPlaceholderText(f"{plan.USUAL_UNCERTAINTY_PERCENT[kind]:g}")
+        for name in ("chord", "free_stream"):
+            self.fields[name].setEnabled(kind == "wake")
 
 
 class ProfileTablePage(FilePage):

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
-from daq_app.gui.hotwire.probes.picker import ProbePicker
 from daq_app.gui.hotwire.source_pages import BenchOrFileTabs, LogPage, example
 from daq_app.gui.kit.fields import FileField, NumberField
 from daq_app.gui.kit.layouts import column, form, row
@@ -14,9 +13,7 @@ from daq_app.gui.remembered import last_calibration
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.calibration.file import library_calibrations
 from daq_app.hotwire.probes.library import library_names
-from daq_app.hotwire.velocity import procedure
 from daq_app.hotwire.velocity.analyser import FlowState
-from daq_app.hotwire.velocity.experiment import VelocityExperiment
 from daq_app.hotwire.velocity.log import (
     COLUMNS,
     VELOCITY_COLUMNS,
@@ -28,11 +25,18 @@ from daq_app.hotwire.velocity.log import (
 from daq_app.hotwire.velocity.plan import VelocityPlan
 from daq_app.hotwire.velocity.results import CURVE_NAMES
 from daq_app.hotwire.wire_logs import LogRecord
+from daq_app.plans.flow import Velocity
 from daq_app.problems import InputError
 from daq_app.tables import ReadOptions
 
 CALIBRATION_FILES = "Calibrations (*.toml *.heatbench);;All files (*)"
 Flow = tuple[float | None, float | None, float | None, float | None]
+
+
+def newest_calibration() -> Path | None:
+    kept = [path for name in library_names() for path in library_calibrations(name)]
+    newest = filter(None, [max(kept, key=lambda path: path.name, default=None), last_calibration()])
+    return max(newest, key=lambda path: path.stat().st_mtime, default=None)
 
 
 class CalibrationPicker(QWidget):
@@ -43,9 +47,7 @@ class CalibrationPicker(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.file = FileField("Calibration", CALIBRATION_FILES, "A saved calibration, or its session")
-        kept = [path for name in library_names() for path in library_calibrations(name)]
-        newest = filter(None, [max(kept, key=lambda path: path.name, default=None), last_calibration()])
-        self.file.set_path(max(newest, key=lambda path: path.stat().st_mtime, default=None))
+        self.file.set_path(newest_calibration())
         self.curve = QComboBox()
         self.curve.setAccessibleName("Curve")
         for key, name in CURVE_NAMES.items():
@@ -80,43 +82,22 @@ class FlowFields:
 
 class VelocitySetupPage(SetupPage):
     def __init__(self) -> None:
-        self.calibration = CalibrationPicker()
-        if self.calibration.file.path() is None:
-            self.calibration.file.set_path(example("calibration.toml"))
-        self.probe_picker = ProbePicker("")
-        self.probe_picker.box.setToolTip("Needed only if the calibration names no probe")
-        self.overheat = NumberField("The overheat ratio", placeholder="The calibration's")
-        self.flow = FlowFields("The thermometer's")
-        self.duration = NumberField("The duration", 3 * procedure.USUAL_DURATION_S)
-        self.rate = NumberField("The rate", procedure.USUAL_RATE_HZ, "Single readings")
-        self.velocity = NumberField("The velocity", placeholder="A real one is left alone")
-        self.turbulence = NumberField("The turbulence", procedure.USUAL_TURBULENCE_PERCENT)
-        plan = form(
-            ("&Calibration", self.calibration),
-            ("&Probe", self.probe_picker),
-            ("Overheat ratio N", row(self.overheat, form(("&Air (°C)", self.flow.air)))),
-            ("Air (kPa)", row(self.flow.pressure, form(("ν (m²/s)", self.flow.viscosity)))),
-            ("Duration (s)", row(self.duration, form(("Sampling &rate (Hz)", self.rate)))),
-            ("Tunnel (m/s)", row(self.velocity, form(("Simulated t&urbulence (%)", self.turbulence)))),
-            ("Body's size (mm)", self.flow.size),
-        )
         introduction = (
             "The wire is run as it was calibrated; the probe is needed only if the calibration names none."
         )
-        super().__init__("Measure velocity and turbulence", introduction, plan, "cta")
-
-    def experiment(self) -> VelocityExperiment:
-        plan = procedure.plan_on_bench(
-            self.calibration.plan(self.flow.values()),
-            self.bench_field.path(),
-            self.probe_picker.name(),
-            self.overheat.optional_value(),
-            self.duration.value(),
-            self.rate.optional_value() or None,
-            self.velocity.optional_value(),
-            self.turbulence.optional_value() or 0.0,
+        super().__init__(
+            "Measure velocity and turbulence",
+            introduction,
+            Velocity,
+            "calibration",
+            "probe",
+            "duration curve",
+            "rate overheat",
+            "velocity air_temperature",
+            "turbulence pressure",
+            "size viscosity",
         )
-        return VelocityExperiment(plan.setup())
+        self.fields["calibration"].set_path(newest_calibration() or example("calibration.toml"))
 
 
 class VelocityLogPage(LogPage):

@@ -2,7 +2,7 @@ import pytest
 
 from daq_app.exchanger.rig import BUILT_IN_FILE, Rig, load_rig
 from daq_app.gui.exchanger.rig_form.form import FROM_SHEET
-from daq_app.gui.exchanger.rig_form.page import RigPage
+from daq_app.gui.exchanger.rig_form.page import RigDialog, RigPage
 from daq_app.gui.exchanger.states.page import StatesTablePage
 from tests.exchanger.states.test_other_tables import CASES
 from tests.gui.clicking import type_into, until
@@ -50,7 +50,7 @@ def test_a_table_is_reduced_with_a_plate_that_was_just_described(qtbot, tmp_path
     page.show()
     page.table_field.set_path(CASES / "one_flow_not_measured.csv")
     page.fields.describe_button.click()
-    form = page.fields.dialog.page
+    form = page.window().findChild(RigDialog).page
     form.form.keys["kind"].widget.setCurrentText("Plate exchanger")
     assert not form.form.keys["length_m"].widget.isVisible()
     type_into(qtbot, form.form.keys["area_m2"].widget, "0,1")

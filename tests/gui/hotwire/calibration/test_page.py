@@ -8,7 +8,7 @@ from tests.gui.hotwire.tunnel_steps import replay_from_start, start
 
 def test_a_probe_is_calibrated_and_then_measures_velocity(qtbot, window, save_as):
     window.open_page("calibrate")
-    type_into(qtbot, window.page.on_bench.velocities, "0; 1; 2; 3,5; 5")
+    type_into(qtbot, window.page.on_bench.fields["velocities"], "0; 1; 2; 3,5; 5")
     view = start(qtbot, window, window.page.on_bench).screen_widget.view
     saved = save_as("probe.toml")
     click(qtbot, view.save_button)
@@ -18,9 +18,9 @@ def test_a_probe_is_calibrated_and_then_measures_velocity(qtbot, window, save_as
     until(qtbot, lambda: not window.is_running)
     window.open_page("velocity")
     setup = window.page.on_bench
-    assert setup.calibration.file.path() == saved
-    type_into(qtbot, setup.duration, "2")
-    type_into(qtbot, setup.velocity, "3")
+    assert setup.fields["calibration"].path() == saved
+    type_into(qtbot, setup.fields["duration"], "2")
+    type_into(qtbot, setup.fields["velocity"], "3")
     at_end, at_start = replay_from_start(qtbot, window, start(qtbot, window, setup))
     assert (float(at_end.partition("±")[0]), at_start) == (pytest.approx(3, rel=0.02), "—")
 

@@ -7,10 +7,10 @@ def test_jog_set_the_zero_and_traverse(qtbot, window):
     window.open_page("traverse")
     setup = page_of(qtbot, window, ProfilePage).on_bench
     for field, text in (
-        (setup.positions, "3:40:5"),
-        (setup.rate, "128"),
-        (setup.shortest, "0"),
-        (setup.longest, "0,9"),
+        (setup.fields["positions"], "3:40:5"),
+        (setup.fields["rate"], "128"),
+        (setup.fields["min_dwell"], "0"),
+        (setup.fields["max_dwell"], "0,9"),
     ):
         type_into(qtbot, field, text)
     setup.speed_box.setCurrentText("As fast as possible")

@@ -12,8 +12,8 @@ from tests.gui.clicking import SCREEN, click, click_row, page_of, type_into, unt
 def start_sweep(qtbot, window, speed, overheats="1,2; 1,5; 1,8"):
     click(qtbot, window.page.buttons["Measure h by a sweep"])
     setup = window.page
-    type_into(qtbot, setup.velocities, "1; 2,5")
-    type_into(qtbot, setup.overheats, overheats)
+    type_into(qtbot, setup.fields["velocities"], "1; 2,5")
+    type_into(qtbot, setup.fields["overheats"], overheats)
     setup.speed_box.setCurrentText(speed)
     click(qtbot, setup.start_button)
     return setup

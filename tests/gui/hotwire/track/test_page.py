@@ -5,7 +5,7 @@ from tests.gui.hotwire.tunnel_steps import replay_from_start, start
 
 def test_h_is_tracked_while_the_operator_changes_the_flow(qtbot, window):
     window.open_page("track")
-    type_into(qtbot, window.page.duration, "100000")
+    type_into(qtbot, window.page.fields["duration"], "100000")
     page = start(qtbot, window, window.page, "20 ×")
     screen = page.screen_widget
     type_into(qtbot, screen.velocity, "fast\r")
