@@ -102,13 +102,17 @@ class SetupPage(QWidget):
 
 def _arranged(fields: OptionFields, *lines: str) -> QFormLayout:
     """Neighbouring lines of equal length make columns."""
-    placed, layout = " ".join(lines).split(), form()
+    placed, layout, labels = " ".join(lines).split(), form(), list[QWidget]()
     named = [*map(str.split, lines), *([name] for name in fields.widgets if name not in placed)]
     for count, block in groupby(named, len):
         columns = [fields.rows(*names) for names in zip(*block, strict=True)]
+        forms = [form() for _ in columns] if count > 1 else [layout]
+        for each, rows in zip(forms, columns, strict=True):
+            for label, widget in rows:
+                each.addRow(label, widget)
         if count > 1:
-            layout.addRow(row(*((form(*rows), 1) for rows in columns)))
-        else:
-            for label, widget in columns[0]:
-                layout.addRow(label, widget)
+            layout.addRow(row(*((each, 1) for each in forms)))
+        labels += filter(None, (forms[0].labelForField(widget) for _, widget in columns[0]))
+    for each_label in labels:  # so that the first fields of all lines start one below the other
+        each_label.setMinimumWidth(max(other.sizeHint().width() for other in labels))
     return layout

@@ -126,6 +126,7 @@ class Number(Text):
     least: float = -math.inf
     above: float = -math.inf
     most: float = math.inf
+    remedy: str = ""  # for a value beyond these
 
     @property
     def placeholder(self) -> str:
@@ -139,7 +140,9 @@ class Number(Text):
             bounds = {"at least": self.least, "above": self.above, "at most": self.most}
             limits = " and ".join(f"{word} {at:.10g}" for word, at in bounds.items() if math.isfinite(at))
             fault = "is negative" if value < 0 <= max(self.least, self.above) else "is out of range"
-            raise InputError(f"{flag} must be {f'{limits} {self.unit}'.strip()}; {value:g} {fault}.")
+            raise InputError(
+                f"{flag} must be {f'{limits} {self.unit}'.strip()}; {value:g} {fault}. {self.remedy}".strip()
+            )
         return value
 
 

@@ -26,9 +26,17 @@ class Resistor(Options):
             empty="Required",
         ),
     ] = None
-    watts: Annotated[float, Number("Its ratin&g", "The resistor's rating.", unit="W", above=0, most=1000)] = (
-        USUAL_WATTS
-    )
+    watts: Annotated[
+        float,
+        Number(
+            "Its ratin&g",
+            "The resistor's rating.",
+            unit="W",
+            above=0,
+            most=1000,
+            remedy="Give the resistor's rating in watts, such as 5.",
+        ),
+    ] = USUAL_WATTS
     voltmeter: Annotated[
         bool, Flag("I have a hand &voltmeter", "Also compare the current with the resistor's voltage, typed.")
     ] = False

@@ -5,7 +5,13 @@ from daq_app.plans import plan_class
 from tests.gui.clicking import click, type_into
 from tests.plans.cases import CHANGED
 
-PAGES = dict(zip(CHANGED, ["sweep", "track", "calibrate", "velocity", "traverse", "exchanger", "exchanger"], strict=True))
+PAGES = dict(
+    zip(
+        CHANGED,
+        ["sweep", "track", "calibrate", "velocity", "traverse", "exchanger", "exchanger"],
+        strict=True,
+    )
+)
 
 
 @pytest.mark.parametrize("command", PAGES)

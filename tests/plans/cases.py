@@ -10,5 +10,11 @@ CHANGED = {
     "cta velocity": {"calibration": CALIBRATION, "curve": "polynomial", "rate": 0, "size": "4 mm"},
     "cta traverse": {"calibration": CALIBRATION, "kind": "wake", "positions": "-9:9:7", "chord": 0.25},
     "exchanger run": {"hot_flows": [500], "directions": ["parallel", "counter"], "zeroing": False},
-    "exchanger monitor": {"flow": "parallel", "duty": "mean", "duration": 90, "cold_flow": 300, "start_up": True},
+    "exchanger monitor": {
+        "flow": "parallel",
+        "duty": "mean",
+        "duration": 90,
+        "cold_flow": 300,
+        "start_up": True,
+    },
 }

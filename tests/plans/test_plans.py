@@ -43,7 +43,14 @@ def test_python_and_the_command_refuse_alike(heatbench, private_home, command, f
 
 
 @pytest.mark.parametrize(
-    "fields", [{"duration": True}, {"r0_from_probe": "no"}, {"probe": 2}, {"overheats": range(10**12)}, {"durations": 5}]
+    "fields",
+    [
+        {"duration": True},
+        {"r0_from_probe": "no"},
+        {"probe": 2},
+        {"overheats": range(10**12)},
+        {"durations": 5},
+    ],
 )
 def test_values_of_the_wrong_kind(fields):
     with pytest.raises(InputError):
