@@ -17,7 +17,7 @@ from daq_app.problems import InputError
 from daq_app.sessions.live import LiveRun
 from daq_app.system.interrupts import INTERRUPTED, catching_interrupts, refusing_suspension
 
-REFRESH_S = 0.02
+REFRESH_S, WITHDRAWN_WITHIN_S = 0.02, 1.0
 NOBODY = "There is no terminal to ask at, so give on_prompt a function that answers."
 
 
@@ -55,7 +55,7 @@ class Attendant:
         self._live, self._on_result, self._on_prompt = live, on_result, on_prompt
         self._results: queue.SimpleQueue[Result] = queue.SimpleQueue()
         self._raised: BaseException | None = None
-        self._in_callback = self._nobody = False
+        self._in_callback = self._interrupted = self._nobody = False
         if on_result:
             live.run.recorder.on_result = self._results.put
 
@@ -93,7 +93,7 @@ class Attendant:
     def _interrupt(self, attended: bool) -> None:
         self._live.interrupt(attended)
         if self._in_callback and threading.current_thread() is threading.main_thread():
-            self._in_callback = False
+            self._in_callback, self._interrupted = False, True
             raise KeyboardInterrupt  # or `input` would go on waiting
 
     def _hand_over(self) -> None:
@@ -102,11 +102,15 @@ class Attendant:
             if not self._survives(self._on_result, {"key": result.key, **jsonable(result.data)}):
                 self._on_result = None
         desk, prompts = self._live.run.desk, self._live.snapshot.status.prompts
-        failed = (
-            prompts and desk.attended and not self._nobody and not self._survives(self._answer, prompts[0])
-        )
-        if failed and not isinstance(self._raised, KeyboardInterrupt):  # after Ctrl-C somebody is still there
+        if not (prompts and desk.attended) or self._nobody or self._survives(self._answer, prompts[0]):
+            return
+        # The stop withdraws it, unless it is for the safe state. After Ctrl-C, somebody is still there for that.
+        deadline_s = time.monotonic() + WITHDRAWN_WITHIN_S
+        while (is_open := prompts[0] in self._live.snapshot.status.prompts) and time.monotonic() < deadline_s:
+            time.sleep(REFRESH_S)
+        if is_open and not self._interrupted:
             desk.desert()
+        self._interrupted = False
 
     def _survives(self, callback: Callable[[Any], object], argument: object) -> bool:
         try:

@@ -32,7 +32,7 @@ from daq_app.system.outputs import claim_output
 
 SIMULATED_CYLINDER_M = 0.004  # its diameter
 SIMULATED_SHARE, SIMULATED_TURBULENCE_PERCENT = 0.85, 0.3  # of the calibration's top; of the free stream
-USUAL_DWELL_S = 8.0  # with its move, for estimates
+USUAL_DWELL_S = 5.0  # with its move, for estimates
 
 
 class Calibrate(Plan):
@@ -106,7 +106,7 @@ class Calibrate(Plan):
         return CalibrationExperiment(stored.setup())
 
     def estimated_s(self, options: RunOptions) -> float:
-        return PREPARING_S + len(self.velocities) * 2 * (FAN_S + POINT_S)  # it waits as long again
+        return PREPARING_S + len(self.velocities) * 2 * FAN_S  # it waits as long again
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -232,7 +232,7 @@ class Velocity(_Calibrated):
         )
 
     def estimated_s(self, options: RunOptions) -> float:
-        return PREPARING_S + FAN_S + self.duration
+        return PREPARING_S + 2 * FAN_S + self.duration
 
 
 class Traverse(_Calibrated):
@@ -330,4 +330,4 @@ class Traverse(_Calibrated):
     def estimated_s(self, options: RunOptions) -> float:
         count = len(profile.parse_positions(self.positions or profile.USUAL_POSITIONS[self.kind]))
         dwell_s = min(max(USUAL_DWELL_S, self.min_dwell or 0), self.max_dwell)
-        return PREPARING_S + FAN_S + count * (self.settle + dwell_s)
+        return PREPARING_S + 2 * FAN_S + count * (self.settle + dwell_s)

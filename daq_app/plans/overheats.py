@@ -114,4 +114,4 @@ class Track(Plan):
         return TrackExperiment(stored.setup())
 
     def estimated_s(self, options: RunOptions) -> float:
-        return PREPARING_S + self.duration
+        return PREPARING_S + 2 * FAN_S + self.duration

@@ -16,4 +16,4 @@ MOUNTED_PROBE = ProbeName(
     suggested="S2",
 )
 # For estimates, as the built-in bench takes them: before the first point, for a new velocity, for a point.
-PREPARING_S, FAN_S, POINT_S = 5.0, 10.0, 2.5
+PREPARING_S, FAN_S, POINT_S = 4.5, 5.0, 1.5

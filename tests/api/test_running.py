@@ -78,7 +78,7 @@ def test_prompts_go_to_the_callback_on_the_callers_thread_also_those_for_the_saf
 
     def operator(prompt):
         asked.append((prompt.unit, threading.current_thread()))
-        return "21,5" if prompt.unit == "°C" else "no idea"
+        return {"°C": "21,5", "Ω": 6.0}.get(prompt.unit, "no idea")
 
     with pytest.raises(InputError, match="no idea"):
         run(SWEEP, by_hand, out=tmp_path / "a.heatbench", on_prompt=operator)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import tomlkit
 
-from daq_app.api import Campaign, InputError, Monitor, Sweep, Track, run
+from daq_app.api import Campaign, InputError, Monitor, Sweep, Track, Traverse, run
 from daq_app.plans import PLANS, plan_class
 from daq_app.plans.options import RunOptions, check_plan
 from resources import resource_path
@@ -85,8 +85,8 @@ def test_a_table_is_refused_in_its_own_words_and_its_paths_start_beside_it(tmp_p
 
 def test_a_plan_is_checked_against_its_bench_without_a_run(private_home):
     assert check_plan(Sweep(probe="S2"), RunOptions(speed=7)) == 7
-    with pytest.raises(InputError, match="900"):
-        check_plan(Sweep(probe="S2", velocities=[900]), RunOptions())
+    with pytest.raises(InputError, match="Nothing was moved"):
+        check_plan(Traverse(**ON_WIRE, positions=[900]), RunOptions())
     with pytest.raises(InputError, match="needs a “exchanger” one"):
         check_plan(Campaign(), RunOptions(bench=resource_path("benches", "cta.toml")))
     assert not list(private_home.glob("*.heatbench"))

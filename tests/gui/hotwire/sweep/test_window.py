@@ -97,7 +97,7 @@ def test_closing_during_a_run_asks_first_and_then_makes_the_bench_safe(qtbot, wi
 
 def test_a_plan_that_would_burn_the_wire_is_refused_in_place(qtbot, window):
     setup = start_sweep(qtbot, window, "Real time", overheats="1.2 2.5")
-    assert "above the probe's limit" in setup.notice.text()
+    until(qtbot, lambda: "above the probe's limit" in setup.notice.text())
     assert window.live is None
 
 
