@@ -53,15 +53,17 @@ class CtaCalibrate(TableJob, CalibrationTable):
     probe: Annotated[
         str | Path | None, ProbeName("&Probe", "The probe that the table was measured with.")
     ] = None
-    overheat: Annotated[float | None, replace(_CALIBRATE["overheat"], empty="Optional")] = None
-    series_resistance: Annotated[float, _CALIBRATE["series_resistance"]] = Calibrate.default_of(
-        "series_resistance"
+    overheat: Annotated[
+        float | None, replace(_CALIBRATE["overheat"], label="&Overheat N", empty="Optional")
+    ] = None
+    series_resistance: Annotated[float, replace(_CALIBRATE["series_resistance"], label="Series &R")] = (
+        Calibrate.default_of("series_resistance")
     )
     pressure: Annotated[float | None, _CALIBRATE["pressure"]] = None
     min_velocity: Annotated[float | None, _CALIBRATE["min_velocity"]] = None
-    reference_uncertainty: Annotated[float, _CALIBRATE["reference_uncertainty"]] = Calibrate.default_of(
-        "reference_uncertainty"
-    )
+    reference_uncertainty: Annotated[
+        float, replace(_CALIBRATE["reference_uncertainty"], label="Reference ±")
+    ] = Calibrate.default_of("reference_uncertainty")
     save: Annotated[str | Path | None, replace(_CALIBRATE["save"], also="out")] = None
     overwrite: Annotated[bool, OVERWRITE] = False
 

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Self, TypeVar
 
 from daq_app.options.fields import Choice, File, Flag, Number, Repeated, Text, TextOrNumber, Whole
 from daq_app.options.model import Options
@@ -81,7 +81,17 @@ class TableOptions(Options):
         False
     )
 
+    _previewed: ReadOptions | None = None
+
+    def read_as(self, previewed: ReadOptions) -> Self:
+        """With what the window's preview has settled, in place of these fields."""
+        copy = self.model_copy()
+        copy._previewed = previewed
+        return copy
+
     def read_options(self) -> ReadOptions:
+        if self._previewed:
+            return self._previewed
         if self.decimal is not None and self.decimal.lower() not in DECIMAL_MARKS:
             raise InputError(f"--decimal takes point or comma; got “{self.decimal}”.")
         return ReadOptions(
@@ -112,12 +122,6 @@ class CsvOutput(Options):
         None
     )
     decimal_comma: Annotated[bool, DECIMAL_COMMA] = False
-
-
-def reading_fields(options: ReadOptions) -> dict[str, Any]:
-    """The fields of `TableOptions` that say the same as the window's preview."""
-    names = {"columns": "column", "units": "unit", "interval_s": "interval"}
-    return {names.get(name, name): value for name, value in vars(options).items()}
 
 
 def path_of(given: str | Path | None) -> Path | None:

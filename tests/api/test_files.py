@@ -57,7 +57,7 @@ def test_python_gives_what_the_command_prints(heatbench, tmp_path, command, tabl
     )
     printed = heatbench(*command.split(), path, *flags, "--json").json
     assert function(str(path), **keywords) == printed
-    frame = pd.read_csv(path, float_precision="round_trip")
+    frame = pd.read_csv(path)
     for in_memory in (frame, frame.to_dict("list")):
         found = without_names(function(in_memory, **keywords))
         assert found | {"source": None} == without_names(printed) | {"source": None}

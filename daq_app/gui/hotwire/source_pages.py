@@ -9,23 +9,20 @@ from PySide6.QtWidgets import QLayout, QTabWidget, QWidget
 
 from daq_app.acquisition.analysis import Snapshot
 from daq_app.acquisition.status import RunStatus
-from daq_app.gui.importing.columns_button import ColumnsButton
-from daq_app.gui.importing.wording import for_the_window
+from daq_app.gui.file_page import FilePage
 from daq_app.gui.kit import fields
 from daq_app.gui.kit.export import CsvExport
-from daq_app.gui.kit.labels import Label, Notice, SimulatedBadge
+from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, panel, row
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.screen import FRAME_MS, Screen, make_screen
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.wire_logs import LogRecord
-from daq_app.problems import InputError
+from daq_app.jobs.logs import LogJob
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
-from daq_app.tables import Column, ReadOptions
+from daq_app.tables import Column
 from resources import resource_path
-
-Export = Callable[[Path, LogRecord[Any], bool], None]
 
 
 def example(name: str) -> Path:
@@ -42,61 +39,12 @@ class BenchOrFileTabs(QTabWidget):
         on_bench.opened.connect(self.opened)
 
 
-class FilePage(QWidget):
-    """Works its file out again, off the window's thread, whenever an input changes."""
-
-    def __init__(self, name: str, hint: str, columns: Sequence[Column]) -> None:
-        super().__init__()
-        self.file = fields.FileField(name, fields.TABLE_FILES, hint)
-        self.wanted = columns
-        self.columns = ColumnsButton(self.file, lambda: self.wanted)
-        self.example_button = fields.button("Example", self.open_example)
-        self.source = row((self.file, 1), self.columns, self.example_button)
-        self.badge = SimulatedBadge()
-        self.badge.hide()
-        self.notice = Notice()
-        self.background = Background(self, self._refuse)
-        self.follow(self.file.changed, self.columns.changed)
-
-    def follow(self, *signals: Any) -> None:
-        for signal in signals:
-            signal.connect(self.reload)
-
-    def reload(self) -> None:
-        if path := self.file.path():
-            self.notice.info(f"Reading {path.name}…")
-            try:
-                self.background.run(self.job(path, self.columns.options()), self._show)
-            except InputError as error:
-                self.background.cancel()
-                self._refuse(str(error))
-
-    def job(self, path: Path, options: ReadOptions) -> Callable[[], Any]:
-        """Reads the fields, and returns the slow work."""
-        raise NotImplementedError
-
-    def show_result(self, result: Any | None) -> None:
-        """None: the inputs are wrong, and an earlier result must go."""
-        raise NotImplementedError
-
-    def open_example(self) -> None:
-        raise NotImplementedError
-
-    def _show(self, result: Any) -> None:
-        self.notice.dismiss()
-        self.show_result(result)
-
-    def _refuse(self, message: str) -> None:
-        self.show_result(None)
-        self.notice.error(for_the_window(message, self.file.path() or Path()))
-
-
 class LogPage(FilePage):
     """Shows a log on the screen of its kind of session, and saves it as one or as CSV."""
 
-    def __init__(self, hint: str, columns: Sequence[Column], export: Export) -> None:
-        super().__init__("Log", hint, columns)
-        self._export = export
+    def __init__(self, hint: str, columns: Sequence[Column], job: type[LogJob], names: str) -> None:
+        super().__init__("Log", hint, columns, job, names)
+        self._export = job.write_csv
         self.record: LogRecord[Any] | None = None
         self.screen_widget: Screen[Any] | None = None
         self._snapshot: Snapshot[Any] | None = None
@@ -116,16 +64,11 @@ class LogPage(FilePage):
         self.setLayout(column(inputs, self.notice, (panel(self._holder), 1), self.outputs))
         self.notice.info(introduction)
 
-    def read(self, path: Path, options: ReadOptions) -> Callable[[], LogRecord[Any]]:
-        raise NotImplementedError
-
-    def job(self, path: Path, options: ReadOptions) -> Callable[[], Any]:
-        read = self.read(path, options)
-
+    def work(self, job: LogJob, path: Path) -> Callable[[], Any]:
         def work() -> tuple[LogRecord[Any], Any]:
-            record = read()
+            record, state = job.run(path).found
             _ = record.history  # is slow for a long log, and so is made off the window's thread
-            return record, record.analyse()
+            return record, state
 
         return work
 

@@ -4,19 +4,18 @@ from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QCheckBox, QGroupBox, QLineEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QGroupBox, QProgressBar, QWidget
 
-from daq_app.exchanger.campaign.log_mapping import SIDES, RigMapping
 from daq_app.gui.exchanger.rig_fields import RigFields
 from daq_app.gui.importing.preview import TablePreview
-from daq_app.gui.kit.fields import SESSION_FILES, FileField, NumberField, button
+from daq_app.gui.kit.fields import SESSION_FILES, FileField, button
 from daq_app.gui.kit.labels import Heading
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.tasks import Background
-from daq_app.physics.steady import DEFAULT_TOLERANCE_K
+from daq_app.gui.option_fields import OptionFields
+from daq_app.jobs.importing import BUILT_IN_RIG, Import
 from daq_app.problems import Caution, InputError
-from daq_app.sessions.importing import LogMapping, import_log
-from daq_app.sessions.locations import default_session_path
+from daq_app.sessions.importing import LogMapping
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
 from daq_app.tables import ReadOptions
@@ -24,7 +23,7 @@ from daq_app.tables import ReadOptions
 STEPS = 1000
 
 
-class _Job:
+class _Progress:
     """All that the importing thread shares with the page."""
 
     done = 0.0
@@ -41,7 +40,7 @@ class ImportPage(QWidget):
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self._path, self._job = path, _Job()
+        self._path, self._progress = path, _Progress()
         self._made: Path | None = None
         self.preview = TablePreview(path, (), ReadOptions(), LogMapping().check)
         self.rig_box = QCheckBox("This is a log of the exchanger &rig: find its steady states")
@@ -57,7 +56,7 @@ class ImportPage(QWidget):
         self.import_button = button("&Import", self._import, primary=True)
         self.background = Background(self, self._fail)
         self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(lambda: self.bar.setValue(round(STEPS * self._job.done)))
+        self._timer.timeout.connect(lambda: self.bar.setValue(round(STEPS * self._progress.done)))
         self.preview.readable.connect(self._allow_import)
         last_row = row(
             (form(("Session file", self.out_field)), 2),
@@ -73,59 +72,34 @@ class ImportPage(QWidget):
         self._allow_import(False)
 
     def _rig_group(self) -> QGroupBox:
-        self.rig_fields = fields = RigFields()
-        self.tolerance = NumberField("Tolerance", DEFAULT_TOLERANCE_K)
-        self.slowest = NumberField("The slowest time constant", None, "As in the rig file")
-        self.zero = QLineEdit(placeholderText="such as 0-120")
-        self.zero.setToolTip("A stretch with the heaters off, on which the thermometers are zeroed")
-        self.flows = {side: NumberField(f"{side.capitalize()} flow", None, "From the log") for side in SIDES}
+        self.rig_fields, self.fields = RigFields(), OptionFields(Import, "zero", "tolerance", "slowest")
+        of_rig, own = self.rig_fields.rows, self.fields.rows
         group = QGroupBox()
         group.hide()
         self.rig_box.toggled.connect(group.setVisible)
-        group.setLayout(
-            row(
-                (
-                    form(
-                        ("Rig file", fields.file), ("Direction", fields.flow_box), ("Zero on (s)", self.zero)
-                    ),
-                    2,
-                ),
-                (
-                    form(
-                        ("Duty", fields.duty_box),
-                        ("Tolerance (K)", self.tolerance),
-                        ("Slowest lag (s)", self.slowest),
-                    ),
-                    1,
-                ),
-                (form(*((f"{field.accessibleName()} (l/h)", field) for field in self.flows.values())), 1),
-            )
+        columns = (
+            of_rig("rig", "flow") + own("zero"),
+            of_rig("duty") + own("tolerance", "slowest"),
+            of_rig("hot_flow", "cold_flow"),
         )
-        typed = (
-            field.editingFinished for field in (self.tolerance, self.slowest, self.zero, *self.flows.values())
-        )
-        for signal in (self.rig_box.toggled, fields.changed, *typed):
+        group.setLayout(row(*((form(*rows), 1) for rows in columns)))
+        for signal in (self.rig_box.toggled, self.rig_fields.changed, self.fields.changed):
             signal.connect(self._map)
         return group
 
-    def _chosen_mapping(self) -> LogMapping:
-        if not self.rig_box.isChecked():
-            return LogMapping()
-        flows = {side: field.optional_value() for side, field in self.flows.items()}
-        return RigMapping(
-            self.rig_fields.rig(),
-            self.rig_fields.duty(),
-            self.tolerance.value(),
-            flows,
-            self.slowest.optional_value(),
-            self.zero.text(),
-        )
+    def _chosen(self, out: Path | None = None) -> Import:
+        given = self.rig_fields.given() | self.fields.given()
+        given["rig"] = given.get("rig") or BUILT_IN_RIG
+        return Import(**given if self.rig_box.isChecked() else {}, out=out).read_as(self.preview.options)
+
+    def _refuse(self, error: object) -> None:
+        self.preview.refuse(self.rig_fields.reworded(self.fields.reworded(error)))
 
     def _map(self) -> None:
         try:
-            mapping = self._chosen_mapping()
+            mapping = self._chosen().mapping()
         except InputError as error:
-            self.preview.refuse(str(error))
+            self._refuse(error)
         else:
             self.preview.ask_for(mapping.columns(), mapping.check)
 
@@ -135,22 +109,20 @@ class ImportPage(QWidget):
 
     def _import(self) -> None:
         try:
-            mapping, out = self._chosen_mapping(), self._target()
+            chosen = self._chosen(self._target())
         except InputError as error:
-            self.preview.refuse(str(error))
+            self._refuse(error)
             return
-        path, options = self._path, self.preview.options
-        self._job = job = _Job()
+        self._progress = progress = _Progress()
         self._show_busy(True)
         self.background.run(
-            lambda: import_log(path, out, options, mapping, progress=job.report),
-            lambda cautions: self._finish(out, cautions),
+            lambda: chosen.run(self._path, progress.report).found, lambda found: self._finish(*found)
         )
 
-    def _target(self) -> Path:
+    def _target(self) -> Path | None:
         out = self.out_field.path()
         if out is None:
-            return default_session_path(self._path.stem)
+            return None
         out = sessions_folder() / (out if out.suffix == SUFFIX else Path(f"{out}{SUFFIX}"))
         if out.exists():
             raise InputError(f"{out} already exists. Choose another name.")
@@ -172,7 +144,7 @@ class ImportPage(QWidget):
         self.preview.refuse(message)
 
     def _cancel(self) -> None:
-        self._job.cancelled = True
+        self._progress.cancelled = True
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # the page is being left, not minimised

@@ -18,11 +18,12 @@ from daq_app.exchanger.fit.request import (
     parse_form,
     parse_tie,
 )
-from daq_app.gui.exchanger.rig_fields import DUTIES
+from daq_app.exchanger.states.choices import DUTIES
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, form, panel
 from daq_app.gui.kit.sizing import SidePanel, scaled
+from daq_app.jobs.exchanger import AREAS, ExchangerFit
 from daq_app.physics.film_model import FilmModel, NusseltForm
 from daq_app.physics.nusselt_formula import EXAMPLE, NusseltFormula
 
@@ -78,8 +79,8 @@ class FitControls(SidePanel):
         self.inner_form, self.outer_form = FormBox(), FormBox()
         for box in (self.inner_form, self.outer_form):
             box.chosen.connect(self.changed)
-        self.duty = self._choice({"mean": ""} | {duty: text for text, duty in DUTIES.items()})
-        self.area = self._choice({"inner": "Inner area", "mean": "Mean area", "outer": "Outer area"})
+        self.duty = self._choice({ExchangerFit.default_of("duty"): ""} | DUTIES)
+        self.area = self._choice(AREAS)
         self.ties = QLineEdit()
         self.ties.setToolTip(
             "Inequalities between constants or formulas of them, with semicolons between them."

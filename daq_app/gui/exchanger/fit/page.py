@@ -1,17 +1,15 @@
 """Fits film coefficients to a table or a session, as `exchanger fit` does."""
 
-from functools import partial
-
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from daq_app.exchanger.fit.finned_cooler import EXAMPLE_RIG, EXAMPLE_TABLE
-from daq_app.exchanger.fit.sources import load_fit_data, table_columns
-from daq_app.exchanger.states.choices import parse_states
+from daq_app.exchanger.fit.sources import table_columns
 from daq_app.gui.exchanger.fit.tab import UNNAMED, FitTab
 from daq_app.gui.exchanger.rig_fields import RigFields
 from daq_app.gui.importing.columns_button import ColumnsButton
 from daq_app.gui.kit.fields import SESSION_FILES, TABLE_FILES, FileField, button
 from daq_app.gui.kit.layouts import column, form, row
+from daq_app.jobs.exchanger import ExchangerFit
 from daq_app.problems import InputError
 
 FILES = ";;".join([TABLE_FILES.partition(";;")[0], SESSION_FILES])
@@ -50,16 +48,15 @@ class FitPage(QWidget):
         self.source.set_path(EXAMPLE_TABLE)
 
     def _open(self) -> None:
-        path, flow = self.source.path(), self.rig.flow_box.currentData()
-        self.tab.source, options = path or UNNAMED, self.columns.options()
+        path, options = self.source.path(), self.columns.options()
+        self.tab.source = path or UNNAMED
         try:
-            choices = self.rig.flows_l_h(), parse_states(self.excluded.text(), "“Exclude states”")
+            job = ExchangerFit(**self.rig.given(), exclude=self.excluded.text()).read_as(options)
         except InputError as error:
             self.tab.set_source(None)
-            self.tab.notice.error(error)
+            self.tab.notice.error(self.rig.reworded(error).replace("--exclude", "“Exclude states”"))
             return
-        load = partial(load_fit_data, flows_l_h=choices[0], excluded=choices[1], options=options)
         self.tab.set_source(
-            partial(load, path, self.rig.file.path(), flow) if path else None,
+            (lambda duty: job.model_copy(update={"duty": duty}).data(path)) if path else None,
             "Choose a table of states with its rig file, or a session.",
         )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from daq_app.exchanger.rig import load_rig
 from daq_app.exchanger.states.results import gathered_warnings
-from daq_app.exchanger.states.table import BY_THE_USER, ReducedTable, reduce_table, state_columns
+from daq_app.exchanger.states.table import BY_THE_USER, ReducedTable, state_columns
 from daq_app.gui.exchanger.rig_fields import RigFields
 from daq_app.gui.exchanger.states.view import SIDE_WIDTH, StateTabs
 from daq_app.gui.importing.columns_button import ColumnsButton
@@ -19,6 +19,7 @@ from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.session_actions import ReportButton
+from daq_app.jobs.exchanger import ExchangerReduce
 from daq_app.problems import InputError
 from daq_app.tables import ReadOptions
 
@@ -63,21 +64,19 @@ class StatesTablePage(QWidget):
         self.notice.info("Choose a table with the four end temperatures and one or both flows of each state.")
 
     def _reduce(self) -> None:
-        path, duty, options = self.table_field.path(), self.fields.duty(), self.columns.options()
+        path, options = self.table_field.path(), self.columns.options()
+        shown = self.tabs.states if (path, options) == self._read else ()
+        excluded = [n for n, state in enumerate(shown, 1) if state.measurement.excluded == BY_THE_USER]
         try:
-            self._rig = rig = self.fields.rig()
+            job = ExchangerReduce(**self.fields.given(), exclude=excluded).read_as(options)
+            self._rig = job.loaded_rig()
         except InputError as error:
             self._refuse(str(error))
             return
         if path:
             self.notice.info(f"Reading {path}…")
-            shown = self.tabs.states if (path, options) == self._read else ()
-            excluded = [n for n, state in enumerate(shown, 1) if state.measurement.excluded == BY_THE_USER]
             self._read = path, options
-            self.background.run(
-                lambda: reduce_table(path, rig, duty, options, excluded),
-                lambda found: self._show(found, path),
-            )
+            self.background.run(lambda: job.run(path).found, lambda found: self._show(found, path))
 
     def _show(self, reduced: ReducedTable, path: Path) -> None:
         self.report_button.offer(path, partial(_write_report, reduced, path))
@@ -110,7 +109,7 @@ class StatesTablePage(QWidget):
         self._about_rig.clear()
         self._offer_exclusion()
         path = self.table_field.path()
-        self.notice.error(for_the_window(message, path) if path else message)
+        self.notice.error(self.fields.reworded(for_the_window(message, path or Path())))
 
 
 def _write_report(reduced: ReducedTable, source: Path, target: Path) -> None:

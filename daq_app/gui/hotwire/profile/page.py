@@ -1,37 +1,26 @@
 """Plans a traverse or reduces a table, as `cta traverse` and `cta profile` do."""
 
-from collections.abc import Callable
-from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
+from daq_app.gui.file_page import FilePage
 from daq_app.gui.hotwire.profile.view import ProfileView
-from daq_app.gui.hotwire.source_pages import BenchOrFileTabs, FilePage, example
+from daq_app.gui.hotwire.source_pages import BenchOrFileTabs, example
 from daq_app.gui.hotwire.velocity.page import newest_calibration
 from daq_app.gui.kit.export import CsvExport
-from daq_app.gui.kit.fields import NumberField
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.profile import plan, results
-from daq_app.hotwire.profile.reduction import KINDS, Method, Station
-from daq_app.hotwire.profile.table import PROFILE_COLUMNS, reduce_table, write_profiles
+from daq_app.hotwire.profile.reduction import Station
+from daq_app.hotwire.profile.table import PROFILE_COLUMNS, write_profiles
+from daq_app.jobs.flow import CtaProfile, Profiles
 from daq_app.plans.flow import Traverse
 from daq_app.presentation.views import MainResult
-from daq_app.problems import Caution
-from daq_app.tables import ReadOptions
 from resources import resource_path
 
-Reduced = tuple[list[Station], list[Caution]]
 MIRRORING = {"As its points suggest": None, "Half: mirror it": True, "Whole": False}
-
-
-def kind_box() -> QComboBox:
-    box = QComboBox()
-    box.setAccessibleName("The flow")
-    for kind, name in KINDS.items():
-        box.addItem(name, kind)
-    return box
 
 
 class TraverseSetupPage(SetupPage):
@@ -72,37 +61,30 @@ class TraverseSetupPage(SetupPage):
 
 class ProfileTablePage(FilePage):
     def __init__(self) -> None:
-        super().__init__(
-            "Table of profiles", "Columns y and velocity and, optionally, station", PROFILE_COLUMNS
+        hint, numbers = (
+            "Columns y and velocity and, optionally, station",
+            "viscosity chord free_stream wall_offset",
         )
+        super().__init__("Table of profiles", hint, PROFILE_COLUMNS, CtaProfile, f"kind {numbers}")
+        self.offer_example(self.open_example)
         self.stations: list[Station] = []
-        self.kind, self.mirroring = kind_box(), QComboBox()
+        self.kind, self.mirroring = self.fields.widgets["kind"], QComboBox()
         self.mirroring.addItems(list(MIRRORING))
-        self.viscosity = NumberField("The kinematic viscosity", placeholder="Air at 20 °C")
-        self.chord = NumberField("The chord", placeholder="For the drag")
-        self.free_stream = NumberField("The free stream's velocity", placeholder="Optional")
-        self.offset = NumberField("The offset", placeholder="0")
+        self.mirroring.currentIndexChanged.connect(self.reload)
         self.station_table = TextTable()
         self.station_table.itemSelectionChanged.connect(self._show_selected)
         self.csv = CsvExport(
             "profiles.csv", lambda path, comma: write_profiles(path, self.stations, comma), self.notice
         )
         self.view = ProfileView([(self.station_table, 1), row(self.badge, None, self.csv)])
-        numbers = self.viscosity, self.chord, self.free_stream, self.offset
-        self.follow(
-            self.kind.currentIndexChanged,
-            self.mirroring.currentIndexChanged,
-            *(field.editingFinished for field in numbers),
-        )
-        labels = "ν (m²/s)", "Chord (mm)", "Free stream (m/s)", "Add to y (mm)"
         self.setLayout(
             column(
                 row(
                     (form(("Table", self.source)), 1),
-                    form(("Flo&w", self.kind)),
+                    form(*self.fields.rows("kind")),
                     form(("Wake", self.mirroring)),
                 ),
-                row(*(form(pair) for pair in zip(labels, numbers, strict=True))),
+                row(*map(form, self.fields.rows(*numbers.split()))),
                 self.notice,
                 (self.view, 1),
             )
@@ -112,20 +94,17 @@ class ProfileTablePage(FilePage):
             "Choose a table of positions and velocities. Its stations are drawn over each other."
         )
 
-    def job(self, path: Path, options: ReadOptions) -> Callable[[], Reduced]:
-        kind = self.kind.currentData()
-        chord_mm = self.chord.optional_value() if kind == "wake" else None
-        method = Method(
-            kind,
-            self.viscosity.optional_value(),
-            chord_mm and chord_mm / 1e3,
-            self.free_stream.optional_value(),
-            MIRRORING[self.mirroring.currentText()] if kind == "wake" else None,
-        )
-        offset_m = (self.offset.optional_value() or 0.0) / 1e3
-        return lambda: reduce_table(path, method, options, offset_m)
+    def given(self) -> dict[str, Any]:
+        self._offer_wake()
+        return super().given() | {
+            "half": MIRRORING[self.mirroring.currentText()] if self.mirroring.isEnabled() else None
+        }
 
-    def show_result(self, result: Reduced | None) -> None:
+    def _offer_wake(self) -> None:
+        for field in (self.fields.widgets["chord"], self.mirroring):
+            field.setEnabled(self.kind.currentData() == "wake")
+
+    def show_result(self, result: Profiles | None) -> None:
         self.stations, cautions = result or ([], [])
         tables = results.profile_tables(self.stations) if self.stations else []
         self.view.show_results([], tables, results.all_cautions(self.stations, cautions))
@@ -136,8 +115,7 @@ class ProfileTablePage(FilePage):
         self.station_table.set_rows(tables[0].rows if tables else [])
         self.csv.setEnabled(bool(self.stations))
         self.badge.setVisible(any(caution.code == "simulated" for caution in cautions))
-        for field in (self.chord, self.mirroring):
-            field.setEnabled(self.kind.currentData() == "wake")
+        self._offer_wake()
         self._show_selected()
 
     def open_example(self) -> None:

@@ -79,10 +79,10 @@ def test_a_formula_is_typed_in_place_of_a_form(qtbot, shown):
 def test_the_steady_page_lists_a_logs_periods(qtbot, shown, tmp_path):
     page, log = shown(SteadyPage), tmp_path / "log.csv"
     log.write_text("time,T\n" + "".join(f"{t},{30 - 5 * math.exp(-t / 20):.3f}\n" for t in range(300)))
-    page.log.set_path(log)
+    page.file.set_path(log)
     until(qtbot, lambda: not page.background.busy)
     ((*_, mean),) = page.table.rows
     assert float(mean.split()[0]) == pytest.approx(30, abs=0.1)
-    enter(qtbot, page.tolerance, "0")
+    enter(qtbot, page.fields.widgets["tolerance"], "0")
     until(qtbot, lambda: not page.background.busy)
     assert "above 0" in page.notice.text() and not page.table.rows

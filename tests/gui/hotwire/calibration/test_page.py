@@ -38,6 +38,6 @@ def test_a_table_is_calibrated_and_a_wrong_field_takes_the_result_away(qtbot, wi
         place = plot.item.vb.mapViewToScene(QPointF(slowest.velocity_m_s, slowest.voltage_V))
         qtbot.mouseClick(plot.view.viewport(), Qt.MouseButton.LeftButton, pos=plot.view.mapFromScene(place))
         assert page.view.calibration.velocity_range_m_s[0] == pytest.approx(lowest, abs=0.01)
-    type_into(qtbot, page.overheat, "0,8\r")
+    type_into(qtbot, page.fields.widgets["overheat"], "0,8\r")
     until(qtbot, lambda: "above 1" in page.notice.text())
     assert not page.view.save_button.isEnabled()

@@ -42,5 +42,5 @@ def test_stations_from_a_table(qtbot, window, settle):
     click(qtbot, page.example_button)
     click_row(qtbot, settle(page).station_table, 0)
     assert page.view.big.caption.text() == "Momentum thickness θ at 6 m/s" and page.badge.isVisible()
-    type_into(qtbot, page.viscosity, "15\r")
+    type_into(qtbot, page.fields.widgets["viscosity"], "15\r")
     assert "kinematic" in settle(page).notice.text() and not page.stations

@@ -104,11 +104,11 @@ def test_a_plan_that_would_burn_the_wire_is_refused_in_place(qtbot, window):
 def test_the_window_opens_the_measured_table(qtbot, window, shared_data):
     click(qtbot, window.page.buttons["Fit a table of points"])
     page = window.page
-    page.probe_picker.box.setCurrentText(str(shared_data / "platinum_wire_probe.toml"))
-    page.table_field.set_path(shared_data / "platinum_wire_sweep.csv")
+    page.fields.widgets["probe"].box.setCurrentText(str(shared_data / "platinum_wire_probe.toml"))
+    page.file.set_path(shared_data / "platinum_wire_sweep.csv")
     until(qtbot, lambda: not page.background.busy)
     assert page.view.second.value.text() == "Published method: 207 ± 10"
-    page.probe_picker.box.setCurrentText("no such probe")
+    page.fields.widgets["probe"].box.setCurrentText("no such probe")
     until(qtbot, lambda: not page.background.busy)
     assert ("no such probe" in page.notice.text(), page.view.points) == (True, [])
 

@@ -1,0 +1,68 @@
+"""A page that runs a job on a file, off the window's thread, whenever an input changes."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from daq_app.gui.importing.columns_button import ColumnsButton
+from daq_app.gui.importing.wording import for_the_window
+from daq_app.gui.kit.fields import TABLE_FILES, FileField, button
+from daq_app.gui.kit.labels import Notice, SimulatedBadge
+from daq_app.gui.kit.layouts import row
+from daq_app.gui.kit.tasks import Background
+from daq_app.gui.option_fields import OptionFields
+from daq_app.jobs.job import TableJob
+from daq_app.problems import InputError
+from daq_app.tables import Column
+
+
+class FilePage(QWidget):
+    def __init__(
+        self, name: str, hint: str, columns: Sequence[Column], job: type[TableJob], names: str
+    ) -> None:
+        """`names` are the job's fields that get a widget."""
+        super().__init__()
+        self.file, self.wanted, self._job = FileField(name, TABLE_FILES, hint), columns, job
+        self.fields = OptionFields(job, *names.split())
+        self.columns = ColumnsButton(self.file, lambda: self.wanted)
+        self.source = row((self.file, 1), self.columns)
+        self.badge, self.notice = SimulatedBadge(), Notice()
+        self.badge.hide()
+        self.background = Background(self, self._refuse)
+        for signal in (self.file.changed, self.columns.changed, self.fields.changed):
+            signal.connect(self.reload)
+
+    def offer_example(self, opening: Callable[[], None]) -> None:
+        self.example_button = button("Example", opening)
+        self.source.addWidget(self.example_button)
+
+    def reload(self) -> None:
+        if path := self.file.path():
+            self.notice.info(f"Reading {path.name}…")
+            try:
+                job = self._job(**self.given()).read_as(self.columns.options())
+            except InputError as error:
+                self.background.cancel()
+                self._refuse(str(error))
+            else:
+                self.background.run(self.work(job, path), self._show)
+
+    def given(self) -> dict[str, Any]:
+        return self.fields.given()
+
+    def work(self, job: Any, path: Path) -> Callable[[], Any]:
+        return lambda: job.run(path).found
+
+    def show_result(self, result: Any | None) -> None:
+        """None: the inputs are wrong, and an earlier result must go."""
+        raise NotImplementedError
+
+    def _show(self, result: Any) -> None:
+        self.notice.dismiss()
+        self.show_result(result)
+
+    def _refuse(self, message: str) -> None:
+        self.show_result(None)
+        self.notice.error(self.fields.reworded(for_the_window(message, self.file.path() or Path())))
