@@ -51,7 +51,7 @@ class PyMeasureSettings(TextSettings):
     ] = Field(
         min_length=1,
         title="Properties to read",
-        description="Such as voltage or input_A.celsius. A channel's input is its place here, from 1.",
+        description="By their names in PyMeasure, such as voltage. A channel's input is a place in this list.",
     )
     reset: bool = Field(
         True,
