@@ -104,7 +104,8 @@ class Attendant:
         desk, prompts = self._live.run.desk, self._live.snapshot.status.prompts
         if not (prompts and desk.attended) or self._nobody or self._survives(self._answer, prompts[0]):
             return
-        # The stop withdraws it, unless it is for the safe state. After Ctrl-C, somebody is still there for that.
+        # The stop withdraws it, unless it is for the safe state. After Ctrl-C, somebody is still there for
+        # that.
         deadline_s = time.monotonic() + WITHDRAWN_WITHIN_S
         while (is_open := prompts[0] in self._live.snapshot.status.prompts) and time.monotonic() < deadline_s:
             time.sleep(REFRESH_S)

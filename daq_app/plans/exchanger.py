@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from daq_app.exchanger.campaign import plan as stored
-from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 from daq_app.exchanger.rig import Rig, load_rig
 from daq_app.exchanger.states.choices import DUTIES, parse_flow
 from daq_app.exchanger.steady.limits import with_slowest
@@ -18,8 +17,11 @@ from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.problems import InputError
 
+if TYPE_CHECKING:
+    from daq_app.exchanger.campaign.experiment import ExchangerExperiment
+
 STEPPED_MONITORING_S = 1800.0  # at full speed, monitoring without an end would only fill the disk
-START_UP_LAGS, STATE_LAGS = 6.0, 2.0  # for estimates, in the rig's slowest time constants
+START_UP_LAGS, STATE_LAGS = 3.5, 1.0  # for estimates, in the rig's slowest time constants
 FLOWS = {"counter": "Counterflow", "parallel": "Parallel flow"}
 
 ORDERS = {
@@ -113,6 +115,14 @@ class _OnRig(Plan):
         flows = (float(flow) if flow else None for flow in (self.hot_flow, self.cold_flow))
         return with_slowest(rig.with_flows(*flows), self.slowest)
 
+    def _experiment(
+        self, rig: Rig, campaign: bool, start_up: bool, duration_s: float | None = None
+    ) -> "ExchangerExperiment":
+        from daq_app.exchanger.campaign.experiment import ExchangerExperiment
+
+        whole = stored.Plan(rig, campaign, start_up, self.zeroing, self.duty, self.tolerance, duration_s)
+        return ExchangerExperiment.from_plan(whole)
+
 
 class Campaign(_OnRig):
     """`exchanger run`: start-up, zeroing, one steady state for each pair of flows, and shut-down."""
@@ -139,13 +149,11 @@ class Campaign(_OnRig):
         if self.directions and self.flow:
             raise InputError("Give --flow for one direction, or --directions for several, but not both.")
 
-    def experiment(self, options: RunOptions) -> ExchangerExperiment:
+    def experiment(self, options: RunOptions) -> "ExchangerExperiment":
         # A direction that is asked for here takes the place of the rig file's list.
         directions = self.directions or (() if self.flow else None)
         rig = self._rig(hot_flows_l_h=self.hot_flows, cold_flows_l_h=self.cold_flows, directions=directions)
-        return ExchangerExperiment.from_plan(
-            stored.Plan(rig, True, self.start_up, self.zeroing, self.duty, self.tolerance)
-        )
+        return self._experiment(rig, True, self.start_up)
 
     def estimated_s(self, options: RunOptions) -> float:
         whole = self.experiment(options).plan
@@ -168,10 +176,9 @@ class Monitor(_OnRig):
     ] = None
     start_up: Annotated[bool, START_UP] = False
 
-    def experiment(self, options: RunOptions) -> ExchangerExperiment:
+    def experiment(self, options: RunOptions) -> "ExchangerExperiment":
         duration_s = self.duration or (STEPPED_MONITORING_S if options.speed == "max" else None)
-        choices = self.start_up, self.zeroing, self.duty, self.tolerance, duration_s
-        return ExchangerExperiment.from_plan(stored.Plan(self._rig(), False, *choices))
+        return self._experiment(self._rig(), False, self.start_up, duration_s)
 
     def estimated_s(self, options: RunOptions) -> float:
         return self.experiment(options).plan.duration_s or math.inf

@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from daq_app.hotwire.calibration.experiment import CalibrationExperiment
 from daq_app.hotwire.calibration.file import Conditions, Curve, pressure_in_kPa
 from daq_app.hotwire.calibration.plan import USUAL_VELOCITIES, CalibrationPlan
 from daq_app.hotwire.profile import plan as profile
-from daq_app.hotwire.profile.experiment import TraverseExperiment
 from daq_app.hotwire.profile.reduction import KINDS, Kind
 from daq_app.hotwire.tunnel_runs import USUAL_OVERHEAT, is_simulated, mounted_probe
-from daq_app.hotwire.velocity.experiment import VelocityExperiment
-from daq_app.hotwire.velocity.log import velocity_plan
 from daq_app.hotwire.velocity.plan import RATES_HZ, VelocityPlan
 from daq_app.hotwire.velocity.procedure import (
     USUAL_DURATION_S,
@@ -26,13 +22,18 @@ from daq_app.options.fields import LONGEST_S, Choice, File, Length, Number, Numb
 from daq_app.physics.king_law import FEWEST_VELOCITIES
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
-from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, VELOCITY_LIMITS
+from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, PREPARING_S, VELOCITY_LIMITS
 from daq_app.problems import InputError
 from daq_app.system.outputs import claim_output
 
+if TYPE_CHECKING:
+    from daq_app.hotwire.calibration.experiment import CalibrationExperiment
+    from daq_app.hotwire.profile.experiment import TraverseExperiment
+    from daq_app.hotwire.velocity.experiment import VelocityExperiment
+
 SIMULATED_CYLINDER_M = 0.004  # its diameter
 SIMULATED_SHARE, SIMULATED_TURBULENCE_PERCENT = 0.85, 0.3  # of the calibration's top; of the free stream
-USUAL_DWELL_S = 5.0  # with its move, for estimates
+USUAL_DWELL_S = {"boundary-layer": 15.0, "wake": 5.0}  # with its move, for estimates
 
 
 class Calibrate(Plan):
@@ -86,7 +87,9 @@ class Calibrate(Plan):
         ),
     ] = None
 
-    def experiment(self, options: RunOptions) -> CalibrationExperiment:
+    def experiment(self, options: RunOptions) -> "CalibrationExperiment":
+        from daq_app.hotwire.calibration.experiment import CalibrationExperiment
+
         lowest_m_s = self.min_velocity or 0.0
         if len({each for each in self.velocities if each >= lowest_m_s} - {0}) < FEWEST_VELOCITIES:
             raise InputError("King's law has three constants. Give at least three velocities above zero.")
@@ -197,6 +200,8 @@ class _Calibrated(Plan):
     ] = None
 
     def _record(self, size_m: float | None = None) -> VelocityPlan:
+        from daq_app.hotwire.velocity.log import velocity_plan
+
         if not self.calibration:
             raise InputError("On the bench, this needs --calibration. `heatbench cta calibrate` makes one.")
         flow = self.air_temperature, self.pressure, self.viscosity, size_m
@@ -224,7 +229,9 @@ class Velocity(_Calibrated):
         ),
     ] = None
 
-    def experiment(self, options: RunOptions) -> VelocityExperiment:
+    def experiment(self, options: RunOptions) -> "VelocityExperiment":
+        from daq_app.hotwire.velocity.experiment import VelocityExperiment
+
         record = self._record(None if self.size is None else float(self.size))
         wanted = self.duration, self.rate or None, self.velocity, self.turbulence
         return VelocityExperiment(
@@ -301,8 +308,10 @@ class Traverse(_Calibrated):
         if (self.min_dwell or 0) > self.max_dwell:
             raise InputError(f"The shortest dwell must lie between 0 and the longest, {self.max_dwell:g} s.")
 
-    def experiment(self, options: RunOptions) -> TraverseExperiment:
+    def experiment(self, options: RunOptions) -> "TraverseExperiment":
         """A simulated bench supplies what is left out; a real probe goes nowhere on a guess."""
+        from daq_app.hotwire.profile.experiment import TraverseExperiment
+
         record, positions, velocity, chord = self._record(), self.positions, self.velocity, self.chord
         if is_simulated(options.bench):
             positions = positions or profile.USUAL_POSITIONS[self.kind]
@@ -329,5 +338,5 @@ class Traverse(_Calibrated):
 
     def estimated_s(self, options: RunOptions) -> float:
         count = len(profile.parse_positions(self.positions or profile.USUAL_POSITIONS[self.kind]))
-        dwell_s = min(max(USUAL_DWELL_S, self.min_dwell or 0), self.max_dwell)
+        dwell_s = min(max(USUAL_DWELL_S[self.kind], self.min_dwell or 0), self.max_dwell)
         return PREPARING_S + 2 * FAN_S + count * (self.settle + dwell_s)

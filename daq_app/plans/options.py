@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from daq_app.options.fields import File, Flag, Text, Whole
 from daq_app.options.model import Options
 from daq_app.plans.plan import Plan
 from daq_app.presentation.notation import parse_speed
-from daq_app.sessions.live import LiveRun, RunSettings, check_run
 from daq_app.system.outputs import claim_output, own_job
+
+if TYPE_CHECKING:
+    from daq_app.sessions.live import LiveRun, RunSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,13 +51,17 @@ class RunOptions(Options):
     ] = None
     seed: Annotated[int, Whole("Seed", "Seed of the simulated noise.", most=10**40)] = 0
 
-    def settings(self, in_window: bool = False) -> RunSettings:
+    def settings(self, in_window: bool = False) -> "RunSettings":
+        from daq_app.sessions.live import RunSettings
+
         speed = math.inf if self.speed == "max" else self.speed
         return RunSettings(self.bench, self.out, self.overwrite, speed, self.seed, in_window)
 
 
-def open_run(plan: Plan, options: RunOptions, in_window: bool = False) -> LiveRun[Any]:
+def open_run(plan: Plan, options: RunOptions, in_window: bool = False) -> "LiveRun[Any]":
     """A run that is ready to start. All that can be refused has been, and nothing is switched on."""
+    from daq_app.sessions.live import LiveRun
+
     plan = type(plan)(**vars(plan))  # a copy with changes has not been checked
     with own_job():
         if options.out:
@@ -68,5 +74,7 @@ def check_plan(plan: Plan, options: RunOptions) -> float:
 
     Returns the speed at which it would run, by which `plan.estimated_s` is to be divided for wall time.
     """
+    from daq_app.sessions.live import check_run
+
     with own_job():
         return check_run(plan.experiment(options), options.settings())

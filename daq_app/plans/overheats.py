@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from daq_app.hotwire.probes.probe import load_probe
-from daq_app.hotwire.sweep.experiment import SweepExperiment
-from daq_app.hotwire.sweep.plan import SweepPlan
-from daq_app.hotwire.track.experiment import TrackExperiment
-from daq_app.hotwire.track.plan import LEAST_SPREAD, TrackPlan
-from daq_app.hotwire.tunnel_runs import mounted_probe
 from daq_app.options.fields import LONGEST_S, Flag, Number, Numbers, check_points
 from daq_app.physics.settling import USUAL_TOLERANCE_PERCENT
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, PROBE, PUBLISHED, VELOCITY_LIMITS
 from daq_app.problems import InputError
+
+if TYPE_CHECKING:
+    from daq_app.hotwire.sweep.experiment import SweepExperiment
+    from daq_app.hotwire.track.experiment import TrackExperiment
 
 R0_FROM_PROBE = Flag(
     "Take the cold resistance from the probe file, and do not measure it",
@@ -66,7 +64,11 @@ class Sweep(Plan):
                     f"The {name} {twice[0]:g} is listed twice. A point can be repeated during the run."
                 )
 
-    def experiment(self, options: RunOptions) -> SweepExperiment:
+    def experiment(self, options: RunOptions) -> "SweepExperiment":
+        from daq_app.hotwire.probes.probe import load_probe
+        from daq_app.hotwire.sweep.experiment import SweepExperiment
+        from daq_app.hotwire.sweep.plan import SweepPlan
+
         lists = tuple(self.velocities), tuple(self.overheats)
         choices = not self.r0_from_probe, self.published_constants
         return SweepExperiment.from_plan(SweepPlan(load_probe(self.probe), *lists, *choices, self.settling))
@@ -98,12 +100,18 @@ class Track(Plan):
     r0_from_probe: Annotated[bool, R0_FROM_PROBE] = False
 
     def _check(self) -> None:
+        from daq_app.hotwire.track.plan import LEAST_SPREAD
+
         if len(self.overheats) != 2 or abs(self.overheats[0] - self.overheats[1]) < LEAST_SPREAD - 1e-9:
             raise InputError(
                 f"Tracking needs two overheat ratios, at least {LEAST_SPREAD:g} apart, such as 1.3 and 1.7."
             )
 
-    def experiment(self, options: RunOptions) -> TrackExperiment:
+    def experiment(self, options: RunOptions) -> "TrackExperiment":
+        from daq_app.hotwire.track.experiment import TrackExperiment
+        from daq_app.hotwire.track.plan import TrackPlan
+        from daq_app.hotwire.tunnel_runs import mounted_probe
+
         stored = TrackPlan(
             probe=mounted_probe(self.probe, options.bench),
             overheats=tuple(self.overheats),
