@@ -51,7 +51,8 @@ class PyMeasureSettings(TextSettings):
     ] = Field(
         min_length=1,
         title="Properties to read",
-        description="By their names in PyMeasure, such as voltage. A channel's input is a place in this list.",
+        description="By their names in PyMeasure, such as voltage. A channel's input is a place in this "
+        "list.",
     )
     reset: bool = Field(
         True,

@@ -1,7 +1,6 @@
 """Runs a job on a file, and prints its results."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -20,7 +19,7 @@ def job_command(commands: typer.Typer, job: str) -> Callable[[Command], Command]
     return plan_command(commands, job=f"daq_app.jobs.{job}")
 
 
-def run_job(job: "Job", source: Path, as_json: bool, activity: str = "") -> None:
+def run_job(job: "Job", source: object, as_json: bool, activity: str = "") -> None:
     """With a bar while it does `activity`, if that is named."""
     if activity:
         with progress_bar(activity) as progress:

@@ -23,7 +23,7 @@ _LOOKS = {
 def check_on_resistor(file: BenchFile, asked: Resistor, as_json: bool) -> NoReturn:
     plan = asked.on(file)
     stderr.print(
-        f"The resistor gets the setter's full current. It must bear {plan.watts:g} W, and may become hot."
+        f"The resistor gets the bridge's full current. It must bear {plan.watts:g} W, and may become hot."
     )
     live = ResistorCheck(file, plan, speed=math.inf if is_built_in(file) else None)
     interrupts = attend(live)

@@ -11,11 +11,11 @@ import numpy as np
 from daq_app.acquisition.records import Array
 from daq_app.acquisition.run import Run
 from daq_app.hotwire.readings import CURRENT
-from daq_app.physics.settling import USUAL_TOLERANCE_PERCENT, level_window_start, settled_window_start
+from daq_app.physics.settling import DEFAULT_TOLERANCE_PERCENT, level_window_start, settled_window_start
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution
 
-TOLERANCE = USUAL_TOLERANCE_PERCENT / 100
+TOLERANCE = DEFAULT_TOLERANCE_PERCENT / 100
 SHORTEST_WINDOW_S = 1.0
 FAN_DEAD_TIME_S = 4.0  # a fan may take this long to start changing at all
 TIMEOUT_S = 90.0  # after this, a current that has not settled is taken and flagged

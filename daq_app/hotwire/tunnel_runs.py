@@ -14,7 +14,7 @@ from daq_app.problems import InputError
 
 SIMULATED_PROBE = "S2"
 SIMULATED_VELOCITY_M_S = 2.0
-USUAL_OVERHEAT = 1.6
+DEFAULT_OVERHEAT = 1.6
 
 
 class Plan(BaseModel):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-USUAL_TOLERANCE_PERCENT = 0.05  # of a wire's current
+DEFAULT_TOLERANCE_PERCENT = 0.05  # of a wire's current
 PARTS = 3
 FEWEST_SAMPLES = 9
 WINDOW_SHARE = 1 / 3  # of the time since the step: a slow approach is judged over a long window

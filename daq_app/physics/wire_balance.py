@@ -13,7 +13,7 @@ import numpy as np
 from daq_app.physics.hot_wire import Array
 
 HANDBOOK_K = 293.15
-USUAL_RISE_PER_K = 4.5e-4  # of h over h in air, between Kramers's law and Collis and Williams's
+DEFAULT_RISE_PER_K = 4.5e-4  # of h over h in air, between Kramers's law and Collis and Williams's
 # Nobody states these for a probe, so they are typical, and all that they change counts as uncertain.
 EMISSIVITY, PRONG_M, PRONG_W_MK = 0.1, 0.35e-3, 20.0
 STEFAN_BOLTZMANN = 5.670e-8

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from daq_app.physics.hot_wire import Array
-from daq_app.physics.wire_balance import USUAL_RISE_PER_K
+from daq_app.physics.wire_balance import DEFAULT_RISE_PER_K
 
 CURRENT_NOISE, RESISTANCE_NOISE = 5e-4, 2e-4  # relative. They set the weights; the residuals set the scatter
 RISE_DOUBT_PER_K = 3e-4
@@ -40,7 +40,7 @@ class Trend:
         self.by_r0 = overheat / (overheat - 1)  # the change of each h with R0
         self._excess, self._r0_uncertainty, self._rise_uncertainty = excess, r0_doubt, rise_doubt
         self._scale = float(np.median(h))
-        self._read = np.append(h / self._scale, USUAL_RISE_PER_K / (1 + USUAL_RISE_PER_K * excess.mean()))
+        self._read = np.append(h / self._scale, DEFAULT_RISE_PER_K / (1 + DEFAULT_RISE_PER_K * excess.mean()))
         self._line = np.array([[*np.ones(len(h)), 0.0], [*(excess - excess.mean()), 1.0]]).T
         gain, left = self._solved(self._line, r0_doubt * self.by_r0)
         self._chi_squared = float(left @ left)

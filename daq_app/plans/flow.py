@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from daq_app.hotwire.calibration.file import Conditions, Curve, pressure_in_kPa
-from daq_app.hotwire.calibration.plan import USUAL_VELOCITIES, CalibrationPlan
+from daq_app.hotwire.calibration.plan import DEFAULT_VELOCITIES, CalibrationPlan
 from daq_app.hotwire.profile import plan as profile
 from daq_app.hotwire.profile.reduction import KINDS, Kind
-from daq_app.hotwire.tunnel_runs import USUAL_OVERHEAT, is_simulated, mounted_probe
+from daq_app.hotwire.tunnel_runs import DEFAULT_OVERHEAT, is_simulated, mounted_probe
 from daq_app.hotwire.velocity.plan import RATES_HZ, VelocityPlan
 from daq_app.hotwire.velocity.procedure import (
-    USUAL_DURATION_S,
-    USUAL_RATE_HZ,
-    USUAL_TURBULENCE_PERCENT,
+    DEFAULT_DURATION_S,
+    DEFAULT_RATE_HZ,
+    DEFAULT_TURBULENCE_PERCENT,
     plan_on_bench,
 )
 from daq_app.hotwire.velocity.results import CURVE_NAMES
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 SIMULATED_CYLINDER_M = 0.004  # its diameter
 SIMULATED_SHARE, SIMULATED_TURBULENCE_PERCENT = 0.85, 0.3  # of the calibration's top; of the free stream
-USUAL_DWELL_S = {"boundary-layer": 15.0, "wake": 5.0}  # with its move, for estimates
+TYPICAL_DWELL_S = {"boundary-layer": 15.0, "wake": 5.0}  # with its move, for estimates
 
 
 class Calibrate(Plan):
@@ -43,10 +43,10 @@ class Calibrate(Plan):
     overheat: Annotated[
         float,
         Number("&Overheat ratio N", "The overheat ratio N = Rw/R0. A table has no default.", metavar="N"),
-    ] = USUAL_OVERHEAT
+    ] = DEFAULT_OVERHEAT
     velocities: Annotated[
         Sequence[float], Numbers("&Velocities", "On a bench: the velocities in m/s.", **VELOCITY_LIMITS)
-    ] = USUAL_VELOCITIES
+    ] = DEFAULT_VELOCITIES
     series_resistance: Annotated[
         float,
         Number(
@@ -172,7 +172,7 @@ class _Calibrated(Plan):
             least=RATES_HZ[0],
             most=RATES_HZ[1],
         ),
-    ] = USUAL_RATE_HZ
+    ] = DEFAULT_RATE_HZ
     air_temperature: Annotated[
         float | None,
         Number(
@@ -213,11 +213,11 @@ class Velocity(_Calibrated):
 
     duration: Annotated[
         float, Number("D&uration", "On a bench: seconds of samples.", unit="s", above=0, most=LONGEST_S)
-    ] = USUAL_DURATION_S
+    ] = DEFAULT_DURATION_S
     turbulence: Annotated[
         float,
         Number("Simulated turbulence", "The turbulence of a simulated tunnel.", unit="%", least=0, most=50),
-    ] = USUAL_TURBULENCE_PERCENT
+    ] = DEFAULT_TURBULENCE_PERCENT
     size: Annotated[
         float | str | None,
         Length(
@@ -314,7 +314,7 @@ class Traverse(_Calibrated):
 
         record, positions, velocity, chord = self._record(), self.positions, self.velocity, self.chord
         if is_simulated(options.bench):
-            positions = positions or profile.USUAL_POSITIONS[self.kind]
+            positions = positions or profile.DEFAULT_POSITIONS[self.kind]
             chord = SIMULATED_CYLINDER_M if self.kind == "wake" and chord is None else chord
             velocity = velocity or float(f"{SIMULATED_SHARE * record.calibration.velocity_range_m_s[1]:.2g}")
         if not positions:
@@ -326,7 +326,7 @@ class Traverse(_Calibrated):
             kind=self.kind,
             positions_mm=profile.parse_positions(positions),
             record=plan_on_bench(record, options.bench, self.probe, self.overheat, *wanted),
-            uncertainty_percent=self.uncertainty or profile.USUAL_UNCERTAINTY_PERCENT[self.kind],
+            uncertainty_percent=self.uncertainty or profile.DEFAULT_UNCERTAINTY_PERCENT[self.kind],
             shortest_s=min(profile.SHORTEST_DWELL_S, self.max_dwell)
             if self.min_dwell is None
             else self.min_dwell,
@@ -337,6 +337,6 @@ class Traverse(_Calibrated):
         return TraverseExperiment(stored.setup())
 
     def estimated_s(self, options: RunOptions) -> float:
-        count = len(profile.parse_positions(self.positions or profile.USUAL_POSITIONS[self.kind]))
-        dwell_s = min(max(USUAL_DWELL_S[self.kind], self.min_dwell or 0), self.max_dwell)
+        count = len(profile.parse_positions(self.positions or profile.DEFAULT_POSITIONS[self.kind]))
+        dwell_s = min(max(TYPICAL_DWELL_S[self.kind], self.min_dwell or 0), self.max_dwell)
         return PREPARING_S + 2 * FAN_S + count * (self.settle + dwell_s)

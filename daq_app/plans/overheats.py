@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from daq_app.options.fields import LONGEST_S, Flag, Number, Numbers, check_points
-from daq_app.physics.settling import USUAL_TOLERANCE_PERCENT
+from daq_app.physics.settling import DEFAULT_TOLERANCE_PERCENT
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, PROBE, PUBLISHED, VELOCITY_LIMITS
@@ -47,7 +47,7 @@ class Sweep(Plan):
             above=0,
             most=5,
         ),
-    ] = USUAL_TOLERANCE_PERCENT
+    ] = DEFAULT_TOLERANCE_PERCENT
     r0_from_probe: Annotated[bool, R0_FROM_PROBE] = False
     published_constants: Annotated[
         bool,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from daq_app.bench.file import BenchFile
 from daq_app.hotwire.probes.probe import load_probe
-from daq_app.hotwire.resistor.plan import USUAL_WATTS, ResistorPlan, plan_for
+from daq_app.hotwire.resistor.plan import DEFAULT_WATTS, ResistorPlan, plan_for
 from daq_app.options.fields import Flag, Number, ProbeName
 from daq_app.options.model import Options
 from daq_app.problems import InputError
@@ -21,7 +21,7 @@ class Resistor(Options):
         float | None,
         Number(
             "&Resistor",
-            "Check setter and meter on this resistor, in place of the wire.",
+            "Check bridge and meter on this resistor, in place of the wire.",
             unit="Ω",
             empty="Required",
         ),
@@ -36,7 +36,7 @@ class Resistor(Options):
             most=1000,
             remedy="Give the resistor's rating in watts, such as 5.",
         ),
-    ] = USUAL_WATTS
+    ] = DEFAULT_WATTS
     voltmeter: Annotated[
         bool, Flag("I have a hand &voltmeter", "Also compare the current with the resistor's voltage, typed.")
     ] = False

@@ -121,29 +121,49 @@ MOVES = {
 }
 # By old path: names that have changed, and what they are called there or in the modules above.
 RENAMED: dict[str, dict[str, str]] = {
+    "acquisition.air_screen": {"AirScreen": "AirValidator"},
+    "acquisition.polling": {"Screen": "Validator"},
+    "exchanger.campaign.procedure": {"TYPING_PATIENCE_S": "TYPING_TIMEOUT_S"},
+    "exchanger.campaign.watch": {"patience_s": "timeout_s"},
     "exchanger.fit.checks": {"doubts": "fit_warnings"},
     "exchanger.fit.data": {"DUTY_DOUBT": "DUTY_UNCERTAINTY"},
     "exchanger.states.faults": {"doubts": "state_warnings"},
     "exchanger.states.results": {"remarks": "warning_text"},
     "hotwire.calibration.fit": {"USUAL_EXPONENTS": "PLAUSIBLE_EXPONENTS"},
+    "hotwire.calibration.plan": {"USUAL_VELOCITIES": "DEFAULT_VELOCITIES"},
     "hotwire.probes.checks": {"probe_doubts": "probe_warnings"},
     "hotwire.profile.analyser": {"POINT_DOUBTS": "POINT_WARNINGS"},
+    "hotwire.profile.plan": {
+        "USUAL_POSITIONS": "DEFAULT_POSITIONS",
+        "USUAL_UNCERTAINTY_PERCENT": "DEFAULT_UNCERTAINTY_PERCENT",
+    },
     "hotwire.profile.reduction": {"USUAL_DRAG": "PLAUSIBLE_DRAG"},
+    "hotwire.resistor.plan": {"USUAL_WATTS": "DEFAULT_WATTS"},
     "hotwire.sweep.analyser": {"cold_doubts": "cold_warnings"},
     "hotwire.sweep.checks": {"sweep_doubts": "sweep_warnings"},
     "hotwire.sweep.correction": {"cold_doubt": "cold_uncertainty"},
-    "hotwire.velocity.uncertainty": {"USUAL_SHARE_PER_K": "DEFAULT_SHARE_PER_K"},
-    "tables.messages": {"Remarks": "LineWarnings"},
-    "tables.structure.cell_units": {"usual_unit": "prevailing_unit"},
-    "acquisition.air_screen": {"AirScreen": "AirValidator"},
-    "acquisition.polling": {"Screen": "Validator"},
     "hotwire.track": {"FIRST_PATIENCE_S": "FIRST_TIMEOUT_S", "PATIENCE_FACTOR": "TIMEOUT_FACTOR"},
-    "hotwire.tunnel_runs": {"AnemometerBench": "WireBench", "FlowBench": "WireBench"},
+    "hotwire.tunnel_runs": {
+        "AnemometerBench": "WireBench",
+        "FlowBench": "WireBench",
+        "USUAL_OVERHEAT": "DEFAULT_OVERHEAT",
+    },
+    "hotwire.velocity.procedure": {
+        "USUAL_DURATION_S": "DEFAULT_DURATION_S",
+        "USUAL_RATE_HZ": "DEFAULT_RATE_HZ",
+        "USUAL_TURBULENCE_PERCENT": "DEFAULT_TURBULENCE_PERCENT",
+    },
+    "hotwire.velocity.uncertainty": {"USUAL_SHARE_PER_K": "DEFAULT_SHARE_PER_K"},
     "hotwire.velocity_procedure": {
         "BRIDGE_PATIENCE_S": "BRIDGE_TIMEOUT_S",
         "FAN_PATIENCE_S": "FAN_TIMEOUT_S",
     },
     "hotwire.wire_bench": {"PATIENCE_S": "TIMEOUT_S", "Spoilt": "InvalidReading"},
+    "physics.settling": {"USUAL_TOLERANCE_PERCENT": "DEFAULT_TOLERANCE_PERCENT"},
+    "physics.wire_balance": {"USUAL_RISE_PER_K": "DEFAULT_RISE_PER_K"},
+    "plans.flow": {"USUAL_DWELL_S": "TYPICAL_DWELL_S"},
+    "tables.messages": {"Remarks": "LineWarnings"},
+    "tables.structure.cell_units": {"usual_unit": "prevailing_unit"},
 }
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.hotwire.profile.plan import LONGEST_DWELL_S, SETTLING_S, USUAL_POSITIONS
+from daq_app.hotwire.profile.plan import DEFAULT_POSITIONS, LONGEST_DWELL_S, SETTLING_S
 from daq_app.sessions.live import LiveRun, RunSettings
 from simulators import section
 from tests.hotwire.traverse_cases import bench_text, experiment
@@ -22,7 +22,7 @@ from tests.hotwire.traverse_cases import bench_text, experiment
 
 def trial(kind, seed, folder):
     planned = experiment(
-        kind, USUAL_POSITIONS[kind], max_dwell=LONGEST_DWELL_S, rate=1000.0, settle=SETTLING_S
+        kind, DEFAULT_POSITIONS[kind], max_dwell=LONGEST_DWELL_S, rate=1000.0, settle=SETTLING_S
     )
     (bench := Path(folder, "bench.toml")).write_text(
         bench_text("grbl", "labjack", (-50, 50)), encoding="utf-8"
@@ -57,7 +57,7 @@ def main(seeds=3, first=100):
     with tempfile.TemporaryDirectory() as folder:
         os.environ["HEATBENCH_HOME"] = folder
         for seed in range(first, first + seeds):
-            for kind in USUAL_POSITIONS:
+            for kind in DEFAULT_POSITIONS:
                 trial(kind, seed, folder)
 
 

@@ -15,7 +15,7 @@ from daq_app.system.interrupts import catching_interrupts
 
 commands = typer.Typer()
 
-USUAL_SPEEDS = {"cta": 5.0, "exchanger": 20.0}
+DEFAULT_SPEEDS = {"cta": 5.0, "exchanger": 20.0}
 FASTEST = 1000.0
 INSTRUMENTS_HELP = (
     "Other instruments than the usual. For cta: smu, decade, manual, ni, labjack or traverse; "
@@ -44,7 +44,7 @@ def simulate(
     from daq_app.bench.draft import write_whole
     from daq_app.bench.serving import FIRST_LINE, serving
 
-    factor = parse_speed(speed) or USUAL_SPEEDS[kind]
+    factor = parse_speed(speed) or DEFAULT_SPEEDS[kind]
     if factor > FASTEST:
         raise InputError(
             f"A simulator in its own process keeps its own clock: give --speed up to {FASTEST:g}."

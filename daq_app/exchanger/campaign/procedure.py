@@ -9,7 +9,7 @@ from daq_app.acquisition.run import Command, Run
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan, Step, direction_knob
 from daq_app.exchanger.campaign.typed import TypedChannels
-from daq_app.exchanger.campaign.watch import Watch, patience_s
+from daq_app.exchanger.campaign.watch import Watch, timeout_s
 from daq_app.exchanger.directions import DIRECTION_NAMES
 from daq_app.exchanger.fit.advice import next_setting
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, spoken
@@ -19,7 +19,7 @@ from drivers.roles import Request
 
 TICK_S = 1.0
 TYPED_END_INTERVAL_S, TYPED_OTHER_INTERVAL_S = 60.0, 600.0
-TYPING_PATIENCE_S = 300.0  # after this a state is logged with the old values, and marked
+TYPING_TIMEOUT_S = 300.0  # after this a state is logged with the old values, and marked
 SHORTEST_AVERAGE_S = 5.0
 ISOTHERMAL_SPREAD_K = 2.0
 VALVES_WITHIN, VALVES_HELD_S = 0.03, 5.0
@@ -30,15 +30,15 @@ class Procedure:
 
     def __init__(self, run: Run[Logbook], plan: Plan) -> None:
         self._run, self._plan = run, plan
-        patience, typed = {}, {}
+        timeouts, typed = {}, {}
         for name in plan.rig.units:
             if (station := run.station_of(name)) and station.interval_s is not None:
-                patience[name] = patience_s(station.interval_s)
+                timeouts[name] = timeout_s(station.interval_s)
             elif station:
-                usual_s = TYPED_END_INTERVAL_S if name in END_CHANNELS else TYPED_OTHER_INTERVAL_S
-                typed[name] = station.due_after_s or usual_s
-                patience[name] = typed[name] + TYPING_PATIENCE_S
-        self._watch, self._typed = Watch(plan, run.recorder, patience), TypedChannels(run, typed)
+                default_s = TYPED_END_INTERVAL_S if name in END_CHANNELS else TYPED_OTHER_INTERVAL_S
+                typed[name] = station.due_after_s or default_s
+                timeouts[name] = typed[name] + TYPING_TIMEOUT_S
+        self._watch, self._typed = Watch(plan, run.recorder, timeouts), TypedChannels(run, typed)
         self._setting: int | None = None  # the one whose state is awaited
         self._steady: Window | None = None  # found, and not yet acted on
         self._skip_wanted = self._was_paused = False
@@ -252,7 +252,7 @@ class Procedure:
         """Ask for the typed channels that have no value in the window."""
         latest, clock = self._watch.latest, self._run.clock
         typed = [name for name in channels if name in self._typed.intervals_s]
-        deadline_s = clock.now() + TYPING_PATIENCE_S
+        deadline_s = clock.now() + TYPING_TIMEOUT_S
         while lacking := [name for name in typed if latest.get(name, (-math.inf,))[0] < window.start_s]:
             if clock.now() > deadline_s:
                 return

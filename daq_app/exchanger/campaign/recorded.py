@@ -13,7 +13,7 @@ from daq_app.exchanger.campaign.analyser import Logbook, offsets_from
 from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 from daq_app.exchanger.campaign.plan import Plan
 from daq_app.exchanger.campaign.procedure import ISOTHERMAL_SPREAD_K
-from daq_app.exchanger.campaign.watch import Watch, patience_s
+from daq_app.exchanger.campaign.watch import Watch, timeout_s
 from daq_app.exchanger.rig import END_CHANNELS, Rig, spoken
 from daq_app.exchanger.states.state import State
 from daq_app.exchanger.steady.detection import rows_between, state_event
@@ -61,8 +61,8 @@ def find_states(
     clock, end_s = _LogClock(), history.end_s
     clock.time_s = next(rows_between(history, plan.rig.units, -math.inf, end_s), (0.0,))[0]
     recorder = Recorder(store, clock, experiment, experiment.start())
-    patience = {name: _patience(history, name) for name in plan.rig.units if name in history.channels}
-    watch, reviewed_s = Watch(plan, recorder, patience), -math.inf
+    timeouts = {name: _timeout_of(history, name) for name in plan.rig.units if name in history.channels}
+    watch, reviewed_s = Watch(plan, recorder, timeouts), -math.inf
     watch.running = True
     recorder.emit("activity", activity="Another logger's recording: each steady state is logged by itself")
     if zero_s:
@@ -74,7 +74,7 @@ def find_states(
             "zeroed", start_s=zero_s[0], end_s=zero_s[1], offsets_K=offsets, text=text.format(*zero_s)
         )
     recorder.emit("monitoring")
-    soonest_stale_s = min(patience.values()) + REVIEW_INTERVAL_S
+    soonest_stale_s = min(timeouts.values()) + REVIEW_INTERVAL_S
     for count, (time_s, values) in enumerate(rows_between(history, plan.rig.units, -math.inf, end_s)):
         if time_s > clock.time_s + soonest_stale_s:  # a gap, which no row is there to report
             clock.time_s += soonest_stale_s
@@ -122,6 +122,6 @@ class _LogClock(SteppedClock):
         return self.time_s
 
 
-def _patience(history: History, channel: str) -> float:
+def _timeout_of(history: History, channel: str) -> float:
     times, values = history.window(channel)
-    return patience_s(median_step(times[np.isfinite(values)], math.inf))
+    return timeout_s(median_step(times[np.isfinite(values)], math.inf))

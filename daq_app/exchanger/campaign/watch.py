@@ -19,19 +19,19 @@ COOLED_BY_K = 1.0
 FLOW_RECOVERY = 1.5
 
 
-def patience_s(interval_s: float) -> float:
+def timeout_s(interval_s: float) -> float:
     """The age at which the reading of a channel with this interval is stale."""
     return 3 * interval_s + 10
 
 
 class Watch:
-    """`patience` holds, for each channel that must keep coming, the age at which its reading is stale."""
+    """`timeouts` holds, for each channel that must keep coming, the age at which its reading is stale."""
 
-    def __init__(self, plan: Plan, recorder: Recorder[Logbook], patience: Mapping[str, float]) -> None:
+    def __init__(self, plan: Plan, recorder: Recorder[Logbook], timeouts: Mapping[str, float]) -> None:
         self.detector = RigDetector(plan)
         self.latest: dict[str, tuple[float, float]] = {}  # time and value of each channel's last good reading
         self.running = False  # the pumps should be on and the readings coming
-        self._plan, self._recorder, self._patience = plan, recorder, patience
+        self._plan, self._recorder, self._timeouts = plan, recorder, timeouts
         self._thermometers = frozenset(plan.rig.thermometers)
         self._hottest = (-math.inf, "")
         self._stale: list[str] = []
@@ -109,9 +109,9 @@ class Watch:
         explained = self._recorder.snapshot.status.alarms  # an open thermocouple has its own alarm
         stale = [
             name
-            for name, patience in self._patience.items()
+            for name, timeout in self._timeouts.items()
             if self.running
-            and now_s - max(self.latest.get(name, (-math.inf,))[0], self._awake_s) > patience
+            and now_s - max(self.latest.get(name, (-math.inf,))[0], self._awake_s) > timeout
             and f"reading {name}" not in explained
         ]
         if not self.running:

@@ -6,13 +6,13 @@ from daq_app.hotwire.calibration.file import Conditions
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.tunnel_runs import Plan
 
-USUAL_VELOCITIES = (0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 3.8, 5.0)
+DEFAULT_VELOCITIES = (0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 3.8, 5.0)
 
 
 class CalibrationPlan(Plan):
     probe: Probe
     overheat: float
-    velocities_m_s: tuple[float, ...] = USUAL_VELOCITIES
+    velocities_m_s: tuple[float, ...] = DEFAULT_VELOCITIES
     series_resistance_ohm: float = 0.0
     pressure_kPa: float | None = None
     reference_percent: float = Conditions().reference_percent

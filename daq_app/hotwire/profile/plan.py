@@ -13,8 +13,8 @@ from daq_app.presentation.notation import parse_number, parse_numbers
 from daq_app.problems import InputError
 
 MOST_POSITIONS = 2000
-USUAL_POSITIONS: dict[Kind, str] = {"boundary-layer": "0.4:45:28:log", "wake": "-33:33:23"}
-USUAL_UNCERTAINTY_PERCENT: dict[Kind, float] = {"boundary-layer": 1.0, "wake": 0.5}
+DEFAULT_POSITIONS: dict[Kind, str] = {"boundary-layer": "0.4:45:28:log", "wake": "-33:33:23"}
+DEFAULT_UNCERTAINTY_PERCENT: dict[Kind, float] = {"boundary-layer": 1.0, "wake": 0.5}
 SHORTEST_DWELL_S, LONGEST_DWELL_S, SETTLING_S = 1.0, 60.0, 0.5
 
 

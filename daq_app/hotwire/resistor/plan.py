@@ -18,7 +18,7 @@ BELOW, ABOVE = 0.9, 1.1  # of the resistor with its leads
 IDLE_A, DRIVEN_A = 0.01, 0.02
 TOLERANCE, CONTACT_OHM = 0.02, 0.02  # for a resistor of 1 %
 ROOM_C = (5.0, 40.0)
-USUAL_WATTS = 5.0
+DEFAULT_WATTS = 5.0
 
 
 class ResistorPlan(BaseModel):
@@ -75,7 +75,7 @@ def suitable_ohms(probe: Probe) -> tuple[float, float]:
 
 
 def plan_for(
-    file: BenchFile, probe: Probe, resistor_ohm: float, watts: float = USUAL_WATTS, voltmeter: bool = False
+    file: BenchFile, probe: Probe, resistor_ohm: float, watts: float = DEFAULT_WATTS, voltmeter: bool = False
 ) -> ResistorPlan:
     if file.kind != "cta":
         raise InputError(f"{file.source} describes an exchanger. A resistor checks a hot-wire bench.")

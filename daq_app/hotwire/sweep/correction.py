@@ -10,7 +10,7 @@ from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.uncertainty import STEP
 from daq_app.physics.gum import Budget
 from daq_app.physics.hot_wire import Array
-from daq_app.physics.wire_balance import EMISSIVITY, USUAL_RISE_PER_K, RealWire, balance
+from daq_app.physics.wire_balance import DEFAULT_RISE_PER_K, EMISSIVITY, RealWire, balance
 from daq_app.physics.wire_trend import RISE_DOUBT_PER_K, Departure, Trend
 
 MODEL_ERROR = 0.003  # besides the prongs and radiation: the profile, the law of h, the law of kw
@@ -53,7 +53,7 @@ def real_wire(probes: Sequence[Probe], air_K: Array) -> RealWire:
     above_K = air_K - t0_K
     grown = 1 + above_K * (alpha + beta * above_K)
     curve = r0 * grown, (alpha + 2 * beta * above_K) / grown, beta / grown
-    typical = is_real, is_real * EMISSIVITY, is_real * USUAL_RISE_PER_K
+    typical = is_real, is_real * EMISSIVITY, is_real * DEFAULT_RISE_PER_K
     return RealWire(diameter, length, *curve, conductivity, exponent, air_K, *typical)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from daq_app.hotwire.probes.probe import Probe
-from daq_app.physics.settling import USUAL_TOLERANCE_PERCENT
+from daq_app.physics.settling import DEFAULT_TOLERANCE_PERCENT
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class SweepPlan:
     overheats: tuple[float, ...]
     measure_cold_resistance: bool = True
     published_constants: bool = False
-    settling_percent: float = USUAL_TOLERANCE_PERCENT
+    settling_percent: float = DEFAULT_TOLERANCE_PERCENT
 
     @property
     def steps(self) -> list[tuple[float, float]]:

@@ -9,7 +9,7 @@ from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.readings import InvalidReading
 from daq_app.hotwire.settling_rules import LevelFlow
 from daq_app.hotwire.tunnel_runs import (
-    USUAL_OVERHEAT,
+    DEFAULT_OVERHEAT,
     announce_time,
     is_simulated,
     mounted_probe,
@@ -27,7 +27,7 @@ FOREIGN_CALIBRATION = Caution(
     "The calibration comes from a table. It holds here only if its voltage is the current times the "
     "resistance of the probe and the calibration's series resistance.",
 )
-USUAL_RATE_HZ, USUAL_DURATION_S, USUAL_TURBULENCE_PERCENT = 1000.0, 10.0, 5.0
+DEFAULT_RATE_HZ, DEFAULT_DURATION_S, DEFAULT_TURBULENCE_PERCENT = 1000.0, 10.0, 5.0
 
 
 def plan_on_bench(
@@ -35,10 +35,10 @@ def plan_on_bench(
     bench: Path | None,
     probe: str | Path | None = None,
     overheat: float | None = None,
-    duration_s: float = USUAL_DURATION_S,
-    rate_Hz: float | None = USUAL_RATE_HZ,
+    duration_s: float = DEFAULT_DURATION_S,
+    rate_Hz: float | None = DEFAULT_RATE_HZ,
     velocity_m_s: float | None = None,
-    turbulence_percent: float = USUAL_TURBULENCE_PERCENT,
+    turbulence_percent: float = DEFAULT_TURBULENCE_PERCENT,
 ) -> VelocityPlan:
     """The wire is run as it was calibrated; `probe` and `overheat` serve where it does not say how."""
     calibration, simulated = plan.calibration, is_simulated(bench)
@@ -58,7 +58,7 @@ def plan_on_bench(
         velocity_m_s = round(math.sqrt(math.prod(calibration.velocity_range_m_s)), 1)
     on_bench = BenchPlan(
         probe=mounted,
-        overheat=USUAL_OVERHEAT if overheat is None else overheat,
+        overheat=DEFAULT_OVERHEAT if overheat is None else overheat,
         duration_s=duration_s,
         rate_Hz=rate_Hz,
         velocity_m_s=velocity_m_s,

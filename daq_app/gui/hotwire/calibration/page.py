@@ -13,7 +13,7 @@ from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.calibration.fit import CalibrationFit, refitted
 from daq_app.hotwire.calibration.table import COLUMNS
-from daq_app.hotwire.tunnel_runs import USUAL_OVERHEAT
+from daq_app.hotwire.tunnel_runs import DEFAULT_OVERHEAT
 from daq_app.jobs.flow import CtaCalibrate
 from daq_app.plans.flow import Calibrate
 
@@ -80,7 +80,7 @@ class CalibrationTablePage(FilePage):
 
     def open_example(self) -> None:
         self.fields.widgets["probe"].box.setCurrentText("S2")
-        self.fields.widgets["overheat"].setText(f"{USUAL_OVERHEAT:g}")
+        self.fields.widgets["overheat"].setText(f"{DEFAULT_OVERHEAT:g}")
         self.file.set_path(example("calibration_points.csv"))
 
 

@@ -52,9 +52,9 @@ class TraverseSetupPage(SetupPage):
     def _show_kind(self) -> None:
         kind = self.fields["kind"].currentData()
         self.fields["positions"].setPlaceholderText(
-            "Such as " * bool(self.bench_field.path()) + plan.USUAL_POSITIONS[kind]
+            "Such as " * bool(self.bench_field.path()) + plan.DEFAULT_POSITIONS[kind]
         )
-        self.fields["uncertainty"].setPlaceholderText(f"{plan.USUAL_UNCERTAINTY_PERCENT[kind]:g}")
+        self.fields["uncertainty"].setPlaceholderText(f"{plan.DEFAULT_UNCERTAINTY_PERCENT[kind]:g}")
         for name in ("chord", "free_stream"):
             self.fields[name].setEnabled(kind == "wake")
 

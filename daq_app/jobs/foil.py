@@ -1,0 +1,72 @@
+"""The job on a heated foil's tables."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from daq_app.foil import output
+from daq_app.foil.analysis import FoilResult, Setting, analyse, example_settings, parse_functions
+from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, claimed, path_of
+from daq_app.options.fields import File, Flag, Repeated, TextOrNumber
+from daq_app.physics.adjustment import DEFAULT_FUNCTIONS
+from daq_app.presentation.notation import show_with_uncertainty
+from daq_app.presentation.views import ResultTable
+from daq_app.problems import InputError
+from daq_app.tables.options import Progress
+from daq_app.tables.structure.table import no_progress
+
+
+class Foil(TableJob, CsvOutput):
+    """`foil`: local heat flux and h along a heated foil, from a table for each heater setting."""
+
+    setup: Annotated[
+        Sequence[str], Repeated("Set-up", "The set-up file: one, or one for each table.", metavar="FILE")
+    ] = ()
+    functions: Annotated[
+        int | str,
+        TextOrNumber("Functions", "T-functions; auto takes the fewest that pass χ².", metavar="N|auto"),
+    ] = DEFAULT_FUNCTIONS
+    calibration: Annotated[
+        str | Path | None,
+        File("Calibration", "For hues: hue, temperature and optional sigma.", metavar="TABLE"),
+    ] = None
+    example: Annotated[bool, Flag("Example", "Analyse three synthetic settings.")] = False
+    overwrite: Annotated[bool, OVERWRITE] = False
+
+    def run(self, tables: Sequence[Path], /, progress: Progress = no_progress) -> Outcome[list[FoilResult]]:
+        count, settings = parse_functions(str(self.functions)), self._settings(tables)
+        csv = claimed(self.to, self.overwrite)
+        results = [analyse(setting, count) for setting in settings]
+        if csv:
+            output.export_csv(csv, results, self.decimal_comma)
+        return Outcome(results, output.to_json(results), [part for each in results for part in _shown(each)])
+
+    def _settings(self, tables: Sequence[Path]) -> list[Setting]:
+        setups, reading = self.setup, self.read_options()
+        if self.example and (tables or setups):
+            raise InputError("Give either --example or your own files.")
+        if self.example:
+            return example_settings()
+        if not tables or not setups:
+            raise InputError(
+                "Give a table and its set-up: heatbench foil TABLE --setup FILE. Or try --example."
+            )
+        if len(setups) not in (1, len(tables)):
+            raise InputError(
+                f"Give --setup once, or once for each table; got {len(setups)} for {len(tables)}."
+            )
+        hues = path_of(self.calibration)
+        return [
+            Setting(table, Path(setups[n % len(setups)]), hues, reading) for n, table in enumerate(tables)
+        ]
+
+
+def _shown(result: FoilResult) -> list[ResultTable | str]:
+    title = f"{result.name}{' (synthetic data)' * result.setup.synthetic}; ± is one σ"
+    mean = f"Mean h = {show_with_uncertainty(*output.mean_h(result))} W/(m² K)."
+    return [
+        ResultTable(title, output.POINT_HEADERS, output.point_rows(result)),
+        mean,
+        *output.summary(result),
+        "",
+    ]
