@@ -55,6 +55,7 @@ class Driver:
     reads_back: bool = (
         True  # False: nothing shows that a setter obeys, so the operator confirms remote control
     )
+    warnings: Sequence[str] = ()  # stored settings that `connect` doubts; a run records them
     settings: Settings
 
     def __init__(self, settings: Any, context: Context) -> None:

@@ -18,7 +18,7 @@ from daq_app.acquisition.recorder import Recorder, StorageError
 from daq_app.acquisition.safe_state import SafeState, actuators, connect_all
 from daq_app.acquisition.stalls import StallWatch
 from daq_app.acquisition.status import UNSAFE, Phase
-from daq_app.problems import InputError
+from daq_app.problems import Caution, InputError
 from drivers.roles import Instrument, InstrumentError, Sensor, SetPointOutput, Station, WireBroken
 
 T = TypeVar("T")
@@ -212,6 +212,8 @@ class Run(Generic[State]):
             else:
                 self._reached.append(station)
                 self.recorder.emit("connected", role=station.role, identity=answer)
+                for words in getattr(getattr(station.instrument, "driver", None), "warnings", ()):
+                    self.recorder.warn(Caution("instrument_setting", f"{station.role}: {words}"))
         if faults:
             raise RunFailed(" ".join(faults))
         self.started = True

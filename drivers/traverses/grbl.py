@@ -94,7 +94,8 @@ class Grbl(MotorTraverse):
         may_sink = stored.get("1") != "255" and self.settings.vertical is not False
         if may_sink and self.settings.vertical:
             raise InstrumentError(f"{RELEASED}.")
-        return f"GRBL {version}" + f". {RELEASED}, or set vertical = false." * may_sink
+        self.warnings = [f"{RELEASED}, or set vertical = false."] * may_sink
+        return ". ".join([f"GRBL {version}", *self.warnings])
 
     def unlock(self) -> None:
         self._report()

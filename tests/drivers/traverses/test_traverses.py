@@ -160,3 +160,5 @@ def test_a_run_with_faults(mishap, driver, tmp_path):
         getattr(traverse_faults, mishap), driver, random.Random(1), 1, tmp_path
     )
     assert judge.failures == [] and judge.counts["moves"] > 1
+    codes = [warning["code"] for warning in judge.lab.live.outcome()["warnings"]]
+    assert ("instrument_setting" in codes) == (driver == "grbl")  # it releases its motors
