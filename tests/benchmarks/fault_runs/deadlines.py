@@ -92,11 +92,14 @@ class Scene:
     def __init__(self, lab, judge, chance):
         self.lab, self.judge, self.chance, self.mending = lab, judge, chance, ExitStack()
         # A record and a traverse first wait for the fan, but most faults are to meet them at their samples.
-        self.is_due = lab.experiment.kind not in ("cta_velocity", "cta_traverse") or chance.random() < 0.25
+        early = lab.experiment.kind not in ("cta_velocity", "cta_traverse") or chance.random() < 0.25
+        # Before the cold resistance is known, a source gives only a sensing current, which heats nothing.
+        self._due_after = ("cold_resistance",) if early else ("block_taken", "position_taken")
+        self.is_due = False
         lab.on_event.append(self._notice)
 
     def _notice(self, event):
-        self.is_due |= event.kind in ("block_taken", "position_taken")
+        self.is_due |= event.kind in self._due_after
 
     def instrument(self, role):
         """A source-measure unit is its own meter, and a digitiser may read the air too."""
