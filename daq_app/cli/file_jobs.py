@@ -1,11 +1,12 @@
 """Runs a job on a file, and prints its results."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from daq_app.cli.conventions import print_outcome, stderr
+from daq_app.cli.conventions import JsonFlag, print_outcome, stderr
 from daq_app.cli.plan_options import Command, plan_command
 from daq_app.cli.progress_bar import progress_bar
 from daq_app.problems import InputError
@@ -17,6 +18,20 @@ if TYPE_CHECKING:
 def job_command(commands: typer.Typer, job: str) -> Callable[[Command], Command]:
     """For a function that takes `job`, whose class is named as `module:Class` under daq_app.jobs."""
     return plan_command(commands, job=f"daq_app.jobs.{job}")
+
+
+def add_file_command(
+    commands: typer.Typer, usage: str, target: str, summary: str, of_file: str, activity: str = ""
+) -> None:
+    """One that only runs its job on a file. `usage` is its name and its argument's."""
+    name, metavar = usage.split()
+    argument = typer.Argument(metavar=metavar, help=of_file)
+
+    def command(job: "Job", source: Annotated[Path, argument], as_json: JsonFlag = False) -> None:
+        run_job(job, source, as_json, activity and f"{activity} {source.name}")
+
+    command.__name__, command.__doc__ = name, summary
+    job_command(commands, target)(command)
 
 
 def run_job(job: "Job", source: object, as_json: bool, activity: str = "") -> None:

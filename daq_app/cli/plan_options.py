@@ -32,9 +32,7 @@ def plan_command(commands: typer.Typer, **models: str) -> Callable[[Command], Co
             params = property(lambda self: self._whole.params, lambda self, _: None)
             callback = property(lambda self: self._whole.callback, lambda self, _: None)
 
-        commands.command(function.__name__.removesuffix("_"), cls=Deferred, help=inspect.getdoc(function))(
-            lambda: None
-        )
+        commands.command(function.__name__, cls=Deferred, help=inspect.getdoc(function))(lambda: None)
         return function
 
     return register

@@ -6,12 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq_app.cli.conventions import JsonFlag, stderr
-from daq_app.cli.file_jobs import job_command, run_job
+from daq_app.cli.file_jobs import add_file_command, job_command, run_job
 
 if TYPE_CHECKING:
-    from daq_app.jobs.flow import CtaProfile
     from daq_app.jobs.logs import CtaCompensate
-    from daq_app.jobs.sweep import CtaFit
 
 GROUP = "cta"
 commands = typer.Typer()
@@ -29,21 +27,9 @@ def compensate(
         stderr.print("For the compensated trace itself, add --to FILE.csv, --out SESSION or --json.")
 
 
-@job_command(commands, "sweep:CtaFit")
-def fit(
-    job: "CtaFit",
-    table: Annotated[Path, typer.Argument(help="Currents with overheat ratios, resistances or voltages.")],
-    as_json: JsonFlag = False,
-) -> None:
-    """Find h from a table of points."""
-    run_job(job, table, as_json)
+POINTS = "Currents with overheat ratios, resistances or voltages."
+add_file_command(commands, "fit TABLE", "sweep:CtaFit", "Find h from a table of points.", POINTS)
 
-
-@job_command(commands, "flow:CtaProfile")
-def profile(
-    job: "CtaProfile",
-    table: Annotated[Path, typer.Argument(help="Columns y and velocity and, optionally, station and rms.")],
-    as_json: JsonFlag = False,
-) -> None:
-    """Thicknesses, skin friction and drag from a table of velocity profiles."""
-    run_job(job, table, as_json)
+PROFILE = "Thicknesses, skin friction and drag from a table of velocity profiles."
+COLUMNS = "Columns y and velocity and, optionally, station and rms."
+add_file_command(commands, "profile TABLE", "flow:CtaProfile", PROFILE, COLUMNS)
