@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from daq_app.hotwire.calibration.file import Curve
-from daq_app.hotwire.compensation.log import CompensationRequest, compensation_record, export_temperatures
 from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.velocity import log as velocities
 from daq_app.hotwire.velocity.plan import RecordPlan
@@ -118,8 +117,14 @@ class CtaCompensate(LogJob):
     ] = 0.0
 
     def _record(self, log: Path, progress: Progress) -> LogRecord[Any]:
+        from daq_app.hotwire.compensation.log import CompensationRequest, compensation_record
+
         h = None if self.h is None else str(self.h)
         request = CompensationRequest(load_probe(self.probe), h, self.time_offset, self.bandwidth)
         return compensation_record(log, request, self.read_options(), progress)
 
-    write_csv = staticmethod(export_temperatures)
+    @staticmethod
+    def write_csv(path: Path, record: LogRecord[Any], decimal_comma: bool) -> None:
+        from daq_app.hotwire.compensation.log import export_temperatures  # scipy is slow to load
+
+        export_temperatures(path, record, decimal_comma)
