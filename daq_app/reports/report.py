@@ -20,6 +20,7 @@ from daq_app.reports.outline import assemble
 from daq_app.reports.session_report import session_report
 from daq_app.reports.sweep_report import sweep_findings
 from daq_app.sessions.replay import Replay
+from daq_app.system.outputs import is_called_from_python
 from daq_app.tables.writing import writing_output
 
 ENDINGS = (".pdf", ".html", ".htm")
@@ -74,8 +75,8 @@ def _as_html(report: Report) -> bytes:
 
 
 def _as_pdf(report: Report) -> bytes:
-    if "PySide6.QtGui" in sys.modules:
-        return _as_pdf_beside_a_window(report)
+    if "PySide6.QtGui" in sys.modules or is_called_from_python():
+        return _as_pdf_in_own_process(report)
     try:
         from daq_app.reports.pdf import report_pdf
     except ImportError as error:  # a server may lack the graphics libraries that Qt links to
@@ -85,8 +86,8 @@ def _as_pdf(report: Report) -> bytes:
     return report_pdf(report)
 
 
-def _as_pdf_beside_a_window(report: Report) -> bytes:
-    """In a process of its own: a thread would hold the interpreter, and share the window's font engine."""
+def _as_pdf_in_own_process(report: Report) -> bytes:
+    """A thread would share the window's font engine, and Qt does not belong in a user's interpreter."""
     printed = subprocess.run(
         [sys.executable, "-m", "daq_app.reports.pdf"],
         input=pickle.dumps(report),

@@ -38,6 +38,10 @@ def own_job() -> Iterator[None]:
         _of_this_thread.reset(token)
 
 
+def is_called_from_python() -> bool:
+    return _of_this_thread.get() is not None
+
+
 def _job() -> _Job:
     return _of_this_thread.get() or _of_all_threads or _Job()
 

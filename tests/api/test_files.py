@@ -128,10 +128,19 @@ def test_a_report_loads_neither_qt_nor_pandas(tmp_path):
 import sys
 from daq_app.api import report
 report({str(EXAMPLES / "sweep.heatbench")!r}, to={str(tmp_path / "r.html")!r}, probe="S1")
+report({str(EXAMPLES / "sweep.heatbench")!r}, to={str(tmp_path / "r.pdf")!r})
 assert not {{"PySide6", "pandas"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+    assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
     assert "S1" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_frames_missing_word_is_an_empty_cell(tmp_path):
+    table = STATES | {"flow": ["parallel", np.nan, "counter"]}
+    found, of_file = (api.exchanger_reduce(each, cold_flow=300) for each in (table, as_file(table, tmp_path)))
+    assert [state["flow"] for state in found["states"]] == ["parallel", "parallel", "counter"]
+    assert found == of_file
 
 
 def test_a_function_shows_its_keywords_and_their_help():

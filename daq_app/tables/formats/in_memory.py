@@ -50,12 +50,15 @@ def _cells(name: object, values: Any) -> list[Any]:
         )
     if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
         values = values.astype(f"{values.dtype.kind}8[us]")  # finer ones would come as bare counts
-    return list(map(_cell, values.tolist() if hasattr(values, "tolist") else values))
+    cells = list(map(_cell, values.tolist() if hasattr(values, "tolist") else values))
+    if any(isinstance(cell, str) and cell for cell in cells):
+        return cells
+    return ["NaN" if cell == "" else cell for cell in cells]  # a line of empty cells would be passed over
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return "NaN" if value != value else value  # a line with one empty cell would be passed over
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return "" if value != value else value
     if isinstance(value, timedelta):
         return value.total_seconds()
     return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)
