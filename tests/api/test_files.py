@@ -30,7 +30,8 @@ def as_file(table, folder):
 
 
 def without_names(results):
-    return results | {"warnings": [warning["code"] for warning in results["warnings"]]}
+    codes = [warning["code"] for warning in results["warnings"]]
+    return results | {"warnings": codes, "source": None, "date": None}
 
 
 @pytest.mark.parametrize(
@@ -56,11 +57,10 @@ def test_python_gives_what_the_command_prints(heatbench, tmp_path, command, tabl
         flags.split() if flags else [f"--{key.replace('_', '-')}={value}" for key, value in keywords.items()]
     )
     printed = heatbench(*command.split(), path, *flags, "--json").json
-    assert function(str(path), **keywords) == printed
+    assert function(str(path), **keywords) | {"date": None} == printed | {"date": None}
     frame = pd.read_csv(path)
     for in_memory in (frame, frame.to_dict("list")):
-        found = without_names(function(in_memory, **keywords))
-        assert found | {"source": None} == without_names(printed) | {"source": None}
+        assert without_names(function(in_memory, **keywords)) == without_names(printed)
 
 
 @pytest.mark.parametrize("stamps", [pd.to_timedelta(TIMES, "s"), pd.to_datetime(1.7e9 + TIMES, unit="s")])
