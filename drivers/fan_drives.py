@@ -1,11 +1,11 @@
-"""Frequency drives for the tunnel's fan, over Modbus."""
+"""Frequency drives for the tunnel's fan or a pump, over Modbus."""
 
 import time
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
-from drivers.driver import Context, ModbusDriver
+from drivers.driver import Context, ModbusDriver, Role
 from drivers.links.modbus import NoFrame
 from drivers.roles import InstrumentError
 from drivers.settings import ModbusSettings, Positive, Table
@@ -28,14 +28,16 @@ class DriveState(NamedTuple):
 
 
 class FanDrive(ModbusDriver):
-    role = "tunnel"
+    role: ClassVar[Role] = "tunnel"
     top_reference = 0xFFFF
     settings: DriveSettings
 
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
-        self._table = VelocityTable(self.settings.table)
         self._reference: int | None = None  # until it is first told something
+        if self.role != "tunnel":
+            return
+        self._table = VelocityTable(self.settings.table)
         if self.reference_for(self.settings.table[-1][0]) > self.top_reference:
             raise ValueError("table: its highest frequency is more than this drive can be set to")
 
@@ -74,18 +76,20 @@ class FanDrive(ModbusDriver):
     def verify(self) -> None:
         if self._reference is None:
             return
-        state = self.state()
-        if state.fault:
-            raise InstrumentError(
-                f"The fan drive reports {state.fault}. Look at its display, and reset it there."
-            )
-        if state.running != bool(self._reference) or (state.running and state.reference != self._reference):
-            raise InstrumentError(
-                "The fan drive does not do as it was told. Check that it takes commands from the bus."
-            )
+        self.check_obeys(state := self.state())
         if state.running and not state.at_speed:
             raise InstrumentError(
                 "The fan has not reached its speed. Check the drive's ramp and frequency limits."
+            )
+
+    def check_obeys(self, state: DriveState) -> None:
+        if state.fault:
+            raise InstrumentError(
+                f"The drive reports {state.fault}. Look at its display, and reset it there."
+            )
+        if state.running != bool(self._reference) or (state.running and state.reference != self._reference):
+            raise InstrumentError(
+                "The drive does not do as it was told. Check that it takes commands from the bus."
             )
 
     def make_safe(self) -> None:
@@ -93,11 +97,11 @@ class FanDrive(ModbusDriver):
         self.stop()
         if not self.is_stopping():
             raise InstrumentError(
-                "The fan drive ignores the stop command. Check that it takes commands from the bus."
+                "The drive ignores the stop command. Check that it takes commands from the bus."
             )
 
 
-class DeltaSettings(DriveSettings):
+class DeltaKeys(ModbusSettings):
     run_word: int = Field(
         0x0012,
         ge=0,
@@ -112,6 +116,10 @@ class DeltaSettings(DriveSettings):
         title="Stop command",
         description="The word for register 2000H that stops it.",
     )
+
+
+class DeltaSettings(DeltaKeys, DriveSettings):
+    pass
 
 
 class DeltaVfd(FanDrive):
@@ -159,13 +167,17 @@ class DeltaVfd(FanDrive):
         return False
 
 
-class AbbSettings(DriveSettings):
+class AbbKeys(ModbusSettings):
     full_scale_Hz: Positive = Field(
         50.0, title="Full-scale frequency (Hz)", description="The value of the drive's parameter 1105."
     )
     profile: Literal["limited", "full"] = Field(
         "limited", title="Control profile", description="The ABB Drives profile that parameter 5305 chooses."
     )
+
+
+class AbbSettings(AbbKeys, DriveSettings):
+    pass
 
 
 class AbbAcs(FanDrive):
@@ -195,12 +207,12 @@ class AbbAcs(FanDrive):
         lowest_Hz, highest_Hz = self._span_Hz or (0.0, self.settings.full_scale_Hz)
         if abs(highest_Hz - self.settings.full_scale_Hz) > 0.05:
             raise InstrumentError(
-                f"The fan drive's parameter 1105 is {highest_Hz:g} Hz, but full_scale_Hz is "
+                f"The drive's parameter 1105 is {highest_Hz:g} Hz, but full_scale_Hz is "
                 f"{self.settings.full_scale_Hz:g}, so every velocity would be wrong. Correct one of them."
             )
         if reference < self.reference_for(lowest_Hz):
             raise InstrumentError(
-                f"The fan drive goes no slower than {lowest_Hz:g} Hz. Lower its parameter 1104."
+                f"The drive goes no slower than {lowest_Hz:g} Hz. Lower its parameter 1104."
             )
 
     def reference_for(self, hertz: float) -> int:

@@ -27,6 +27,15 @@ BUILT_IN: dict[Role, dict[str, str]] = {
     },
     "output": {
         "template": "outputs.template:TemplateOutput",
+        "julabo": "outputs.thermostats:Julabo",
+        "lauda": "outputs.thermostats:Lauda",
+        "ika": "outputs.thermostats:Ika",
+        "modbus": "outputs.modbus:ModbusController",
+        "delta-vfd": "outputs.modbus:DeltaPump",
+        "abb-acs": "outputs.modbus:AbbPump",
+        "labjack-t7": "outputs.analog:T7Output",
+        "ni-daqmx": "outputs.analog:NiOutput",
+        "adam-4024": "outputs.analog:Adam4024",
     },
     "sensor": {
         "typed": "by_hand:Typed",

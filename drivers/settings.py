@@ -25,7 +25,7 @@ def _framing(text: str) -> str:
 
 
 def _line_end(text: str) -> str:
-    if text not in ("\n", "\r", "\r\n"):
+    if text not in ("\n", "\r", "\r\n", " \r\n"):  # the last is NAMUR's
         raise ValueError(r'write "\n", "\r" or "\r\n", in double quotes')
     return text
 
@@ -116,6 +116,19 @@ class OutputSettings(Settings):
         None,
         title="Stays on for",
         description="Tables that must be confirmed safe before this is switched off.",
+    )
+
+    watchdog_s: float = Field(
+        0.0,
+        ge=0,
+        le=1500,
+        title="Watchdog (s)",
+        description="The instrument goes safe by itself after this long without the PC; 0 for none.",
+    )
+    circulates: bool = Field(
+        False,
+        title="It pumps the hot stream itself",
+        description="Such a heater is started at its lowest set-point, until the flow is confirmed.",
     )
 
     @field_validator("limits")

@@ -6,14 +6,23 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from simulators.hot_wire import SHUNT_OHM, HotWire
-from simulators.instruments import controllers, modbus_units, multimeters, scanners, source_meters
+from simulators.instruments import (
+    controllers,
+    modbus_units,
+    multimeters,
+    scanners,
+    source_meters,
+    thermostats,
+)
 from simulators.instruments.adam import AdamBus
+from simulators.instruments.analog_outputs import Adam4024
 from simulators.instruments.device import Device
 from simulators.instruments.modbus import ModbusBus
 from simulators.instruments.sketch import Sketch
 from simulators.instruments.traverses.grbl import Grbl
 from simulators.instruments.traverses.isel import Isel
 from simulators.instruments.traverses.zaber import Zaber
+from simulators.rig_controls import RigControls
 
 Plant = TypeVar("Plant")
 Readings = Callable[[], Mapping[str, float]]
@@ -126,4 +135,27 @@ EXCHANGER: dict[str, Callable[[Wiring[Readings]], Device]] = {
     "pulse-sketch": lambda w: Sketch(
         "Hz: {:.2f},{:.2f}", lambda: _flows(w.plant, PULSES_PER_LITRE / 3600), w.now, 0.5
     ),
+}
+
+
+def _pump_drives(kind: type[modbus_units.FanDrive], wiring: Wiring[RigControls]) -> Device:
+    """The hot stream's at address 1, and the cold stream's at 2."""
+    units = {
+        address: kind(modbus_units.Pump(wiring.plant, flow))
+        for address, flow in enumerate(("hot_flow", "cold_flow"), 1)
+    }
+    return ModbusBus(units, "tcp" if wiring.link == "tcp" else "rtu")
+
+
+# On a hot-wire bench they are there to be set, and warm nothing.
+OUTPUTS: dict[str, Callable[[Wiring[RigControls]], Device]] = {
+    "julabo": lambda w: thermostats.Julabo(w.plant),
+    "lauda": lambda w: thermostats.Lauda(w.plant),
+    "ika": lambda w: thermostats.Ika(w.plant),
+    "controller": lambda w: ModbusBus(
+        {1: thermostats.ProcessController(w.plant)}, "tcp" if w.link == "tcp" else "rtu"
+    ),
+    "delta-pumps": partial(_pump_drives, modbus_units.DeltaVfd),
+    "abb-pumps": partial(_pump_drives, modbus_units.AbbAcs),
+    "adam-4024": lambda w: Adam4024(w.plant),
 }

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from simulators import pipe_network as network
+from simulators.rig_controls import RigControls
 from simulators.water import Liquid, water
 
 STEP_S = 0.5
@@ -70,7 +71,10 @@ class DoublePipe:
         flaws: Flaws = USUAL,
         hot_liquid: Callable[[float], tuple[float, float, float, float]] = water,
         cold_liquid: Callable[[float], tuple[float, float, float, float]] = water,
+        controls: RigControls | None = None,
     ) -> None:
+        self.controls = controls or RigControls(now)
+        self.controls.catch_up = self.knobs
         self._geometry = network.Geometry.of(rig)
         self._now, self._flaws = now, flaws
         self._liquids = (
@@ -116,6 +120,7 @@ class DoublePipe:
 
     def knobs(self) -> dict[str, float]:
         with self._lock:
+            self._catch_up()
             return dict(self._knobs)
 
     def turn(self, knob: str, value: float) -> None:
@@ -162,7 +167,8 @@ class DoublePipe:
         }
 
     def _flows_l_h(self) -> network.Vector:
-        return np.array([self._knobs[valve] * self._knobs["pumps"] for valve in ("hot_flow", "cold_flow")])
+        by_hand = {valve: self._knobs[valve] * self._knobs["pumps"] for valve in ("hot_flow", "cold_flow")}
+        return np.array(list((by_hand | self.controls.flows_l_h).values()))
 
     def _end_temperatures(self) -> list[float]:
         ends = [network.HOT_SUPPLY, network.HOT[-1], network.COLD_SUPPLY, self._cold_outlet]
@@ -194,6 +200,7 @@ class DoublePipe:
         due = math.floor((self._now() - self._started_s) / STEP_S + 1e-6)
         while self._steps < due:
             self._steps += 1
+            self._follow_controls()
             self._step_hot_circuit()
             self._step_cold_circuit()
             self._temperatures = self._transition @ self._temperatures
@@ -203,6 +210,18 @@ class DoublePipe:
             self._noise = self._random.standard_normal(len(self.units))
             if self._steps % 20 == 0 and math.dist(self._end_temperatures(), self._linearised_at) > 0.15:
                 self._linearise()
+
+    def _follow_controls(self) -> None:
+        controls = self.controls
+        if controls.step(self._started_s + self._steps * STEP_S, STEP_S):
+            self._linearise()
+        if controls.heater_on is not None:
+            runs_away = "thermostat_runs_away" in controls.faults
+            self._knobs |= {
+                "heater": controls.heater_on,
+                "heater_C": 200.0 if runs_away else controls.heater_C,
+            }
+            controls.note_heating(self._flows_l_h().min() > 0, STEP_S)
 
     def _step_hot_circuit(self) -> None:
         """A tank whose thermostat takes a while to learn a new load, and ripples while it regulates."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simulators import catalogue, section
+from simulators import catalogue, rig_controls, section
 from simulators.endpoints import LOOPBACK, SocketEndpoint, TerminalEndpoint
 from simulators.hot_wire import SURGES, HotWire
 from simulators.instruments.digitisers.serving import DIGITISERS, Digitiser, start_digitiser
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from simulators.double_pipe import DoublePipe
 
 LiquidOf = Callable[[str], Callable[[float], tuple[float, float, float, float]]]
-NAMES = {"cta": (*catalogue.CTA, *DIGITISERS), "exchanger": (*catalogue.EXCHANGER, *DIGITISERS)}
+NAMES = {
+    "cta": (*catalogue.CTA, *DIGITISERS, *catalogue.OUTPUTS),
+    "exchanger": (*catalogue.EXCHANGER, *DIGITISERS, *catalogue.OUTPUTS),
+}
 
 
 class Rack:
@@ -40,6 +43,7 @@ class Rack:
         self._terminals: tempfile.TemporaryDirectory[str] | None = None
         self.lines: dict[str, Line] = {}
         self.digitisers: dict[str, Digitiser] = {}
+        self.controls = rig_controls.RigControls(now)
         self.plant: HotWire | DoublePipe = (
             HotWire(plant, now, seed) if kind == "cta" else self._pipe(plant, seed)
         )
@@ -49,10 +53,14 @@ class Rack:
         if model := DIGITISERS.get(name):
             if model not in self.digitisers:
                 wired = self.plant if isinstance(self.plant, HotWire) else self._readings
-                self.digitisers[model] = start_digitiser(model, wired, self._now, self._lock, self._seed)
+                self.digitisers[model] = start_digitiser(
+                    model, wired, self._now, self._lock, self._seed, self.controls
+                )
             return self.digitisers[model].ports[name]
         if name not in self.lines:
-            if isinstance(self.plant, HotWire):
+            if name in catalogue.OUTPUTS:
+                device = catalogue.OUTPUTS[name](catalogue.Wiring(self.controls, self._now, link))
+            elif isinstance(self.plant, HotWire):
                 device = catalogue.CTA[name](catalogue.Wiring(self.plant, self._now, link))
             else:
                 device = catalogue.EXCHANGER[name](catalogue.Wiring(self._readings, self._now, link))
@@ -111,6 +119,10 @@ class Rack:
         elif fault in carriage.FAULTS and isinstance(self.plant, HotWire):
             with self._lock:
                 self.plant.tunnel.section.carriage.inject(fault)
+        elif instrument == "rig" and fault in (*rig_controls.FAULTS, "mend"):
+            with self._lock:
+                self.controls.catch_up()
+                self.controls.faults = set() if fault == "mend" else {*self.controls.faults, fault}
         elif instrument in (served := self.lines | self.digitisers):
             served[instrument].inject(fault, count, input_number)
         else:
@@ -135,7 +147,7 @@ class Rack:
         liquids: dict[str, Any] = {
             key: self._liquid_of(name) for key, name in fluids.items() if self._liquid_of and name != "water"
         }
-        return DoublePipe(rig, self._now, seed, **liquids)
+        return DoublePipe(rig, self._now, seed, controls=self.controls, **liquids)
 
     def _terminal(self, name: str) -> TerminalEndpoint:
         self._terminals = self._terminals or tempfile.TemporaryDirectory(prefix="heatbench-")

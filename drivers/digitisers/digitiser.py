@@ -48,16 +48,40 @@ class Patience:
         yield 0.001  # this computer may have been the one that stalled
 
 
-class Digitiser(Driver):
-    """Every call opens the device if it is closed, and `measure` ends a stream."""
+class PatientDevice(Driver):
+    """Every call opens the device if it is closed."""
 
-    first_input = 0
     settings: DigitiserSettings
 
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
         self.patience = Patience(self.settings.timeout_s)
         self._lock = threading.RLock()
+
+    def release(self) -> None:
+        """Stop the stream if that can be done, and let go of the device. Never raises."""
+
+    def close(self) -> None:
+        with self._lock:
+            self.release()
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with self._lock:
+            try:
+                yield
+            except InstrumentError:
+                self.release()
+                raise
+
+
+class Digitiser(PatientDevice):
+    """`measure` ends a stream."""
+
+    first_input = 0
+
+    def __init__(self, settings: Any, context: Context) -> None:
+        super().__init__(settings, context)
         for wanted in context.inputs:
             if wanted.unit in REMEDIES:
                 raise ValueError(
@@ -75,22 +99,6 @@ class Digitiser(Driver):
 
     def read_stream(self, count: int) -> Sequence[Scans]:
         raise NotImplementedError
-
-    def release(self) -> None:
-        """Stop the stream if that can be done, and let go of the device. Never raises."""
-
-    def close(self) -> None:
-        with self._lock:
-            self.release()
-
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        with self._lock:
-            try:
-                yield
-            except InstrumentError:
-                self.release()
-                raise
 
     def claim(self, device: str) -> None:
         """A device has one converter and one clock, so two tables would stop each other's readings."""

@@ -1,8 +1,10 @@
 """A LabJack T7 or T7-Pro over Ethernet, without the maker's library."""
 
 import math
+import threading
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +16,14 @@ from drivers.digitisers.digitiser import (
     OPEN_THERMOCOUPLE,
     Digitiser,
     DigitiserSettings,
+    PatientDevice,
     address_of,
     per_volt,
 )
 from drivers.digitisers.t7_link import Connection, Refusal
 from drivers.digitisers.t7_packets import TOO_FAST, Packets
 from drivers.driver import Context, Input
+from drivers.links.pool import LinkPool
 from drivers.roles import InstrumentError, RateRefused, Reading, Scans
 
 COMMAND_PORT, STREAM_PORT = 502, 702
@@ -72,7 +76,40 @@ class T7Settings(DigitiserSettings):
     )
 
 
-class LabJackT7(Digitiser):
+class _Socket:
+    """A T7 takes one connection for commands, so all tables that name it share it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.connection: Connection | None = None
+
+
+_sockets: WeakKeyDictionary[LinkPool, dict[tuple[str, int], _Socket]] = WeakKeyDictionary()  # by bench
+
+
+class T7Device(PatientDevice):
+    def __init__(self, settings: Any, context: Context) -> None:
+        super().__init__(settings, context)
+        self._address = address_of(settings.port, COMMAND_PORT, "tcp://192.168.1.207:502")
+        self._socket = _sockets.setdefault(context.links, {}).setdefault(self._address, _Socket())
+        self._lock, self._port_name = self._socket.lock, settings.port
+
+    def commands(self) -> Connection:
+        if not self._socket.connection:
+            link = self._socket.connection = Connection(self._address, self.patience, "port")
+            if link.read(TEST, "I")[0] != TEST_VALUE:
+                raise link.garbled()
+            if (product := link.read(PRODUCT, "f")[0]) != 7:
+                raise InstrumentError(f"port: {self._port_name} is a LabJack T{product:g}, not a T7.")
+        return self._socket.connection
+
+    def release(self) -> None:
+        if self._socket.connection:
+            self._socket.connection.close()
+        self._socket.connection = None
+
+
+class LabJackT7(T7Device, Digitiser):
     title = "LabJack T7"
     settings: T7Settings
 
@@ -81,7 +118,6 @@ class LabJackT7(Digitiser):
         self._numbers = self.input_numbers(range(14))
         if self.settings.differential and any(number % 2 for number in self._numbers):
             raise ValueError("differential inputs have even numbers: each takes the odd one after it too")
-        self._address = address_of(self.settings.port, COMMAND_PORT, "tcp://192.168.1.207:502")
         stream = self.settings.stream_port or str(STREAM_PORT)
         self._stream_address = (
             (self._address[0], int(stream))
@@ -89,7 +125,7 @@ class LabJackT7(Digitiser):
             else address_of(stream, STREAM_PORT, "tcp://192.168.1.207:702")
         )
         self.claim(self.settings.port)
-        self._commands: Connection | None = None
+        self._commands: Connection | None = None  # over which it was set up
         self._packets: Packets | None = None
         self._tables = np.empty((0, 0))  # for each input, the value of every count
         self._limits = np.array(
@@ -158,32 +194,26 @@ class LabJackT7(Digitiser):
         with suppress(InstrumentError):
             if self._packets:
                 self._idle()
-        if self._commands:
-            self._commands.close()
-        self._commands = None
+        super().release()
 
     def _range_V(self, wanted: Input) -> float:
         return THERMOCOUPLE_RANGE_V if wanted.unit in ("°C", "mV") else self.settings.range_V
 
     def _idle(self) -> Connection:
         """Connected, set up, and not streaming."""
-        if not self._commands:
-            self._commands = Connection(self._address, self.patience, "port")
-            self._set_up(self._commands)
+        if (link := self.commands()) is not self._commands:
+            self._commands = link
+            self._set_up(link)
         if self._packets:
             packets, self._packets = self._packets, None
             try:
-                _disable(self._commands)
+                _disable(link)
             finally:
                 packets.connection.close()
-        return self._commands
+        return link
 
     def _set_up(self, link: Connection) -> None:
         """Whoever used it last may have left anything, also a stream running."""
-        if link.read(TEST, "I")[0] != TEST_VALUE:
-            raise link.garbled()
-        if (product := link.read(PRODUCT, "f")[0]) != 7:
-            raise InstrumentError(f"port: {self.settings.port} is a LabJack T{product:g}, not a T7.")
         if link.read(ENABLE, "I")[0]:
             _disable(link)
         for wanted, number in zip(self.context.inputs, self._numbers, strict=True):

@@ -19,6 +19,7 @@ from drivers.digitisers.digitiser import (
     OPEN_THERMOCOUPLE,
     Digitiser,
     DigitiserSettings,
+    PatientDevice,
     address_of,
     per_volt,
 )
@@ -54,7 +55,7 @@ ADVICE = {
 }
 
 
-class NiSettings(DigitiserSettings):
+class NiDeviceSettings(DigitiserSettings):
     port: str = Field(
         LOCAL, title="Port", description="local, or grpc://host:31763 for NI's gRPC device server."
     )
@@ -64,6 +65,9 @@ class NiSettings(DigitiserSettings):
         title="Device",
         description="As NI MAX names it, such as Dev1 or cDAQ1Mod2.",
     )
+
+
+class NiSettings(NiDeviceSettings):
     range_V: Positive = Field(
         10.0, title="Range (V)", description="One of the device's ranges, for all voltage inputs."
     )
@@ -87,17 +91,84 @@ class NiSettings(DigitiserSettings):
     )
 
 
-class NiDaqmx(Digitiser):
+class NiDevice(PatientDevice):
+    settings: NiDeviceSettings
+    _channel: Any = None
+
+    def __init__(self, settings: Any, context: Context) -> None:
+        super().__init__(settings, context)
+        port = self.settings.port
+        self._server = None if port == LOCAL else address_of(port, GRPC_PORT, "grpc://host:31763, or local")
+
+    def release(self) -> None:
+        if self._channel:
+            self._channel.close()
+        self._channel = None
+
+    def refusal(self, code: int) -> InstrumentError | None:
+        """For an error that this kind of task knows better."""
+        return None
+
+    def create_task(self, suffix: str = "") -> Any:
+        """On a server a task outlives a killed run and holds the device. The next clears it by name."""
+        import nidaqmx
+
+        if not self._server:
+            return nidaqmx.Task()
+        name = re.sub(r"\W", "-", f"heatbench-{socket.gethostname()}-{self.settings.device}{suffix}").lower()
+        try:
+            return nidaqmx.Task(name, grpc_options=self._options("INITIALIZE_SERVER_SESSION"))
+        except nidaqmx.errors.RpcError as error:
+            if error.rpc_code.name != "ALREADY_EXISTS":
+                raise
+        nidaqmx.Task(name, grpc_options=self._options()).close()
+        return nidaqmx.Task(name, grpc_options=self._options())
+
+    def _options(self, behaviour: str = "AUTO") -> Any:
+        if not self._server:
+            return None
+        from nidaqmx import GrpcSessionOptions, SessionInitializationBehavior
+
+        from drivers.digitisers.ni_grpc import PatientChannel
+
+        self._channel = self._channel or PatientChannel(*self._server, self.patience)
+        return GrpcSessionOptions(
+            self._channel, "", initialization_behavior=SessionInitializationBehavior[behaviour]
+        )
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        from nidaqmx import errors
+
+        try:
+            yield
+        except (errors.DaqNotFoundError, errors.DaqNotSupportedError) as error:
+            raise InstrumentError(NO_DRIVER) from error
+        except errors.RpcError as error:
+            raise InstrumentError(
+                f"port: NI's gRPC device server at {self.settings.port} fails ({error.description}). "
+                "Check the address, and that the server runs."
+            ) from error
+        except errors.DaqError as error:
+            if refusal := self.refusal(error.error_code):
+                raise refusal from error
+            advice = ADVICE.get(error.error_code, "{device} reports: {detail}")
+            detail = " ".join(str(error).partition("Task Name:")[0].partition("Status Code:")[0].split())
+            text = advice.format(device=self.settings.device, detail=detail)
+            raise InstrumentError(f"{text} (NI error {error.error_code})") from error
+        except errors.Error as error:
+            raise InstrumentError(f"NI-DAQmx fails: {error}") from error
+
+
+class NiDaqmx(NiDevice, Digitiser):
     title = "NI-DAQmx"
     settings: NiSettings
 
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
-        port, self._numbers = self.settings.port, self.input_numbers(range(256))
-        self._server = None if port == LOCAL else address_of(port, GRPC_PORT, "grpc://host:31763, or local")
-        self.claim(f"{self.settings.device} at {port}")
+        self._numbers = self.input_numbers(range(256))
+        self.claim(f"{self.settings.device} at {self.settings.port}")
         self._limits = np.array([[self._limit(wanted)] for wanted in context.inputs])
-        self._channel: Any = None
         self._task: Any = None
         self._reader: Any = None
         self._rate_Hz, self._position = 0.0, 0
@@ -115,7 +186,7 @@ class NiDaqmx(Digitiser):
         return ", ".join([f"{self.title} {self.settings.device} {self._product}".strip(), *wirings])
 
     def measure(self) -> list[Reading]:
-        with self._explained():
+        with self.explained():
             if not self._averaged:
                 self._prepare_single_readings()
             takes_s = self.settings.average_s + max(THERMOCOUPLE_S * len(self._numbers), self._scan_s)
@@ -131,7 +202,7 @@ class NiDaqmx(Digitiser):
         ]
 
     def check_rate(self, rate_Hz: float) -> None:
-        with self._explained():
+        with self.explained():
             self._new_task()
             if rate_Hz * self._scan_s > 1:
                 raise RateRefused(
@@ -144,13 +215,13 @@ class NiDaqmx(Digitiser):
 
     def start_stream(self, rate_Hz: float) -> float:
         self.check_rate(rate_Hz)
-        with self._explained():
+        with self.explained():
             self._task.start()
         self._position = 0
         return self._rate_Hz
 
     def read_stream(self, count: int) -> list[Scans]:
-        with self._explained():
+        with self.explained():
             values = self._read(count, count / self._rate_Hz)
         first, self._position = self._position, self._position + values.shape[1]
         return [Scans(first, values, (values >= self._limits) | (values <= -self._limits))]
@@ -158,9 +229,11 @@ class NiDaqmx(Digitiser):
     def release(self) -> None:
         with suppress(InstrumentError):
             self._clear_task()
-        if self._channel:
-            self._channel.close()
-        self._channel = self._product = None
+        super().release()
+        self._product = None
+
+    def refusal(self, code: int) -> InstrumentError | None:
+        return self._too_fast(self._rate_Hz) if code in TOO_FAST else None  # some tell only when they start
 
     @property
     def _scan_s(self) -> float:
@@ -226,7 +299,7 @@ class NiDaqmx(Digitiser):
         from nidaqmx.system import Device, PhysicalChannel
 
         self._clear_task()
-        self._task, settings = self._create_task(), self.settings
+        self._task, settings = self.create_task(), self.settings
         device, channels = Device(settings.device, grpc_options=self._options()), {}
         terminal = constants.TerminalConfiguration[TERMINALS[settings.terminal]]
         for wanted, number in zip(self.context.inputs, self._numbers, strict=True):
@@ -261,58 +334,8 @@ class NiDaqmx(Digitiser):
         self._wirings = {number: wiring.name if wiring else given for number, wiring in found.items()}
         check_pins(self.settings.device, self._wirings)
 
-    def _create_task(self) -> Any:
-        """On a server a task outlives a killed run and holds the device. The next clears it by name."""
-        import nidaqmx
-
-        if not self._server:
-            return nidaqmx.Task()
-        name = re.sub(r"\W", "-", f"heatbench-{socket.gethostname()}-{self.settings.device}").lower()
-        try:
-            return nidaqmx.Task(name, grpc_options=self._options("INITIALIZE_SERVER_SESSION"))
-        except nidaqmx.errors.RpcError as error:
-            if error.rpc_code.name != "ALREADY_EXISTS":
-                raise
-        nidaqmx.Task(name, grpc_options=self._options()).close()
-        return nidaqmx.Task(name, grpc_options=self._options())
-
-    def _options(self, behaviour: str = "AUTO") -> Any:
-        if not self._server:
-            return None
-        from nidaqmx import GrpcSessionOptions, SessionInitializationBehavior
-
-        from drivers.digitisers.ni_grpc import PatientChannel
-
-        self._channel = self._channel or PatientChannel(*self._server, self.patience)
-        return GrpcSessionOptions(
-            self._channel, "", initialization_behavior=SessionInitializationBehavior[behaviour]
-        )
-
     def _clear_task(self) -> None:
         task, self._task, self._averaged = self._task, None, 0
         if task is not None:
-            with self._explained():
+            with self.explained():
                 task.close()
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        from nidaqmx import errors
-
-        try:
-            yield
-        except (errors.DaqNotFoundError, errors.DaqNotSupportedError) as error:
-            raise InstrumentError(NO_DRIVER) from error
-        except errors.RpcError as error:
-            raise InstrumentError(
-                f"port: NI's gRPC device server at {self.settings.port} fails ({error.description}). "
-                "Check the address, and that the server runs."
-            ) from error
-        except errors.DaqError as error:
-            if error.error_code in TOO_FAST:  # some devices tell only when they start
-                raise self._too_fast(self._rate_Hz) from error
-            advice = ADVICE.get(error.error_code, "{device} reports: {detail}")
-            detail = " ".join(str(error).partition("Task Name:")[0].partition("Status Code:")[0].split())
-            text = advice.format(device=self.settings.device, detail=detail)
-            raise InstrumentError(f"{text} (NI error {error.error_code})") from error
-        except errors.Error as error:
-            raise InstrumentError(f"NI-DAQmx fails: {error}") from error

@@ -1,4 +1,4 @@
-"""Devices on a Modbus: a thermocouple module, a flow meter, and Delta and ABB fan drives."""
+"""Devices on a Modbus: a thermocouple module, a flow meter, and Delta and ABB drives for fans and pumps."""
 
 import math
 import random
@@ -10,8 +10,10 @@ from simulators.instruments.adam import TYPE_J, TYPE_K
 from simulators.instruments.device import TERMINALS_C, Device
 from simulators.instruments.modbus import Unit
 from simulators.instruments.scanners import SLOPES
+from simulators.rig_controls import RigControls
 
 FAN_STALL_HZ, FAN_M_S_PER_HZ = 2.0, 0.25
+PUMP_FULL_HZ = 50.0
 
 
 class M7018(Unit):
@@ -64,9 +66,34 @@ class FlowMeter(Unit):
         return words
 
 
-class FanDrive(Unit):
+class Fan:
     def __init__(self, wire: HotWire) -> None:
         self._wire = wire
+
+    def drive(self, hertz: float) -> None:
+        self._wire.set_fan(max(hertz - FAN_STALL_HZ, 0.0) * FAN_M_S_PER_HZ)
+
+    def output_Hz(self) -> float:
+        velocity = self._wire.tunnel.fan_velocity(self._wire.now())
+        return velocity / FAN_M_S_PER_HZ + FAN_STALL_HZ if velocity > 0.01 else 0.0
+
+
+class Pump:
+    def __init__(self, controls: RigControls, flow: str) -> None:
+        self._controls, self._flow = controls, flow
+        controls.drive(flow, 0.0)
+
+    def drive(self, hertz: float) -> None:
+        self._controls.catch_up()
+        self._controls.drive(self._flow, hertz / PUMP_FULL_HZ)
+
+    def output_Hz(self) -> float:
+        return self._controls.speeds[self._flow] * PUMP_FULL_HZ
+
+
+class FanDrive(Unit):
+    def __init__(self, motor: HotWire | Pump) -> None:
+        self._motor = Fan(motor) if isinstance(motor, HotWire) else motor
         self.reference, self.running, self.fault = 0, False, 0
 
     def leave_used(self, chance: random.Random) -> None:
@@ -78,11 +105,10 @@ class FanDrive(Unit):
         self.drive(0.0)
 
     def drive(self, hertz: float) -> None:
-        self._wire.set_fan(max(hertz - FAN_STALL_HZ, 0.0) * FAN_M_S_PER_HZ * self.running)
+        self._motor.drive(hertz * self.running)
 
     def output_Hz(self) -> float:
-        velocity = self._wire.tunnel.fan_velocity(self._wire.now())
-        return velocity / FAN_M_S_PER_HZ + FAN_STALL_HZ if velocity > 0.01 else 0.0
+        return self._motor.output_Hz()
 
 
 class DeltaVfd(FanDrive):

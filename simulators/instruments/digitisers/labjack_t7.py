@@ -6,10 +6,12 @@ import struct
 import numpy as np
 
 from simulators.endpoints import LOOPBACK, SocketEndpoint
+from simulators.instruments.analog_outputs import PumpInputs
 from simulators.instruments.device import SENSOR_FAULTS, TERMINALS_C, Device
 from simulators.instruments.digitisers.inputs import OVER_RANGE_C, Terminals, thermocouple_C
 from simulators.instruments.digitisers.t7_stream import CALIBRATION, RANGES_V, Refused, T7Stream, actual_rate
 from simulators.line import Line
+from simulators.rig_controls import RigControls
 
 INPUTS, FLASH_START, SINGLE_ENDED = 14, 0x3C4000, 199
 RATE, ENABLE, LAST_ERROR, FLASH_POINTER, FLASH_DATA = 4002, 4990, 55000, 61810, 61812
@@ -20,12 +22,26 @@ OWN_TERMINALS, WARMER_K = 4, 4.9  # the inputs on the T7 itself, and how much wa
 SCALES = {0: (1.0, 273.15), 1: (1.0, 0.0), 2: (1.8, 32.0)}  # K, °C and °F, from °C
 NOISE_SHARE, LEAST_NOISE_V = 4e-6, 1.2e-6  # of a single reading
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, DEVICE_FAILURE = 1, 2, 4
+DACS, DAC_FULL_V, DAC_GAIN = (1000, 1002), 5.0, 2.0  # an amplifier makes 0 to 10 V of them
+WATCHDOG, WATCHDOG_S, WATCHDOG_RESETS, WATCHDOG_DACS = 61600, 61604, 61620, (61640, 61650)
+# In its flash. The last user's watchdog is off, and would have reset it and driven both outputs high.
+IN_FLASH = {
+    WATCHDOG: 0,
+    WATCHDOG_S: 600,
+    61610: 0,
+    WATCHDOG_RESETS: 1,
+    61640: 1,
+    61642: 4.0,
+    61650: 1,
+    61652: 4.0,
+}
 STREAM_FAULTS = ("overflow", "lost_scans", "lost_packet")
 
 FIXED = {55100: ("I", 0x00112233), 60000: ("f", 7.0), 60004: ("f", 1.0299), 60028: ("I", 470000000)}
 # Each setting's format and its value after power-up.
 SETTINGS: dict[int, tuple[str, float]] = {
-    **dict.fromkeys((RATE, 4008), ("f", 0)),
+    **dict.fromkeys((RATE, 4008, *DACS), ("f", 0)),
+    **{address: ("f" if isinstance(value, float) else "I", value) for address, value in IN_FLASH.items()},
     **dict.fromkeys((4004, 4006, 4010, 4012, 4014, 4016, 4018, 4020, 4024, FLASH_POINTER), ("I", 0)),
     **{4100 + 2 * place: ("I", 0) for place in range(128)},
     **{RANGES + 2 * number: ("f", 10) for number in range(INPUTS)},
@@ -42,8 +58,9 @@ AS_LEFT |= {JUNCTIONS + 4: AIR_K, RESOLUTIONS + 3: 1}
 
 
 class _Registers(Device):
-    def __init__(self, terminals: Terminals, stream: T7Stream) -> None:
+    def __init__(self, terminals: Terminals, stream: T7Stream, controls: RigControls) -> None:
         super().__init__()
+        self._pumps, self.flash_writes = PumpInputs(controls, DAC_GAIN), 0
         self._terminals, self._pending, self._last_error = terminals, b"", 0
         self.stream = stream
         self.lose_settings()
@@ -63,12 +80,19 @@ class _Registers(Device):
 
     def receive(self, data: bytes) -> list[bytes]:
         self._pending += data
+        self._pumps.controls.catch_up()
         replies = []
         while len(self._pending) >= (end := max(6 + int.from_bytes(self._pending[4:6]), 8)):
             frame, self._pending = self._pending[:end], self._pending[end:]
             reply = frame[6:7] + self._answer(frame[7], frame[8:])
             replies.append(frame[:4] + len(reply).to_bytes(2) + reply)
+        self._pumps.controls.watch(self, self._values[WATCHDOG] and self._values[WATCHDOG_S], self._time_out)
         return replies
+
+    def _time_out(self) -> None:
+        for dac, enable in zip(DACS, WATCHDOG_DACS, strict=True):
+            if self._values[enable]:
+                self._write(dac, 0.0 if self._values[WATCHDOG_RESETS] else self._values[enable + 2])
 
     def _answer(self, function: int, body: bytes) -> bytes:
         if function not in (3, 4, 6, 16) or len(body) < 4:
@@ -137,7 +161,11 @@ class _Registers(Device):
             address, data = address + form.size // 2, data[form.size :]
 
     def _write(self, address: int, value: float) -> None:
-        if address == ENABLE and not value:
+        self.flash_writes += address in IN_FLASH
+        if address in DACS:
+            self._values[address] = min(max(value, 0.0), DAC_FULL_V)
+            self._pumps.put(DACS.index(address), self._values[address])
+        elif address == ENABLE and not value:
             if not self.stream.running:
                 raise Refused(2620)
             self.stream.stop()
@@ -151,10 +179,10 @@ class _Registers(Device):
 
 
 class LabJackT7:
-    def __init__(self, terminals: Terminals, seed: int) -> None:
+    def __init__(self, terminals: Terminals, seed: int, controls: RigControls) -> None:
         ends = {"labjack-t7": SocketEndpoint(), "labjack-t7-stream": SocketEndpoint()}
         self._terminals = terminals
-        self._registers = _Registers(terminals, T7Stream(terminals, ends["labjack-t7-stream"]))
+        self._registers = _Registers(terminals, T7Stream(terminals, ends["labjack-t7-stream"]), controls)
         self.ports = {name: f"tcp://{LOOPBACK}:{end.port}" for name, end in ends.items()}
         self._commands = Line(self._registers, ends["labjack-t7"], terminals.lock, seed, ticks=False)
         self._packets = Line(

@@ -14,9 +14,11 @@ import numpy as np
 from nidaqmx._stubs import nidaqmx_pb2 as messages
 
 from simulators.endpoints import LOOPBACK
+from simulators.instruments.analog_outputs import PumpInputs
 from simulators.instruments.device import SENSOR_FAULTS, TERMINALS_C
 from simulators.instruments.digitisers.inputs import Sampler, Terminals, thermocouple_C
 from simulators.instruments.digitisers.ni_cards import AC, CARDS, DC, DIFFERENTIAL, RSE, TIMED_TASKS
+from simulators.rig_controls import RigControls
 from simulators.turbulence import Vector
 
 TIMEBASE_HZ, RANGES_V = 20e6, (0.2, 1.0, 5.0, 10.0)
@@ -80,12 +82,14 @@ class _Task:
     buffer_scans: int = 0  # 0 unless it is continuous
     sampler: Sampler | None = None  # while it runs
     position: int = 0
+    output: tuple[int, float] | None = None  # its number, and the top of its range
 
 
 class NiServer:
     """As on the real server, a task outlives its client and goes on holding the card."""
 
-    def __init__(self, terminals: Terminals) -> None:
+    def __init__(self, terminals: Terminals, controls: RigControls) -> None:
+        self._pumps = PumpInputs(controls)
         self._terminals, self._fault, self._lock = terminals, "", threading.RLock()
         # The last user's HeatBench was killed in the middle of a stream.
         left = _Task("dev1", [_Channel(3, 1e-4)], 1e3, True, 10_000, terminals.sampler([3], [0.0], 1e3))
@@ -180,6 +184,23 @@ class NiServer:
 
     def GetReadAttributeUInt32(self, request: Any, _call: Any) -> dict[str, Any]:
         return {"value": len(self._task(request).channels) if request.attribute_raw == CHANNEL_COUNT else 0}
+
+    def CreateAOVoltageChan(self, request: Any, _call: Any) -> None:
+        card, _, name = request.physical_channel.lower().partition("/")
+        if card not in CARDS or self._fault == "unplug":
+            raise _Refused(-200220)
+        if name not in ("ao0", "ao1") or request.max_val > max(RANGES_V):
+            raise _Refused(-200077 if name in ("ao0", "ao1") else -200170)
+        self._task(request).output = int(name[-1]), request.max_val
+
+    def WriteAnalogScalarF64(self, request: Any, _call: Any) -> None:
+        """The output keeps its value when the task is cleared."""
+        output = self._verified(request).output
+        if not output or request.value > output[1]:
+            raise _Refused(-200077)
+        with self._terminals.lock:
+            self._pumps.controls.catch_up()
+            self._pumps.put(output[0], request.value)
 
     def GetTimingAttributeDouble(self, request: Any, _call: Any) -> dict[str, Any]:
         return {"value": self._verified(request).rate_Hz if request.attribute_raw == ACTUAL_RATE else 0.0}

@@ -7,6 +7,7 @@ from typing import Protocol
 from simulators.hot_wire import HotWire
 from simulators.instruments.digitisers.inputs import Terminals, exchanger_signals, hot_wire_signals
 from simulators.instruments.digitisers.labjack_t7 import LabJackT7
+from simulators.rig_controls import RigControls
 
 DIGITISERS = {"ni-daqmx": "ni-daqmx", "labjack-t7": "labjack-t7", "labjack-t7-stream": "labjack-t7"}
 
@@ -25,11 +26,12 @@ def start_digitiser(
     now: Callable[[], float],
     lock: threading.RLock,
     seed: int,
+    controls: RigControls,
 ) -> Digitiser:
     signals = hot_wire_signals(plant) if isinstance(plant, HotWire) else exchanger_signals(plant)
     terminals = Terminals(signals, now, lock, seed)
     if name == "labjack-t7":
-        return LabJackT7(terminals, seed)
+        return LabJackT7(terminals, seed, controls)
     from simulators.instruments.digitisers.ni_daqmx import NiServer  # NI's package takes half a second
 
-    return NiServer(terminals)
+    return NiServer(terminals, controls)
