@@ -22,7 +22,7 @@ class _Adapter:
         self.driver.close()
 
 
-class _ActuatorAdapter(_Adapter):
+class ActuatorAdapter(_Adapter):
     def verify(self) -> None:
         with self.driver.turn():
             self.driver.verify()
@@ -37,7 +37,7 @@ class _ActuatorAdapter(_Adapter):
         return link.priority() if isinstance(link, Link) else nullcontext()
 
 
-class SetterAdapter(_ActuatorAdapter, OverheatSetter):
+class SetterAdapter(ActuatorAdapter, OverheatSetter):
     held_ohm: float = math.nan  # not known in standby, nor while it is being changed
     _remote_confirmed = False
 
@@ -49,6 +49,11 @@ class SetterAdapter(_ActuatorAdapter, OverheatSetter):
     @property
     def reads_back(self) -> bool:
         return bool(self.driver.reads_back)
+
+    @property
+    def asks_for_remote(self) -> bool:
+        on_file = getattr(self.driver.settings, "remote_confirmed", False)
+        return not (self.reads_back or self._remote_confirmed or on_file)
 
     def resistance_for(self, overheat: float, resistance_ohm: float) -> float:
         """What `hold` would really set, as far as the driver can tell beforehand. Sends nothing."""
@@ -62,8 +67,7 @@ class SetterAdapter(_ActuatorAdapter, OverheatSetter):
 
     def hold(self, overheat: float, resistance_ohm: float) -> float:
         self.held_ohm = math.nan
-        self._remote_confirmed |= getattr(self.driver.settings, "remote_confirmed", False)
-        if not (self.reads_back or self._remote_confirmed):
+        if self.asks_for_remote:
             text = (
                 f"Check that the instrument ({self.driver.title}) is on REMOTE, not LOCAL. Its setting "
                 "cannot "
@@ -87,7 +91,7 @@ class SetterAdapter(_ActuatorAdapter, OverheatSetter):
         super().make_safe()
 
 
-class TunnelAdapter(_ActuatorAdapter, Tunnel):
+class TunnelAdapter(ActuatorAdapter, Tunnel):
     def set_velocity(self, velocity_m_s: float) -> None:
         with self.driver.turn():
             self.driver.set_velocity(velocity_m_s)
@@ -103,10 +107,17 @@ class TunnelAdapter(_ActuatorAdapter, Tunnel):
             check(velocity_m_s)
 
 
-class OutputAdapter(_ActuatorAdapter, SetPointOutput):
+class OutputAdapter(ActuatorAdapter, SetPointOutput):
+    set_point: float | None = None  # while it is on by HeatBench's doing
+
     def set(self, value: float) -> float:
         with self.driver.turn():
-            return float(self.driver.set(value))
+            self.set_point = float(self.driver.set(value))
+        return self.set_point
+
+    def make_safe(self) -> None:
+        self.set_point = None
+        super().make_safe()
 
     def read_back(self) -> float | None:
         with self.driver.turn():

@@ -99,3 +99,23 @@ class Typed(Driver):
         elif wanted.unit == "°C" and "temperature" not in words:
             words += " temperature"
         return self.context.operator.ask(Request(wanted.channel, f"Read the {words}.", unit)) * factor
+
+
+class HandHeater(Driver):
+    """The heater of a rig whose pumps HeatBench sets.
+
+    They must not stop before the operator has switched it off.
+    """
+
+    title = "Heater switched by hand"
+    by_hand = True
+    may_be_on = True
+
+    def verify(self) -> None:
+        """The operator's word is all there is."""
+
+    def make_safe(self) -> None:
+        if self.may_be_on:
+            text = "Switch the heaters off. The pumps run on until you confirm."
+            self.context.operator.instruct(Request("checklist", text, values={"heater": 0.0}))
+            self.may_be_on = False

@@ -77,6 +77,11 @@ class Driver:
         return nullcontext()
 
     @property
+    def confirms_safe_state(self) -> bool:
+        """False where `make_safe` asks the operator."""
+        return not self.by_hand
+
+    @property
     def safety_switch(self) -> "Driver":
         """The driver whose link `make_safe` needs."""
         return self

@@ -160,6 +160,8 @@ class Tunnel(Actuator, Protocol):
 class SetPointOutput(Actuator, Protocol):
     """An output that takes one number, such as a bath or a pump."""
 
+    set_point: float | None  # while it is on
+
     def set(self, value: float) -> float:
         """Set it and switch it on. Returns the value that was really set. Raises unless it is read back."""
 
@@ -177,6 +179,7 @@ class Output:
     safe_value: float | None = None  # None: it is switched off, or halts where it is
     order: int = 50  # in which the outputs are switched off, the lowest first
     waits_for: tuple[str, ...] = ()  # roles that need it; it stays on until they are confirmed safe
+    watchdog_s: float = 0.0  # after which it goes safe by itself when the PC falls silent; 0 for never
     if_left_on: str = ""  # why it was then left on
     by_hand: str = "Switch it off by hand now."  # if its safe state is not confirmed
 

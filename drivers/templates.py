@@ -115,6 +115,12 @@ class TemplateDriver(TextDriver):
         if failure:
             raise failure
 
+    @property
+    def confirms_safe_state(self) -> bool:
+        keys = vars(self.settings)
+        reads_safe_value = keys.get("safe_value") is not None and keys.get("read_setting")
+        return bool(keys["acknowledge"] or keys.get("read_state") or reads_safe_value)
+
     def confirm_by_eye(self, request: Request) -> None:
         """For an instrument that never answers."""
         if self.settings.acknowledge is None:

@@ -56,6 +56,8 @@ class Poller:
             except WireBroken:
                 raise
             except InstrumentError as error:
+                for channel in self.stream.channels:
+                    self._validated(channel, Missing("instrument", str(error)))
                 self._recorder.add_row(role, [math.nan] * len(self.stream.channels))
                 self._recorder.alarm(role, "instrument", f"{role}: {error}")
                 self._retries, self._all_well = self._retries or back_off(), False

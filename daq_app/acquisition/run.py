@@ -3,16 +3,18 @@
 import threading
 import traceback
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
 from daq_app.acquisition.air_screen import AIR, AirValidator
 from daq_app.acquisition.analysis import State
 from daq_app.acquisition.clock import Clock, Task
 from daq_app.acquisition.desk import Desk, Stopped, Unanswered
+from daq_app.acquisition.output_watch import OutputWatch
 from daq_app.acquisition.polling import Poller, Validator, back_off, reconnect
 from daq_app.acquisition.recorder import Recorder, StorageError
 from daq_app.acquisition.safe_state import SafeState, actuators, connect_all
@@ -44,8 +46,11 @@ class Run(Generic[State]):
         self._in_window = in_window
         self.started = False  # every instrument has connected
         self.validators: dict[str, Validator] = {}  # by channel; each reading passes its own
-        self.kept_on: Collection[str] = ()  # outputs that a finished run leaves to the next one
-        self.left_on: tuple[str, ...] = ()  # those that it did leave on
+        # For a bench that is held over several runs.
+        self.keeps_on = False  # if it finishes, baths and pumps stay on for the next
+        self.left_on: tuple[str, ...] = ()  # their roles, once it has
+        self.connected: Mapping[str, str] = {}  # the identities of what the run before left connected
+        self.handed_over: dict[str, Any] = {}  # what holds for as long as they stay on
         self.at_the_end = ExitStack()  # closed once the bench is safe
         self._stalls = StallWatch(recorder, clock)
         self._stopping = threading.Event()
@@ -100,12 +105,12 @@ class Run(Generic[State]):
 
     def sleep(self, seconds: float) -> None:
         self.clock.sleep(seconds, self._stopping)
-        self._check()
+        self.check()
 
     def idle(self) -> None:
         """Wait a moment for the operator, without letting stepped time race ahead."""
         self._stopping.wait(IDLE_S)
-        self._check()
+        self.check()
 
     def stalled_since(self, time_s: float) -> bool:
         """Whether the program has stood still since then. What spans a stall is no measurement."""
@@ -150,7 +155,7 @@ class Run(Generic[State]):
     def commanding(self, instrument: Instrument) -> Iterator[None]:
         """Around whatever may switch an output on. Nothing does so once the safe state has begun."""
         with self._safe_state.gate(instrument):
-            self._check()
+            self.check()
             yield
 
     def set_output(self, name: str, value: float) -> float:
@@ -192,7 +197,7 @@ class Run(Generic[State]):
             try:
                 phase, message, trace = self._outcome(partial(self._perform, procedure))
             finally:
-                safe = self._shut_down(self.kept_on if phase == "finished" else ())
+                safe = self._shut_down(phase == "finished" and self.keeps_on and not self.recorder.failure)
         if failure := self.recorder.failure:
             self.recorder.alarm("storage", "storage", _explained(failure))
             if phase == "finished":
@@ -206,7 +211,11 @@ class Run(Generic[State]):
 
     def _perform(self, procedure: Callable[[], None]) -> None:
         faults = []
-        for station, answer in connect_all(self._stations):  # on past a fault, so that the rest are made safe
+        known = [(each, self.connected[each.role]) for each in self._stations if each.role in self.connected]
+        fresh = [station for station in self._stations if station.role not in self.connected]
+        for station, answer in chain(
+            known, connect_all(fresh)
+        ):  # on past a fault: the rest must be made safe
             if isinstance(answer, InstrumentError):
                 faults.append(f"{station.role}: {answer}")
             else:
@@ -222,7 +231,15 @@ class Run(Generic[State]):
         for station in self._stations:
             if isinstance(station.instrument, Sensor):
                 self._add_sensor(Poller(station, station.instrument, self.recorder, self.validators))
+            elif isinstance(station.instrument, SetPointOutput):
+                self.repeat(OutputWatch(station.role, station.instrument, self._verify, self.recorder).look)
         procedure()
+
+    def _verify(self, output: SetPointOutput, afresh: bool) -> None:
+        with self.commanding(output):
+            if afresh:
+                reconnect(output)
+            output.verify()
 
     def _add_sensor(self, poller: Poller) -> None:
         self._pollers |= {channel.name: poller for channel in poller.stream.channels}
@@ -252,11 +269,18 @@ class Run(Generic[State]):
             self._safe_state.begin(self._reached, self.left_on)
         self.recorder.hurry()
         self.desk.stop()
-        for station in self._stations:  # a digitiser cuts its waits short
+        for station in self._stations if not self.left_on else ():  # a digitiser cuts its waits short
             getattr(station.instrument, "hurry", lambda: None)()
 
-    def _shut_down(self, spared: Collection[str]) -> bool:
-        self._end(spared)
+    def _shut_down(self, keep_on: bool) -> bool:
+        outputs = (each for each in self._stations if isinstance(each.instrument, SetPointOutput))
+        self._end(
+            [
+                each.role
+                for each in outputs
+                if keep_on and getattr(each.instrument, "set_point", None) is not None
+            ]
+        )
         self._safe_state.begin(self._reached)
         self.clock.stop_tasks()
         safe = True
@@ -267,11 +291,12 @@ class Run(Generic[State]):
             else:
                 self.recorder.emit("made_safe", role=role)
         self.clock.join_tasks()
-        for station in self._stations:
+        for station in self._stations if not self.left_on else ():
             station.instrument.close()
         return safe
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Raises Stopped once the run is to end."""
         if self.stopping:
             raise Stopped
 

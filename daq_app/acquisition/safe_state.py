@@ -129,7 +129,7 @@ class SafeState:
         for each in earlier:
             each.done.wait(max(began_s + places * HEAD_START_S - time.monotonic(), 0.0))
         needing = [role for role in output.waits_for if role in self._switches]
-        return all(self._switches[role].done.wait() and not self._by_hand.get(role) for role in needing)
+        return all(self._switches[role].done.wait() and not self._by_hand.get(role, "on") for role in needing)
 
 
 def _attempts(switch: _Switch) -> str | None:

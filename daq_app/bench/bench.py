@@ -10,7 +10,7 @@ from daq_app.bench.simulation import Simulation, glass_scales, start_rack
 from daq_app.bench.stations import StationBuilder, wire_limits
 from daq_app.problems import InputError
 from daq_app.tables.formats.decoding import read_text
-from drivers.adapters import SetterAdapter, TunnelAdapter
+from drivers.adapters import OutputAdapter, SetterAdapter, TunnelAdapter
 from drivers.roles import Channel, InstrumentError, Operator, Request, Station
 from drivers.settings import PortSettings, Settings
 from drivers.traverses.adapter import TraverseAdapter
@@ -34,6 +34,27 @@ class Bench:
     @property
     def traverse(self) -> TraverseAdapter | None:
         return next((s.instrument for s in self.stations if isinstance(s.instrument, TraverseAdapter)), None)
+
+    def output(self, name: str) -> OutputAdapter | None:
+        """One that takes a set-point."""
+        found = (station.instrument for station in self.stations if station.role == name)
+        return next((each for each in found if isinstance(each, OutputAdapter)), None)
+
+    def work_by_hand(self) -> list[str]:
+        """What a person must do during any run on it."""
+        work = [
+            f"to {'work the' if station.output else 'read and type'} "
+            f"{'CTA' if station.role == 'setter' else station.role}"
+            for station in self.stations
+            if station.by_hand
+        ]
+        for station in self.stations:
+            switch = getattr(getattr(station.instrument, "driver", None), "safety_switch", None)
+            if switch and station.output and not (station.by_hand or switch.confirms_safe_state):
+                work.append(f"to confirm that [{station.role}] is switched off")
+        if self.setter and self.setter.asks_for_remote:
+            work.append("to confirm REMOTE, unless [setter] has remote_confirmed = true")
+        return work
 
     def check_velocities(self, velocities_m_s: Iterable[float]) -> None:
         """Refuse, before anything is switched on, a velocity that the tunnel's table does not reach."""

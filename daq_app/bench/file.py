@@ -251,7 +251,7 @@ def _check_channels(file: BenchFile) -> None:
 
 
 def _check_waiting(file: BenchFile) -> None:
-    switched = [entry.role for entry in file.entries if entry.driver.role != "sensor"]
+    switched = [entry.role for entry in file.entries if entry.driver.role != "sensor"] + ["heater"]
     for entry in file.entries:
         for other in set(getattr(entry.settings, "waits_for", None) or ()) - set(switched):
             raise InputError(

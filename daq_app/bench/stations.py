@@ -6,13 +6,30 @@ from dataclasses import replace
 from typing import Any
 
 from daq_app.bench.file import Entry
-from daq_app.bench.outputs import check_outputs, fan_output, named_output, traverse_output, wire_output
+from daq_app.bench.outputs import (
+    FIRST,
+    HEATER,
+    check_outputs,
+    fan_output,
+    named_output,
+    traverse_output,
+    wire_output,
+)
 from daq_app.problems import InputError
-from drivers.adapters import BurstAdapter, OutputAdapter, SensorAdapter, SetterAdapter, TunnelAdapter
+from drivers.adapters import (
+    ActuatorAdapter,
+    BurstAdapter,
+    OutputAdapter,
+    SensorAdapter,
+    SetterAdapter,
+    TunnelAdapter,
+)
+from drivers.by_hand import HandHeater
 from drivers.digitisers.adapter import StreamAdapter
 from drivers.digitisers.digitiser import Digitiser
 from drivers.driver import Context, Driver, Input, WireLimits
-from drivers.roles import Operator, Station
+from drivers.roles import Operator, Output, Station
+from drivers.settings import Settings
 from drivers.traverses.adapter import TraverseAdapter
 from drivers.traverses.traverse import Traverse
 
@@ -47,13 +64,15 @@ class StationBuilder:
         self._source, self._context = source, Context(operator, wire=wire)
         self.setter: SetterAdapter | None = None
         self.tunnel: TunnelAdapter | None = None
-        self._switched: list[str] = []
 
     def build(self, entries: Sequence[Entry]) -> tuple[Station, ...]:
-        self._switched = [entry.role for entry in entries if entry.driver.role != "sensor"]
         stations = tuple(
             station for entry in entries for part in _parts(entry) for station in self._stations(part)
         )
+        outputs = {station.output.name: station.output for station in stations if station.output}
+        if HEATER not in outputs and any(HEATER in output.waits_for for output in outputs.values()):
+            heater = ActuatorAdapter(HandHeater(Settings(), self._context))
+            stations = (Station(HEATER, heater, by_hand=True, output=Output(HEATER, order=FIRST)), *stations)
         check_outputs(stations, self._source)
         # A pump may have the name of the flow that is typed.
         roles = [station.role for station in stations if not isinstance(station.instrument, OutputAdapter)]
@@ -78,7 +97,7 @@ class StationBuilder:
             output = traverse_output(driver.settings.travel_mm)
             yield Station(entry.role, TraverseAdapter(driver), by_hand=driver.by_hand, output=output)
         if driver.role == "output":
-            yield Station(entry.role, OutputAdapter(driver), output=named_output(entry, self._switched))
+            yield Station(entry.role, OutputAdapter(driver), output=named_output(entry))
         if not entry.channels:
             return
         sensor = _adapter_for(driver)(driver, entry.channels, self._held_ohm)

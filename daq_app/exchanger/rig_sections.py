@@ -95,6 +95,7 @@ class Uncertainties(Section):
 
 class Campaign(Section):
     heater_C: float = 60.0
+    heaters_C: tuple[float, ...] = ()  # to step through, in place of the one
     hot_flows_l_h: Annotated[tuple[Positive, ...], Field(min_length=1)] = (650.0, 400.0)
     cold_flows_l_h: Annotated[tuple[Positive, ...], Field(min_length=1)] = (200.0, 300.0, 400.0, 500.0)
     directions: tuple[Direction, ...] = ()  # none: the rig's own

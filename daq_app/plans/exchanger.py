@@ -111,7 +111,7 @@ class _OnRig(Plan):
             heater_C=self.heater, **campaign
         )
         lists = rig.campaign.hot_flows_l_h, rig.campaign.cold_flows_l_h, rig.campaign.directions or [None]
-        check_points(math.prod(map(len, lists)), "campaign")
+        check_points(math.prod(map(len, lists)) * len(rig.campaign.heaters_C or [None]), "campaign")
         flows = (float(flow) if flow else None for flow in (self.hot_flow, self.cold_flow))
         return with_slowest(rig.with_flows(*flows), self.slowest)
 
@@ -133,6 +133,17 @@ class Campaign(_OnRig):
     cold_flows: Annotated[
         Sequence[float] | None, Numbers("Cold flows", "In l/h. Default: the rig file's.", **FLOW_LIMITS)
     ] = None
+    heaters: Annotated[
+        Sequence[float] | None,
+        Numbers(
+            "Heater steps",
+            "Take every pair of flows at each of these temperatures.",
+            unit="°C",
+            least=-100,
+            most=1000,
+            empty="One temperature",
+        ),
+    ] = None
     directions: Annotated[
         Sequence[str] | None,
         Directions(
@@ -152,7 +163,12 @@ class Campaign(_OnRig):
     def experiment(self, options: RunOptions) -> "ExchangerExperiment":
         # A direction that is asked for here takes the place of the rig file's list.
         directions = self.directions or (() if self.flow else None)
-        rig = self._rig(hot_flows_l_h=self.hot_flows, cold_flows_l_h=self.cold_flows, directions=directions)
+        rig = self._rig(
+            hot_flows_l_h=self.hot_flows,
+            cold_flows_l_h=self.cold_flows,
+            directions=directions,
+            heaters_C=self.heaters or (None if self.heater is None else ()),
+        )
         return self._experiment(rig, True, self.start_up)
 
     def estimated_s(self, options: RunOptions) -> float:

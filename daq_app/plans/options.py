@@ -3,15 +3,18 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from daq_app.options.fields import File, Flag, Text, Whole
 from daq_app.options.model import Options
 from daq_app.plans.plan import Plan
 from daq_app.presentation.notation import parse_speed
+from daq_app.problems import Caution
 from daq_app.system.outputs import claim_output, own_job
 
 if TYPE_CHECKING:
+    from daq_app.bench.file import BenchFile
+    from daq_app.sessions.held_bench import HeldBench
     from daq_app.sessions.live import LiveRun, RunSettings
 
 
@@ -58,7 +61,9 @@ class RunOptions(Options):
         return RunSettings(self.bench, self.out, self.overwrite, speed, self.seed, in_window)
 
 
-def open_run(plan: Plan, options: RunOptions, in_window: bool = False) -> "LiveRun[Any]":
+def open_run(
+    plan: Plan, options: RunOptions, in_window: bool = False, held: "HeldBench | None" = None
+) -> "LiveRun[Any]":
     """A run that is ready to start. All that can be refused has been, and nothing is switched on."""
     from daq_app.sessions.live import LiveRun
 
@@ -66,15 +71,23 @@ def open_run(plan: Plan, options: RunOptions, in_window: bool = False) -> "LiveR
     with own_job():
         if options.out:
             claim_output(options.out, options.overwrite)
-        return LiveRun(plan.experiment(options), options.settings(in_window))
+        return LiveRun(plan.experiment(options), options.settings(in_window), held=held)
 
 
-def check_plan(plan: Plan, options: RunOptions) -> float:
-    """Refuses a plan that does not suit its bench, with nothing switched on and no file made.
+class Rehearsal(NamedTuple):
+    speed: float  # by which `plan.estimated_s` is to be divided for wall time
+    work_by_hand: list[str]
+    warnings: list[Caution]
 
-    Returns the speed at which it would run, by which `plan.estimated_s` is to be divided for wall time.
-    """
-    from daq_app.sessions.live import check_run
+
+def rehearse(plan: Plan, options: RunOptions, bench: "BenchFile | None" = None) -> Rehearsal:
+    """Refuses a plan that does not suit its bench, with nothing switched on and no file made."""
+    from daq_app.sessions.live import bench_file_for, check_kind, rehearsed, speed_on
 
     with own_job():
-        return check_run(plan.experiment(options), options.settings())
+        experiment, settings = plan.experiment(options), options.settings()
+    bench = bench or bench_file_for(experiment, settings)
+    check_kind(bench, experiment.bench_kind)
+    with rehearsed(experiment, bench) as opened:
+        speed = speed_on(bench, settings.speed, experiment.simulated_speed)
+        return Rehearsal(speed, experiment.work_by_hand(opened), experiment.warnings_before(opened))

@@ -34,7 +34,7 @@ def session_findings(experiment: ExchangerExperiment, book: Logbook) -> Findings
     flows = f"hot {listed(campaign.hot_flows_l_h)} l/h; for each, cold {listed(campaign.cold_flows_l_h)} l/h"
     choices = [
         ("Campaign", flows if plan.campaign else "none: every steady state is logged"),
-        *[("Heater", f"{campaign.heater_C:g} °C")] * plan.start_up,
+        *[("Heater", ", ".join(f"{each:g}" for each in plan.temperatures_C) + " °C")] * plan.start_up,
         ("Steady", f"each end temperature within {plan.tolerance_K:g} K of its final value"),
         ("Thermometers", "zeroed against one another" if book.offsets_K else "not zeroed"),
     ]

@@ -18,6 +18,7 @@ class Custody:
     def __init__(self, file: BenchFile, holder: str, resumed: Path | None = None) -> None:
         """Refuses a bench that is in use, or whose fan cools a live wire that this file cannot switch off."""
         self._file, self._held = file, ExitStack()
+        self._marker = ExitStack()
         self._held.enter_context(holding_ports(file, holder))
         self.found = left_on(file, resumed)
         self._entries = [entry for entry in self.found if reaches(file, entry, resumed)]
@@ -36,8 +37,10 @@ class Custody:
     def remember(self, bench: Bench, session: Path) -> None:
         """Before anything is switched on. Raises OSError if that cannot be written down."""
         if entry := new_entry(self._file, session, bool(bench.setter and bench.setter.current_fed)):
-            self._held.enter_context(entry.lock())
-            entry.save()
+            with self._marker:  # that of the run before, on a bench that is held over several
+                self._marker = ExitStack()
+                self._marker.enter_context(entry.lock())
+                entry.save()
             self.settle(())
             self._entries = [entry]
 
@@ -46,6 +49,7 @@ class Custody:
             entry.keep_only(unconfirmed_roles)
 
     def close(self) -> None:
+        self._marker.close()
         self._held.close()
 
 

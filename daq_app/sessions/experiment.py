@@ -97,6 +97,7 @@ class BenchExperiment(Experiment[State]):
 
     bench_kind: ClassVar[str]
     moves_probe: ClassVar[bool] = False  # no other run so much as connects to a traverse
+    goes_on_when_finished: ClassVar[bool] = False  # its session may be resumed although it is complete
     simulated_speed: ClassVar[float] = 1.0  # of the built-in bench, unless another is asked for
     # What the operator may type in the terminal: a command's name, and a line of help.
     commands: ClassVar[dict[str, str]] = {}
@@ -115,6 +116,17 @@ class BenchExperiment(Experiment[State]):
 
     def check_bench(self, bench: "Bench") -> None:
         """Refuse a bench that lacks something with InputError, before anything is connected."""
+
+    def warnings_before(self, bench: "Bench") -> list[Caution]:
+        """What whoever leaves this run alone on this bench should know."""
+        return []
+
+    def work_by_hand(self, bench: "Bench") -> list[str]:
+        """When a person is needed, as in “to confirm the zero”."""
+        return bench.work_by_hand()
+
+    def keep_watch(self, run: Run[Any], bench: "Bench") -> None:
+        """Set up the interlocks of the outputs that this run may leave on, in the engine that follows it."""
 
     @abstractmethod
     def procedure(self, run: Run[State], bench: "Bench") -> None:

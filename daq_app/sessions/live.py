@@ -2,7 +2,8 @@
 
 import math
 import threading
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -16,13 +17,13 @@ from daq_app.acquisition.clock import make_clock
 from daq_app.acquisition.desk import Desk
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.run import Run
-from daq_app.bench.bench import BenchFile, Nobody, builtin_bench, load_bench, open_bench, parse_bench
+from daq_app.bench.bench import Bench, BenchFile, Nobody, builtin_bench, load_bench, open_bench, parse_bench
 from daq_app.bench.port_locks import is_built_in
 from daq_app.physics.fluids import fluid_properties
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
-from daq_app.sessions.custody import Custody
 from daq_app.sessions.experiment import BenchExperiment
+from daq_app.sessions.held_bench import HeldBench
 from daq_app.sessions.locations import default_session_path
 from daq_app.sessions.reader import Session
 from daq_app.sessions.recent import Summary, note_summary, remember_session
@@ -32,7 +33,7 @@ from daq_app.sessions.writer import SessionWriter
 from daq_app.system.awake import staying_awake
 
 SHORTEST_GAP_S = 1.0
-TAKEN_OVER = "This run begins with the wire's standby, and switches the fan off when it ends."
+TAKEN_OVER = "This run takes it over, and makes it safe when it ends."
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,26 @@ class RunSettings:
 
 
 class LiveRun(Generic[State]):
-    """Opening checks everything that can be refused and switches nothing on; `start` or `execute` runs it."""
+    """Opening checks everything that can be refused and switches nothing on; `start` or `execute` runs it.
+
+    Without a `held` bench, it holds its own from opening to its end.
+    """
 
     def __init__(
-        self, experiment: BenchExperiment[State], settings: RunSettings, resuming: Session | None = None
+        self,
+        experiment: BenchExperiment[State],
+        settings: RunSettings,
+        resuming: Session | None = None,
+        held: HeldBench | None = None,
     ) -> None:
         self.experiment = experiment
         self._is_new = resuming is None
         experiment.check_plan()
-        bench_file = _bench_file(experiment.bench_kind, settings, resuming, experiment.moves_probe)
+        whole_file = held.file if held else bench_file_for(experiment, settings, resuming)
+        check_kind(whole_file, experiment.bench_kind)
+        bench_file = whole_file if experiment.moves_probe else whole_file.without_traverse()
         self.simulated = bench_file.simulated
-        self.speed = _speed(bench_file, settings.speed, experiment.simulated_speed)
+        self.speed = speed_on(bench_file, settings.speed, experiment.simulated_speed)
         fluid_properties(
             "air", 293.15
         )  # loading CoolProp holds up every thread, so it is done before sampling
@@ -64,8 +74,11 @@ class LiveRun(Generic[State]):
         self._on_built_in_bench = is_built_in(bench_file)
         with ExitStack() as undo:
             holder = f"the run that records to {self.path.absolute()}"
-            self._custody = Custody(bench_file, holder, resuming.path if resuming else None)
-            undo.callback(self._custody.close)
+            self._held = held or HeldBench(bench_file, holder, resuming.path if resuming else None)
+            self._custody, self._letting_go = self._held.custody, ExitStack()
+            if not held:
+                self._letting_go.callback(self._held.close)
+            undo.push(self._letting_go)
             header = Header(experiment.kind, experiment.setup, bench_file.text, self.simulated, settings.seed)
             self._writer = SessionWriter(
                 self.path, None if resuming else header, settings.overwrite, fast=experiment.records_fast
@@ -99,12 +112,22 @@ class LiveRun(Generic[State]):
 
     def execute(self) -> None:
         """The whole run on the calling thread."""
-        with closing(self._custody), closing(self.bench), ExitStack() as awake:
+        with self._letting_go, ExitStack() as awake:
             if not self._on_built_in_bench:
                 awake.enter_context(staying_awake(lambda why: self._warn("may_sleep", why)))
             try:
-                self.run.execute(self.bench.stations, self._perform)
-                self._custody.settle(self.snapshot.status.unsafe_roles)
+                self._held.hand_to(self.run)
+                self.run.at_the_end.callback(
+                    self._held.take_back, self.run, self.bench, self.experiment, self.speed
+                )
+                moves_probe = self.experiment.moves_probe
+                stations = [
+                    each
+                    for each in self.bench.stations
+                    if moves_probe or each.instrument is not self.bench.traverse
+                ]
+                self.run.execute(stations, self._perform)
+                self._custody.settle([*self.snapshot.status.unsafe_roles, *self.run.left_on])
             finally:
                 self._ended_s = self.run.recorder.mark()
                 self._close_session(keep=self.run.started)
@@ -141,23 +164,25 @@ class LiveRun(Generic[State]):
             self._warn(
                 "not_remembered", f"Should this run be killed, HeatBench will not remember its bench: {error}"
             )
+        self.run.check()
         self.experiment.procedure(self.run, self.bench)
 
     def _open(self, bench_file: BenchFile, in_window: bool) -> None:
         before = self._writer.before
         if not self._is_new:
-            _check_resumable(before, self.simulated)
+            _check_resumable(before, self.simulated, self.experiment.goes_on_when_finished)
         clock = make_clock(self.speed, 0.0 if self._is_new else _resuming_time(before))
         recorder = Recorder(self._writer, clock, self.experiment, Replay(before, self.experiment).final)
         desk = Desk(recorder, attended=in_window or not self.simulated)
         self.run = Run(recorder, clock, desk, in_window)
-        self.bench = open_bench(
-            bench_file, operator=desk, now=clock.now, seed=before.header.seed, plant=self.experiment.plant()
-        )
+        held, seed, plant = self._held, before.header.seed, self.experiment.plant()
+        opening = partial(open_bench, held.file, operator=held, now=held.now, seed=seed, plant=plant)
+        self.bench = held.bench_for(self.run, plant, seed, opening)
         try:
             self.experiment.check_bench(self.bench)
         except InputError:
-            self.bench.close()
+            if self.bench is not held.bench:
+                self.bench.close()
             raise
         if self.bench.simulation:
             desk.stand_in = self.bench.simulation.respond
@@ -165,8 +190,10 @@ class LiveRun(Generic[State]):
         if not self._is_new:
             self._record_gap(before, bench_file)
         self._custody.take_over(self.bench)
-        for entry in self._custody.found:
-            recorder.warn(entry.caution(TAKEN_OVER))
+        while self._custody.found:
+            recorder.warn(self._custody.found.pop(0).caution(TAKEN_OVER))
+        for warning in self.experiment.warnings_before(self.bench):
+            recorder.warn(warning)
 
     def _record_gap(self, before: Session, bench_file: BenchFile) -> None:
         for name, stream in self.history.streams.items():  # a missing row, so that nothing bridges the gap
@@ -183,32 +210,38 @@ class LiveRun(Generic[State]):
             self._writer.discard()
 
 
-def check_run(experiment: BenchExperiment[State], settings: RunSettings) -> float:
-    """Refuses what a run would refuse of its plan and bench, with no link opened. Returns its speed."""
+@contextmanager
+def rehearsed(experiment: BenchExperiment[State], file: BenchFile) -> Iterator[Bench]:
+    """Refuses what a run would refuse of its plan and bench. Gives that bench, with no link opened."""
     experiment.check_plan()
-    file = _bench_file(experiment.bench_kind, settings, None, experiment.moves_probe)
+    file = file if experiment.moves_probe else file.without_traverse()
     plant = {} if file.simulator else experiment.plant()  # a simulator of its own may be serving a run
     with closing(open_bench(file, operator=Nobody(), now=lambda: 0.0, seed=0, plant=plant)) as bench:
         experiment.check_bench(bench)
-    return _speed(file, settings.speed, experiment.simulated_speed)
+        yield bench
 
 
-def _bench_file(kind: str, settings: RunSettings, resuming: Session | None, moves_probe: bool) -> BenchFile:
+def bench_file_for(
+    experiment: BenchExperiment[State], settings: RunSettings, resuming: Session | None = None
+) -> BenchFile:
+    kind = experiment.bench_kind
     if settings.bench:
         bench_file = load_bench(settings.bench)
     elif resuming:
         later = [event.data["bench"] for event in resuming.events if event.kind == "resumed"]
         bench_file = parse_bench([resuming.header.bench, *later][-1])
     else:
-        bench_file = builtin_bench(kind, "traverse" if moves_probe else None)
-    if bench_file.kind != kind:
-        raise InputError(
-            f"{settings.bench} describes a “{bench_file.kind}” bench, and this run needs a “{kind}” one."
-        )
-    return bench_file if moves_probe else bench_file.without_traverse()
+        bench_file = builtin_bench(kind, "traverse" if experiment.moves_probe else None)
+    check_kind(bench_file, kind)
+    return bench_file
 
 
-def _speed(bench_file: BenchFile, asked: float | None, usual: float) -> float:
+def check_kind(file: BenchFile, kind: str) -> None:
+    if file.kind != kind:
+        raise InputError(f"{file.source} describes a “{file.kind}” bench, and this run needs a “{kind}” one.")
+
+
+def speed_on(bench_file: BenchFile, asked: float | None, usual: float) -> float:
     """Only built-in simulators can follow our clock; one in another process keeps its own."""
     fixed = bench_file.speed if bench_file.simulated else 1.0
     if fixed is None:
@@ -220,8 +253,8 @@ def _speed(bench_file: BenchFile, asked: float | None, usual: float) -> float:
     return fixed
 
 
-def _check_resumable(session: Session, simulated: bool) -> None:
-    if session.complete:
+def _check_resumable(session: Session, simulated: bool, even_if_complete: bool) -> None:
+    if session.complete and not even_if_complete:
         raise InputError(
             f"{session.path} is complete: there is nothing to resume. `heatbench replay` shows it."
         )

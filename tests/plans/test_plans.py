@@ -7,7 +7,7 @@ import tomlkit
 
 from daq_app.api import Campaign, InputError, Monitor, Sweep, Track, Traverse, run
 from daq_app.plans import PLANS, plan_class
-from daq_app.plans.options import RunOptions, check_plan
+from daq_app.plans.options import RunOptions, rehearse
 from resources import resource_path
 from tests.plans.cases import CALIBRATION, CHANGED
 
@@ -84,11 +84,11 @@ def test_a_table_is_refused_in_its_own_words_and_its_paths_start_beside_it(tmp_p
 
 
 def test_a_plan_is_checked_against_its_bench_without_a_run(private_home):
-    assert check_plan(Sweep(probe="S2"), RunOptions(speed=7)) == 7
+    assert rehearse(Sweep(probe="S2"), RunOptions(speed=7)).speed == 7
     with pytest.raises(InputError, match="Nothing was moved"):
-        check_plan(Traverse(**ON_WIRE, positions=[900]), RunOptions())
+        rehearse(Traverse(**ON_WIRE, positions=[900]), RunOptions())
     with pytest.raises(InputError, match="needs a “exchanger” one"):
-        check_plan(Campaign(), RunOptions(bench=resource_path("benches", "cta.toml")))
+        rehearse(Campaign(), RunOptions(bench=resource_path("benches", "cta.toml")))
     assert not list(private_home.glob("*.heatbench"))
 
 

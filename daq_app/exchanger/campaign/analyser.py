@@ -32,6 +32,7 @@ class Logbook:
     setting: int | None = None  # where the valves were last set
     finished: frozenset[int] = frozenset()  # settings that were logged or skipped
     typed: frozenset[str] = frozenset()  # channels that the operator reads
+    automatic: frozenset[str] = frozenset()  # the outputs that the bench sets
     valves_set_s: float = -math.inf
     gaps_s: float = 0.0
     cautions: tuple[Caution, ...] = ()
@@ -108,7 +109,9 @@ def _progress(book: Logbook, event: Event) -> Logbook:
     data = event.data
     match event.kind:
         case "watching":
-            return replace(book, typed=frozenset(data["typed"]))
+            return replace(
+                book, typed=frozenset(data["typed"]), automatic=frozenset(data.get("automatic", ()))
+            )
         case "checked":
             return replace(book, checked=book.checked | {data["step"]})
         case "valves_set":
@@ -116,7 +119,10 @@ def _progress(book: Logbook, event: Event) -> Logbook:
         case "direction_set":
             return replace(book, flow=data["flow"])
         case "setting_added":
-            return replace(book, added=(*book.added, Setting(*(data[key] for key in Setting._fields))))
+            return replace(
+                book,
+                added=(*book.added, Setting(**{key: data[key] for key in Setting._fields if key in data})),
+            )
         case "repeating":
             return replace(book, repeating=data["number"])
         case "rig_slower":
@@ -136,7 +142,7 @@ def _progress(book: Logbook, event: Event) -> Logbook:
             return replace(book, setting=None, gaps_s=gaps_s, left_on=False)
         case "ended":
             heated = "heaters_on" in book.checked or book.setting is not None
-            return replace(book, left_on=heated and not book.shutting_down)
+            return replace(book, left_on=heated and not (book.shutting_down or "heater" in book.automatic))
     return book
 
 

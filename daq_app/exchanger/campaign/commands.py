@@ -76,6 +76,8 @@ def _asked_setting(book: Logbook, plan: Plan, argument: str) -> Setting:
 
 def _add(run: Run[Logbook], plan: Plan, setting: Setting) -> None:
     book = run.analysis
+    if not setting.repeats:
+        setting = setting._replace(heater_C=book.settings(plan)[-1].heater_C)
     if book.shutting_down:
         raise InputError("The heaters are off, so no more states can be taken in this run.")
     if (

@@ -7,11 +7,17 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
+from daq_app.exchanger.automatic.rig_outputs import (
+    RigOutputs,
+    automatic,
+    check_rig_outputs,
+    rig_output_warnings,
+)
 from daq_app.exchanger.campaign import analyser as logbook
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.commands import COMMANDS, obey
 from daq_app.exchanger.campaign.corrections import RigCorrections
-from daq_app.exchanger.campaign.plan import SHUT_DOWN, Plan
+from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan
 from daq_app.exchanger.campaign.procedure import Procedure
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES
 from daq_app.exchanger.states.figures import state_figures
@@ -29,7 +35,7 @@ from daq_app.exchanger.steady.indicator import indication
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
-from daq_app.problems import InputError
+from daq_app.problems import Caution, InputError
 from daq_app.sessions.experiment import BenchExperiment, Experiment
 from drivers.roles import Sensor
 
@@ -95,7 +101,8 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
 
     def left_to_do(self, state: Logbook) -> list[str]:
         is_on = bool(state.checked) or state.setting is not None
-        return [step.text for step in SHUT_DOWN if is_on and step.key not in state.checked]
+        done = state.checked | self.plan.automatic_steps(state.automatic)
+        return [step.text for step in SHUT_DOWN if is_on and step.key not in done]
 
     def offsets(self, state: Logbook) -> Mapping[str, float]:
         return state.offsets_K
@@ -118,9 +125,9 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
 
     def check_plan(self) -> None:
         rig = self.plan.rig
-        if self.plan.start_up and rig.campaign.heater_C >= rig.alarms.too_hot_C:
+        if self.plan.start_up and (hottest_C := max(self.plan.temperatures_C)) >= rig.alarms.too_hot_C:
             raise InputError(
-                f"The heater would be set to {rig.campaign.heater_C:g} °C, and the alarm limit too_hot_C is "
+                f"The heater would be set to {hottest_C:g} °C, and the alarm limit too_hot_C is "
                 f"{rig.alarms.too_hot_C:g} °C. Choose a lower temperature."
             )
         if rig.campaign.directions and self.plan.campaign and not rig.has_direction:
@@ -145,6 +152,33 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
             raise InputError(
                 f"The bench has no channel {', '.join(lacking)}. Add it to the bench file; it may be typed."
             )
+        check_rig_outputs(bench, self.plan.rig, self.plan.temperatures_C if self._sets_outputs else ())
+
+    @property
+    def _sets_outputs(self) -> bool:
+        return self.plan.campaign or self.plan.start_up
+
+    def warnings_before(self, bench: "Bench") -> list[Caution]:
+        return rig_output_warnings(bench) if self._sets_outputs else []
+
+    def work_by_hand(self, bench: "Bench") -> list[str]:
+        plan, outputs = self.plan, automatic(bench)
+        done = plan.automatic_steps(outputs) | {ZEROING.key}
+        valves = [name for name in FLOW_CHANNELS if name not in (*outputs, *plan.rig.constant_flows)]
+        directions, temperatures = plan.rig.campaign.directions, plan.temperatures_C
+        work = {
+            "for the start-up": plan.start_up and any(step.key not in done for step in plan.start_up_steps),
+            "to confirm the flow before the heater starts": "heater" in outputs
+            and "hot_flow" in plan.rig.constant_flows,
+            f"to turn the valves, {len(plan.settings)} times": plan.campaign and valves,
+            f"to connect the hoses, {len(directions)} times": plan.campaign and directions,
+            "to step the heater": plan.campaign and len(temperatures) > 1 and "heater" not in outputs,
+            "for the shut-down": plan.campaign and any(step.key not in done for step in SHUT_DOWN),
+        }
+        return [*(words for words, is_needed in work.items() if is_needed), *bench.work_by_hand()]
+
+    def keep_watch(self, run: Run[Any], bench: "Bench") -> None:
+        RigOutputs(run, bench, self.plan.rig, run.idle)
 
     def _needed_for_the_duty(self, offered: set[str]) -> tuple[str, ...]:
         """One flow will do, read or constant, or the heater's power."""
@@ -158,7 +192,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         obey(run, self.plan, name, argument)
 
     def procedure(self, run: Run[Logbook], bench: "Bench") -> None:
-        Procedure(run, self.plan).perform()
+        Procedure(run, bench, self.plan).perform()
 
     def truth(self, simulation: "Simulation", kind: str, data: Json) -> Json:
         rig = self.plan.rig

@@ -1,7 +1,7 @@
 """What a run on the rig is to do, and the manual's checklists."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from typing import NamedTuple, get_args
 
@@ -24,6 +24,7 @@ class Setting(NamedTuple):
     cold_l_h: float
     flow: Arrangement | None = None  # None: the rig's own
     repeats: int | None = None  # the number of the state that it is to replace
+    heater_C: float | None = None  # None: the campaign's one
 
     @property
     def flows(self) -> dict[str, float]:
@@ -43,6 +44,10 @@ SHUT_DOWN = (
     Step("supply_off", "Switch off the main supply", {}),
     Step("tap_closed", "Close the cooler's tap water", {"tap_water": 0}),
 )
+STEPS_OF_OUTPUTS = {
+    "heater": ("heaters_on", "heaters_off", "control_off"),
+    "pumps": ("pumps_on", "flows_set", "pumps_off"),
+}
 
 
 @dataclass(frozen=True)
@@ -80,11 +85,22 @@ class Plan:
         """All flows in one direction come first, as hoses take longer to change than valves."""
         campaign = self.rig.campaign
         directions = campaign.directions or (None,)
-        return [Setting(*flows, flow) for flow in directions for flows in campaign.settings if self.campaign]
+        return [
+            Setting(*flows, flow, heater_C=heater_C)
+            for flow in directions
+            for heater_C in campaign.heaters_C or (None,)
+            for flows in campaign.settings
+            if self.campaign
+        ]
+
+    @property
+    def temperatures_C(self) -> tuple[float, ...]:
+        """Of the heater, in their order."""
+        return self.rig.campaign.heaters_C or (self.rig.campaign.heater_C,)
 
     @property
     def start_up_steps(self) -> list[Step]:
-        heater_C = self.rig.campaign.heater_C
+        heater_C = self.temperatures_C[0]
         hot, cold = self.rig.campaign.settings[0]
         return [
             Step("supply_on", "Switch on the main supply", {}),
@@ -104,7 +120,17 @@ class Plan:
             Step("tap_open", "Open the cooler's tap water", {"tap_water": 1}),
         ]
 
-    def valve_words(self, setting: Setting, before: Setting | None) -> str:
+    def automatic_steps(self, outputs: Collection[str]) -> set[str]:
+        """The keys of the steps that nobody is asked for. A rig that sets itself asks for none."""
+        pumps = bool({*FLOW_CHANNELS} & {*outputs}) and {*FLOW_CHANNELS} <= {
+            *outputs,
+            *self.rig.constant_flows,
+        }
+        if "heater" in outputs and {*FLOW_CHANNELS} <= {*outputs, *self.rig.constant_flows}:
+            return {step.key for step in (*self.start_up_steps, *SHUT_DOWN) if step is not ZEROING}
+        return {*STEPS_OF_OUTPUTS["heater"] * ("heater" in outputs), *STEPS_OF_OUTPUTS["pumps"] * pumps}
+
+    def valve_words(self, setting: Setting, before: Setting | None, automatic: Collection[str] = ()) -> str:
         """How to get to a setting from the one before it. A constant flow has no valve."""
         valves = {"hot_flow": "hot flow (RG)", "cold_flow": "cold flow (RZ)"}
         parts = [
@@ -112,8 +138,10 @@ class Plan:
             if before and flow == before.flows[name]
             else f"set the {valves[name]} to {flow:g} l/h"
             for name, flow in setting.flows.items()
-            if name not in self.rig.constant_flows
+            if name not in self.rig.constant_flows and name not in automatic
         ]
+        if before and setting.heater_C not in (None, before.heater_C) and "heater" not in automatic:
+            parts.append(f"set the heater control to {setting.heater_C:g} °C")
         if setting.flow and not (before and before.flow == setting.flow):
             parts.insert(0, f"connect the rig for {DIRECTION_NAMES[setting.flow]}")
         words = (

@@ -6,8 +6,10 @@ from contextlib import suppress
 
 from daq_app.acquisition.desk import Stopped
 from daq_app.acquisition.run import Command, Run
+from daq_app.bench.bench import Bench
+from daq_app.exchanger.automatic.rig_outputs import RigOutputs
 from daq_app.exchanger.campaign.analyser import Logbook
-from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan, Step, direction_knob
+from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan, Setting, Step, direction_knob
 from daq_app.exchanger.campaign.typed import TypedChannels
 from daq_app.exchanger.campaign.watch import Watch, timeout_s
 from daq_app.exchanger.directions import DIRECTION_NAMES
@@ -28,7 +30,7 @@ VALVES_WITHIN, VALVES_HELD_S = 0.03, 5.0
 class Procedure:
     """Does whatever the logbook still lacks, so it resumes a run as well as it starts one."""
 
-    def __init__(self, run: Run[Logbook], plan: Plan) -> None:
+    def __init__(self, run: Run[Logbook], bench: Bench, plan: Plan) -> None:
         self._run, self._plan = run, plan
         timeouts, typed = {}, {}
         for name in plan.rig.units:
@@ -43,43 +45,97 @@ class Procedure:
         self._steady: Window | None = None  # found, and not yet acted on
         self._skip_wanted = self._was_paused = False
         self._attended_s = run.clock.now()
+        self._outputs = RigOutputs(run, bench, plan.rig, lambda: self._attend(ask_typed=False))
+        self._automatic_steps = plan.automatic_steps(self._outputs.names)
 
     def perform(self) -> None:
-        self._run.recorder.emit("watching", typed=list(self._typed.intervals_s))
+        self._run.recorder.emit(
+            "watching", typed=list(self._typed.intervals_s), automatic=sorted(self._outputs.names)
+        )
         try:
             if not self._run.analysis.shutting_down:
                 self._start_up()
                 self._watch.running = True
                 (self._campaign if self._plan.campaign else self._monitor)()
                 self._watch.running = False
-            if self._plan.campaign:
+            if self._plan.campaign and not self._stays_warm:
                 self._work_through("Shut-down", SHUT_DOWN)
         finally:
             self._typed.close()
 
+    @property
+    def _stays_warm(self) -> bool:
+        """For the next run of a queue."""
+        return self._run.keeps_on and self._outputs.is_heating
+
     def _start_up(self) -> None:
-        plan, steps = self._plan, self._plan.start_up_steps
-        done = [step for step in steps if step.key in self._run.analysis.checked or not plan.start_up]
-        knobs = {knob: value for step in done for knob, value in step.knobs.items()}
-        knobs |= plan.rig.constant_flows | direction_knob(self._run.analysis.flow)
-        if not plan.start_up:
-            self._run.desk.assume(Request("checklist", "", values=knobs))
+        run, plan, steps = self._run, self._plan, self._plan.start_up_steps
+        if self._outputs.is_heating:
+            self._take_over_warm()
             return
-        if done:
+        done = [step for step in steps if step.key in run.analysis.checked or not plan.start_up]
+        knobs = {knob: value for step in done for knob, value in step.knobs.items()}
+        knobs |= plan.rig.constant_flows | direction_knob(run.analysis.flow)
+        self._outputs.note_hand_heater(may_be_on="heater" in knobs)
+        if not plan.start_up or (done and self._outputs.sets_itself):
+            run.desk.assume(Request("checklist", "", values=knobs))
+        elif done:
             text = "The run was interrupted. Check that the ticked steps of the start-up still hold."
             self._instruct(Request("checklist", text, values=knobs))
-        self._work_through("Start-up", steps)
+        if plan.start_up:
+            self._work_through("Start-up", steps)
+            if not plan.campaign:
+                self._start_pumps()
+                self._outputs.heat(plan.temperatures_C[0])
+
+    def _take_over_warm(self) -> None:
+        """From the run before, with its zeroing."""
+        emit, offsets = self._run.recorder.emit, self._run.handed_over.get("offsets_K")
+        for step in self._plan.start_up_steps if self._plan.start_up else ():
+            if step is not ZEROING:
+                emit("checked", step=step.key, text=f"Done in the run before: {step.text}")
+            elif not offsets:
+                emit(
+                    "zeroing_skipped",
+                    reason="No zeroing, as the run before left the rig warm. So k is less certain.",
+                )
+        if offsets and self._plan.zeroing:
+            emit("zeroed", start_s=0.0, end_s=0.0, offsets_K=offsets, text="Zeroed as in the run before")
+
+    def _start_pumps(self) -> None:
+        if self._outputs.flows:
+            self._announce("Starting the pumps")
+            self._outputs.reach(Setting(*self._plan.rig.campaign.settings[0]).flows)
 
     def _work_through(self, title: str, steps: Iterable[Step]) -> None:
         for step in steps:
             if step.key in self._run.analysis.checked:
                 continue
+            if step is ZEROING or step.knobs.get("heater"):
+                self._start_pumps()
             if step is ZEROING:
                 self._zero()
             else:
                 self._announce(title)
-                self._instruct(Request("checklist", f"{title}: {step.text}.", values=step.knobs))
-                self._run.recorder.emit("checked", step=step.key, text=f"Done: {step.text}")
+                self._do(step, f"{title}: {step.text}.")
+
+    def _do(self, step: Step, text: str, is_needless: Callable[[], bool] = lambda: False) -> None:
+        """A step of a checklist, by the bench's outputs or by the operator."""
+        request, heats = Request("checklist", text, values=step.knobs), step.knobs.get("heater")
+        if heats:
+            self._outputs.note_hand_heater(may_be_on=True)
+        elif heats == 0 and step.key in self._automatic_steps:
+            self._outputs.stop_heater()
+        if step.key in self._automatic_steps:
+            self._run.desk.assume(request)
+        elif not self._instruct(request, is_needless):
+            return
+        if heats == 0:
+            self._outputs.note_hand_heater(may_be_on=False)
+        if step.knobs.get("pumps") == 0:
+            self._outputs.stop_pumps()
+        how = "Not asked for, as the bench has outputs" if step.key in self._automatic_steps else "Done"
+        self._run.recorder.emit("checked", step=step.key, text=f"{how}: {step.text}")
 
     def _zero(self) -> None:
         self._announce("Zeroing the thermometers: leave the heaters off and the tap water closed")
@@ -95,6 +151,7 @@ class Procedure:
         self._run.recorder.emit(
             "zeroed", start_s=window.start_s, end_s=window.end_s, text="Thermometers zeroed"
         )
+        self._run.handed_over["offsets_K"] = self._run.analysis.offsets_K
 
     def _not_isothermal(self) -> str:
         latest = self._watch.latest
@@ -107,6 +164,8 @@ class Procedure:
     def _campaign(self) -> None:
         while not self._run.analysis.shutting_down:
             if (setting := self._run.analysis.next_setting(self._plan)) is None:
+                if self._stays_warm:
+                    return
                 self._offer_shut_down()
             else:
                 self._skip_wanted, self._watch.running = False, True
@@ -120,36 +179,64 @@ class Procedure:
         if run.desk.attended and (advice := next_setting(plan.rig, run.analysis.states)):
             text += f" Or first add a setting. {advice.words}"
         self._announce("Shut-down")
-        if self._instruct(
-            Request("checklist", text, values=step.knobs), lambda: run.analysis.next_setting(plan) is not None
-        ):
-            run.recorder.emit("checked", step=step.key, text=f"Done: {step.text}")
+        self._do(step, text, lambda: run.analysis.next_setting(plan) is not None)
 
     def _set_valves(self, index: int) -> None:
-        run, book = self._run, self._run.analysis
-        settings, astray_s = book.settings(self._plan), run.clock.now()
+        """The bench sets what it has outputs for, and the operator the rest."""
+        run, book, outputs = self._run, self._run.analysis, self._outputs
+        settings = book.settings(self._plan)
         setting = settings[index]
-        self._announce(f"Turning the valves to setting {index + 1} of {len(settings)}")
-        # The rotameters confirm valves, but only the operator can confirm hoses.
-        reconnect = setting.flow != book.flow
+        verb = "Setting the rig" if outputs.sets_itself else "Turning the valves"
+        self._announce(f"{verb} to setting {index + 1} of {len(settings)}")
         before = settings[index - 1]._replace(flow=book.flow) if index else None
+        reconnect = setting.flow != book.flow
+        if reconnect and outputs.heater:  # nobody opens a hose on a running rig
+            outputs.stop_heater()
+            outputs.stop_pumps()
+        self._ask_for(setting, before, reconnect)
+        if self._skip_wanted:
+            return
+        self._watch.running = self._watch.running and not outputs.flows  # a pump at rest is no alarm yet
+        outputs.reach(setting.flows)
+        outputs.heat(self._plan.temperatures_C[0] if setting.heater_C is None else setting.heater_C)
+        self._watch.running = True
+        text = f"Valves at hot {setting.hot_l_h:g} l/h, cold {setting.cold_l_h:g} l/h"
+        text += f", {DIRECTION_NAMES[setting.flow]}" if setting.flow else ""
+        text += "" if setting.heater_C is None else f", heater at {setting.heater_C:g} °C"
+        self._begin_waiting(
+            run.recorder.emit("valves_set", setting=index, flow=setting.flow, text=text).time_s
+        )
+        leave = "Waiting" if outputs.sets_itself else "Leave the valves alone"
+        self._announce(f"{leave} until setting {index + 1} is steady")
+
+    def _ask_for(self, setting: Setting, before: Setting | None, reconnect: bool) -> None:
+        """The rotameters confirm valves, but only the operator can confirm hoses and a heater's dial."""
+        run, automatic = self._run, self._outputs.names
         knobs = setting.flows | direction_knob(setting.flow)
-        request = Request("valves", self._plan.valve_words(setting, before), values=knobs)
+        turns_dial = bool(before and setting.heater_C != before.heater_C and not self._outputs.heater)
+        if setting.heater_C is not None:
+            knobs["heater_C"] = setting.heater_C
+        if automatic and not (reconnect or turns_dial or self._valves):
+            return
+        request = Request("valves", self._plan.valve_words(setting, before, automatic), values=knobs)
+        astray_s = run.clock.now()
 
         def is_needless() -> bool:
             nonlocal astray_s
-            if reconnect or not self._flows_are_at(request):
+            if reconnect or turns_dial or not self._flows_are_at(request):
                 astray_s = run.clock.now()
             return self._skip_wanted or run.clock.now() >= astray_s + VALVES_HELD_S
 
         self._instruct(request, is_needless)
-        if not self._skip_wanted:
-            text = f"Valves at hot {setting.hot_l_h:g} l/h, cold {setting.cold_l_h:g} l/h"
-            text += f", {DIRECTION_NAMES[setting.flow]}" if setting.flow else ""
-            self._begin_waiting(
-                run.recorder.emit("valves_set", setting=index, flow=setting.flow, text=text).time_s
-            )
-            self._announce(f"Leave the valves alone until setting {index + 1} is steady")
+
+    @property
+    def _valves(self) -> list[str]:
+        """The flows that the operator sets."""
+        return [
+            name
+            for name in FLOW_CHANNELS
+            if name not in (*self._plan.rig.constant_flows, *self._outputs.names)
+        ]
 
     def _await_state(self, setting: int) -> None:
         run, self._setting = self._run, setting
@@ -186,8 +273,7 @@ class Procedure:
             desk.withdraw(number)
 
     def _flows_are_at(self, request: Request) -> bool:
-        latest = self._watch.latest
-        valves = [name for name in FLOW_CHANNELS if name not in self._plan.rig.constant_flows]
+        latest, valves = self._watch.latest, self._valves
         streamed = [name for name in valves if name in latest and name not in self._typed.intervals_s]
         near = [abs(latest[name][1] / request.values[name] - 1) < VALVES_WITHIN for name in streamed]
         return sum(near) == len(valves)
@@ -205,8 +291,10 @@ class Procedure:
             self._typed.ask_due()
         self._tick()
         window, self._steady = self._steady, None
-        has_stalled, self._attended_s = run.stalled_since(self._attended_s), run.clock.now()
-        if has_stalled or (self._was_paused and not run.paused):
+        before_s, self._attended_s = self._attended_s, run.clock.now()
+        has_stalled = run.stalled_since(before_s)
+        heater_s = self._outputs.heater.changed_s if self._outputs.heater else -math.inf
+        if has_stalled or heater_s >= before_s or (self._was_paused and not run.paused):
             self._watch.disturb(run.recorder.mark())
             window = None
         self._was_paused = run.paused

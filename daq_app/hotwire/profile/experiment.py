@@ -112,6 +112,9 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         if self.plan.bench.velocity_m_s is not None:
             bench.check_velocities([self.plan.bench.velocity_m_s])
 
+    def work_by_hand(self, bench: Bench) -> list[str]:
+        return ["to confirm the traverse's zero, at the start", *bench.work_by_hand()]
+
     def procedure(self, run: Run[TraverseState], bench: Bench) -> None:
         Traversing(run, bench, self.plan).perform()
 

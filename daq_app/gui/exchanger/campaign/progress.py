@@ -89,7 +89,8 @@ class ProgressTabs(QTabWidget):
         across = len(plan.rig.campaign.cold_flows_l_h)
         self.grid.set_rows(
             [
-                f"{first.hot_l_h:g}{ARROWS[first.flow]}",
+                f"{first.hot_l_h:g}{ARROWS[first.flow]}"
+                + ("" if first.heater_C is None else f", {first.heater_C:g} °C"),
                 *(marks.get(down * across + index, TO_DO) for index in range(across)),
             ]
             for down, first in enumerate(plan.settings[::across])
