@@ -62,7 +62,7 @@ def test_a_heater_is_set_read_back_and_switched_off(keys):
 
 @pytest.mark.parametrize("name", ["julabo", "ika"])
 def test_a_thermostat_on_local_is_not_started_at_the_last_users_set_point(name):
-    with connected("bath", HEATERS[name]) as (bath, after, rack):
+    with connected("bath", HEATERS[name]) as (bath, _, rack):
         rack.inject(name, "local")
         with pytest.raises(InstrumentError, match="is 93, but 55 was set"):
             bath.set(55.0)

@@ -15,7 +15,8 @@ def test_the_julabo_driver_works_with_the_independent_simulator_lewis(package):
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as lewis:
         try:
             assert any("Listening" in line for line in lewis.stderr)
-            text = f'kind = "exchanger"\n[bath]\ndriver = "julabo"\nport = "socket://127.0.0.1:{port}"\nlimits = [20, 80]'
+            text = 'kind = "exchanger"\n[bath]\ndriver = "julabo"\nlimits = [20, 80]\n'
+            text += f'port = "socket://127.0.0.1:{port}"'
             file = parse_bench(text, only="bath")
             with closing(open_bench(file, operator=Nobody(), now=float, seed=0, plant={})) as bench:
                 bath = bench.output("bath")
