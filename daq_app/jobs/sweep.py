@@ -25,4 +25,5 @@ class CtaFit(TableJob):
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[FittedTable]:
         probe = load_probe(self.probe)
         sweeps, cautions = fit_table(table, probe, self.read_options(), self.published_constants)
-        return Outcome((probe, sweeps, cautions), sweeps_json(sweeps, cautions), sweep_tables(sweeps, {}))
+        found = {"probe": probe.model_dump()} | sweeps_json(sweeps, cautions)
+        return Outcome((probe, sweeps, cautions), found, sweep_tables(sweeps, {}))

@@ -13,6 +13,7 @@ from daq_app.hotwire.sweep.points import Fit, Point
 from daq_app.hotwire.sweep.uncertainty import budgets
 from daq_app.physics import hot_wire
 from daq_app.physics.fluids import ZERO_CELSIUS_K, fluid_properties
+from daq_app.physics.gum import Budget
 from daq_app.physics.wire_correlations import CORRELATIONS, PUBLISHED_AIR, PUBLISHED_CORRELATIONS
 from daq_app.problems import Caution, InputError
 
@@ -30,6 +31,10 @@ class Sweep:
     out_of_range: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
     names_air: bool = False  # it is one of a table's sweeps at several air temperatures
+    film_C: float | None = None  # at which the air's properties are taken
+    prandtl: float | None = None
+    nusselt: float = math.nan  # of end-corrected h
+    nusselt_budget: Budget | None = None
 
     @property
     def used(self) -> list[Point]:
@@ -72,7 +77,7 @@ def analyse_sweep(
     drift_K = max(air_drift_K, float(np.ptp([point.air_K for point in sweep.used])))
     sweep = replace(sweep, fit=fit, cautions=sweep_warnings(probe, fit, sweep.used, drift_K))
     try:
-        return _with_correlations(sweep, straight, published_constants)
+        return _with_air(sweep, fit, straight, published_constants)
     except InputError as error:
         return replace(sweep, cautions=(*sweep.cautions, Caution("no_air_properties", str(error))))
 
@@ -114,11 +119,25 @@ def _columns(points: Sequence[Point]) -> list[hot_wire.Array]:
     return [np.array(column) for column in zip(*rows, strict=True)]
 
 
-def _with_correlations(sweep: Sweep, probe: Probe, published_constants: bool) -> Sweep:
-    if sweep.velocity_m_s is None:
-        return sweep
+def _with_air(sweep: Sweep, fit: Fit, probe: Probe, published_constants: bool) -> Sweep:
+    """With Nu, Pr and, where the velocity is known, Re and the correlations."""
     film_K = np.mean([(p.air_K + probe.temperature_at(p.overheat, p.air_K)) / 2 for p in sweep.used])
     air = PUBLISHED_AIR if published_constants else fluid_properties("air", float(film_K))
+    per_h, budget = probe.diameter_m / air.conductivity, fit.end_corrected_budget
+    parts = dict(budget.contributions)
+    # h falls as d rises, so most of the diameter's error cancels in h d.
+    parts["diameter"] = abs(
+        parts["diameter"] - fit.h_end_corrected * probe.uncertainty.diameter_percent / 100
+    )
+    sweep = replace(
+        sweep,
+        film_C=float(film_K) - ZERO_CELSIUS_K,
+        prandtl=air.prandtl,
+        nusselt=fit.h_end_corrected * per_h,
+        nusselt_budget=replace(budget, contributions={name: part * per_h for name, part in parts.items()}),
+    )
+    if sweep.velocity_m_s is None:
+        return sweep
     correlations = PUBLISHED_CORRELATIONS if published_constants else CORRELATIONS
     re = sweep.velocity_m_s * probe.diameter_m / air.kinematic_viscosity
     return replace(

@@ -15,7 +15,7 @@ from daq_app.presentation.views import MainResult, ResultTable
 from daq_app.problems import Caution
 
 H_UNIT = "W/(m² K)"
-METHOD_NAMES = {"measured": "Measured"} | {key: each.name for key, each in CORRELATIONS.items()}
+METHOD_NAMES = {"measured": "Slope method"} | {key: each.name for key, each in CORRELATIONS.items()}
 
 
 def sweep_json(sweep: Sweep) -> Json:
@@ -44,6 +44,10 @@ def sweep_json(sweep: Sweep) -> Json:
         "uncertainty_shares_percent": fit and fit.budget.shares_percent,
         "dominant_uncertainty": fit and next(iter(fit.budget.shares_percent)),
         "re": sweep.reynolds,
+        "nu": sweep.nusselt,
+        "nu_U95": sweep.nusselt_u95,
+        "pr": sweep.prandtl,
+        "film_temperature_C": sweep.film_C,
         "correlations_W_m2K": {key: sweep.correlations.get(key) for key in CORRELATIONS},
         "out_of_range": sweep.out_of_range,
         "readings": [
@@ -79,14 +83,17 @@ def sweeps_json(sweeps: Sequence[Sweep], cautions: Sequence[Caution] = ()) -> Js
     return {
         "sweeps": [sweep_json(s) for s in sweeps],
         "distances_W_m2K": distances(sweeps),
+        "end_corrected_distances_W_m2K": distances(sweeps, published=False)["measured"],
         "warnings": warnings,
     }
 
 
-def distances(sweeps: Sequence[Sweep]) -> dict[str, dict[str, float | None]]:
+def distances(sweeps: Sequence[Sweep], published: bool = True) -> dict[str, dict[str, float | None]]:
     """The mean of |h1 − h2| over the velocities above zero, between every two methods."""
     moving = [
-        {"measured": s.fit.h, **s.correlations} for s in sweeps if s.fit and s.velocity_m_s and s.correlations
+        {"measured": s.fit.h if published else s.fit.h_end_corrected, **s.correlations}
+        for s in sweeps
+        if s.fit and s.velocity_m_s and s.correlations
     ]
     return {
         a: {b: fmean(abs(h[a] - h[b]) for h in moving) if moving else None for b in METHOD_NAMES}
@@ -181,12 +188,14 @@ def line_table(sweeps: Sequence[Sweep]) -> ResultTable:
 def correlation_table(sweeps: Sequence[Sweep]) -> ResultTable:
     columns = {
         "Re": [show(s.reynolds, ".3g") for s in sweeps],
+        "Nu ± U95": [show_with_uncertainty(s.nusselt, s.nusselt_u95) for s in sweeps],
+        "End-corrected": [show(s.fit.h_end_corrected if s.fit else None, ".1f") for s in sweeps],
         METHOD_NAMES["measured"]: [show(s.fit.h if s.fit else None, ".1f") for s in sweeps],
     } | {
         each.name: [show(s.correlations.get(key), ".1f") + "*" * (key in s.out_of_range) for s in sweeps]
         for key, each in CORRELATIONS.items()
     }
-    title = f"Correlations beside the slope method, in {H_UNIT}; * is outside its range of Re"
+    title = f"Correlations beside both values of h, in {H_UNIT}; * is outside its range of Re"
     return _by_sweep(title, sweeps, columns)
 
 
@@ -194,6 +203,9 @@ def distance_table(sweeps: Sequence[Sweep]) -> ResultTable:
     rows = [
         [METHOD_NAMES[a], *(show(d, ".2f") for d in row.values())] for a, row in distances(sweeps).items()
     ]
+    apart = [abs(s.fit.h - s.fit.h_end_corrected) for s in sweeps if s.fit and s.velocity_m_s]
+    corrected = distances(sweeps, published=False)["measured"] | {"measured": fmean(apart) if apart else None}
+    rows.insert(0, ["End-corrected", *(show(d, ".2f") for d in corrected.values())])
     return ResultTable(f"Mean distance between methods in {H_UNIT}", ["", *METHOD_NAMES.values()], rows)
 
 
