@@ -5,7 +5,7 @@ from typing import Annotated
 
 from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.hotwire.sweep.fit import Sweep
-from daq_app.hotwire.sweep.results import sweep_tables, sweeps_json
+from daq_app.hotwire.sweep.results import probe_json, sweep_tables, sweeps_json
 from daq_app.hotwire.sweep.table import fit_table
 from daq_app.jobs.job import Outcome, TableJob
 from daq_app.plans.wire import PROBE, PUBLISHED
@@ -25,5 +25,5 @@ class CtaFit(TableJob):
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[FittedTable]:
         probe = load_probe(self.probe)
         sweeps, cautions = fit_table(table, probe, self.read_options(), self.published_constants)
-        found = {"probe": probe.model_dump()} | sweeps_json(sweeps, cautions)
+        found = probe_json(probe) | sweeps_json(sweeps, cautions)
         return Outcome((probe, sweeps, cautions), found, sweep_tables(sweeps, {}))

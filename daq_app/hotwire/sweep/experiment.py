@@ -73,7 +73,7 @@ class SweepExperiment(WireExperiment[SweepState]):
             for sweep in results["sweeps"]:
                 if sweep["velocity_m_s"] in simulated:
                     sweep[key] = simulated[sweep["velocity_m_s"]]
-        return {"probe": self.plan.probe.model_dump()} | results
+        return sweep_results.probe_json(self.plan.probe) | results
 
     def main_result(self, state: SweepState) -> MainResult:
         return sweep_results.both_values(state.newest)[0]

@@ -41,6 +41,10 @@ class Sweep:
         return [point for point in self.points if not point.excluded]
 
     @property
+    def nusselt_u95(self) -> float:
+        return self.nusselt_budget.u95 if self.nusselt_budget else math.nan
+
+    @property
     def label(self) -> str:
         velocity = [] if self.velocity_m_s is None else [f"{self.velocity_m_s:g} m/s"]
         return " in ".join(velocity + [f"air of {self.air_C:.1f} °C"] * self.names_air) or "the sweep"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
+from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.fit import Fit, Sweep
 from daq_app.hotwire.sweep.uncertainty import INPUT_HEADERS, INPUT_NAMES
 from daq_app.physics.fluids import ZERO_CELSIUS_K
@@ -16,6 +17,10 @@ from daq_app.problems import Caution
 
 H_UNIT = "W/(m² K)"
 METHOD_NAMES = {"measured": "Slope method"} | {key: each.name for key, each in CORRELATIONS.items()}
+
+
+def probe_json(probe: Probe) -> Json:
+    return {"probe": probe.name, "probe_file": probe.model_dump()}
 
 
 def sweep_json(sweep: Sweep) -> Json:
