@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
 Values = TypeVar("Values", float, Vector)
+Rod = tuple[float, float, float, float]
+RODS = {
+    "plated_ends": ("length_m", "diameter_m", "diameter_m", "conductivity_W_mK"),
+    "prongs": ("length_m", "tip_diameter_m", "root_diameter_m", "conductivity_W_mK"),
+}
 # The keys of a probe file's [uncertainty], and the constants that they belong to.
 UNCERTAIN = {
     "diameter_percent": "diameter_m",
@@ -38,10 +43,18 @@ class Probe:
     max_temperature_K: float = 573.15
     beta_per_K2: float = 0.0
     conductivity_exponent: float = 0.0
+    # From the wire outwards: each piece's length, first and last diameter, and conductivity.
+    plated_ends: Rod | None = None
+    prongs: Rod | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Probe":
-        probe = cls(**{f.name: float(values[f.name]) for f in fields(cls) if f.name in values})
+        given: dict[str, Any] = {
+            f.name: tuple(float(value[key]) for key in RODS[f.name]) if f.name in RODS else float(value)
+            for f in fields(cls)
+            if (value := values.get(f.name)) is not None
+        }
+        probe = cls(**given)
         if not values.get("alpha_range_C"):
             return probe
         low_K, high_K = (273.15 + end for end in values["alpha_range_C"])
@@ -54,7 +67,7 @@ class Probe:
 
     def drawn(self, stated: Mapping[str, float], spread: float, dice: random.Random) -> "Probe":
         """A wire whose constants are off by `spread` times their standard uncertainties, at random."""
-        changed = {
+        changed: dict[str, Any] = {
             name: getattr(self, name) * max(dice.gauss(1, spread * stated.get(key, 0) / 100), 0.05)
             for key, name in UNCERTAIN.items()
         }
@@ -64,7 +77,7 @@ class Probe:
     @property
     def is_ideal(self) -> bool:
         """Then it also has one h at any temperature, prongs at the air's temperature, and no radiation."""
-        return not (self.beta_per_K2 or self.conductivity_exponent)
+        return not (self.beta_per_K2 or self.conductivity_exponent or self.prongs or self.plated_ends)
 
     @property
     def ohm_per_K(self) -> float:

@@ -1,10 +1,11 @@
 """The steady temperature along a wire, by finite volumes, for many cases at once.
 
 Each cell has its own resistance and conductivity and its own h at its own film temperature. It radiates, and
-the prongs are pin fins that the wire warms.
+warms its plated ends and its prongs, which are cut into cells too.
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from simulators.wire_metal import Probe, Values, Vector
 
 CELLS = 48  # from a prong to the middle, finest at the prong
+ROD_CELLS = 40
 ITERATIONS = 6
 FILM_EXCESS_K = 50.0  # an ideal wire's film is this far above the air, so that its h has no overheat in it
 KRAMERS_SHARE = 0.98
@@ -80,8 +82,7 @@ def solve(probe: Probe, law: str, even_K: Vector, velocity_m_s: Vector, air_K: V
     stretch = np.log1p(half_m / cold_length_m)
     faces = half_m * np.expm1(np.linspace(0, 1, CELLS + 1)[:, None] * stretch) / np.expm1(stretch)
     widths, centres = np.diff(faces, axis=0), (faces[1:] + faces[:-1]) / 2
-    prong_h = film_coefficient(PRONG_M, velocity_m_s, air_K, 0.0)
-    prong_K_W = real / np.sqrt(prong_h * PRONG_W_MK * math.pi**2 * PRONG_M**3 / 4)
+    prong_K_W = real * _end_K_W(probe, law, velocity_m_s, air_K)
 
     def mean(values: Vector) -> Vector:
         return np.asarray((values * widths).sum(axis=0) / half_m)
@@ -105,6 +106,21 @@ def solve(probe: Probe, law: str, even_K: Vector, velocity_m_s: Vector, air_K: V
     return Steady(
         watts / even_K, mean(excess) / even_K, excess[-1] / even_K, mean(h(excess) * excess) / mean(excess)
     )
+
+
+def _end_K_W(probe: Probe, law: str, velocity_m_s: Vector, air_K: Vector) -> Vector:
+    """From the wire's end to the air, as a ladder of resistances. The probe's body is as warm as the air."""
+    found = np.zeros_like(air_K)
+    if probe.prongs is None:
+        prong_h = film_coefficient(PRONG_M, velocity_m_s, air_K, 0.0)
+        found = 1 / np.sqrt(prong_h * PRONG_W_MK * math.pi**2 * PRONG_M**3 / 4)
+    for length_m, near_m, far_m, conductivity in filter(None, (probe.prongs, probe.plated_ends)):
+        for outer, inner in pairwise(np.linspace(1, 0, ROD_CELLS + 1) ** 2):
+            cell_m, diameter_m = length_m * (outer - inner), near_m + (far_m - near_m) * (outer + inner) / 2
+            half_K_W = 2 * cell_m / (conductivity * math.pi * diameter_m**2)
+            h = film_coefficient(diameter_m, velocity_m_s, air_K, 0.0, law)
+            found = half_K_W + 1 / (1 / (found + half_K_W) + h * math.pi * diameter_m * cell_m)
+    return found
 
 
 def _tridiagonal(to_ground: Vector, links: Vector, sources: Vector) -> Vector:

@@ -11,11 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq_app.physics.hot_wire import Array
+from daq_app.physics.wire_ends import PRONG_M, PRONG_W_MK, Fin, chain_resistance, pin_resistance
+
+__all__ = ["PRONG_M", "PRONG_W_MK", "RealWire", "balance"]
 
 HANDBOOK_K = 293.15
 DEFAULT_RISE_PER_K = 4.5e-4  # of h over h in air, between Kramers's law and Collis and Williams's
-# Nobody states these for a probe, so they are typical, and all that they change counts as uncertain.
-EMISSIVITY, PRONG_M, PRONG_W_MK = 0.1, 0.35e-3, 20.0
+EMISSIVITY = 0.1  # nobody states it for a probe, so all that it changes counts as uncertain
 STEFAN_BOLTZMANN = 5.670e-8
 _ROUNDS = 4
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -33,9 +35,11 @@ class RealWire:
     conductivity: Array  # at HANDBOOK_K
     conductivity_exponent: Array
     air_K: Array
-    warm_prongs: Array  # 1 for typical prongs, 0 for prongs at the air's temperature
+    warm_prongs: Array  # multiplies the ends' resistance; 0 keeps them at the air's temperature
     emissivity: Array
     rise_per_K: Array
+    plated_end: Fin | None = None
+    prong: Fin | None = None  # None: a typical pin
 
 
 def balance(wire: RealWire, current: Array, overheat: Array) -> tuple[Array, Array]:
@@ -46,7 +50,6 @@ def balance(wire: RealWire, current: Array, overheat: Array) -> tuple[Array, Arr
     around, half, rise = math.pi * wire.diameter, wire.length / 2, overheat - 1
     heating = current**2 * wire.r0 / wire.length  # of a cold wire, per metre
     section = math.pi * wire.diameter**2 / 4
-    prong_m = np.maximum(PRONG_M, 10 * wire.diameter)
     with np.errstate(invalid="ignore", divide="ignore"):
         excess = rise / wire.alpha
         h = heating * overheat / (around * excess)
@@ -55,8 +58,7 @@ def balance(wire: RealWire, current: Array, overheat: Array) -> tuple[Array, Arr
             axial = section * _conductivity(wire, excess / 2)
             net = around * cooling - heating * (wire.alpha + 2 * wire.beta * excess)
             b = np.sqrt(np.maximum(net * half**2 / axial, 0.01))
-            prong_h = cooling * (wire.diameter / prong_m) ** 0.6
-            prong_K_W = wire.warm_prongs / np.sqrt(prong_h * PRONG_W_MK * math.pi**2 * prong_m**3 / 4)
+            prong_K_W = wire.warm_prongs * _end_resistance(wire, cooling, excess)
             weights, shape, slope, at_prong, slope_at_prong = _profile(b, prong_K_W * axial / half)
             squares = (weights * shape**2).sum(axis=0)
             excess = 2 * rise / (wire.alpha + np.sqrt(wire.alpha**2 + 4 * squares * wire.beta * rise))
@@ -71,6 +73,13 @@ def balance(wire: RealWire, current: Array, overheat: Array) -> tuple[Array, Arr
             convected = weights * (1 + wire.rise_per_K * local) * local
             h = left / (around * excess) * convected.sum(axis=0) / (convected * shape).sum(axis=0)
     return h, excess
+
+
+def _end_resistance(wire: RealWire, h: Array, excess: Array) -> Array:
+    """A described prong's root is at the air's temperature."""
+    beyond = np.zeros_like(h) if wire.prong else pin_resistance(wire.diameter, h)
+    fins = tuple(fin for fin in (wire.plated_end, wire.prong) if fin)
+    return chain_resistance(fins, beyond, wire.diameter, h, wire.air_K, excess) if fins else beyond
 
 
 def _conductivity(wire: RealWire, excess: Array) -> Array:

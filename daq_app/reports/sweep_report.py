@@ -74,17 +74,23 @@ def sweep_findings(
 def probe_table(probe: Probe) -> ResultTable:
     stated, span = probe.uncertainty, probe.alpha_range_C
     from_mean = f", from a mean of {probe.alpha_per_K:g} over {span[0]:g} to {span[1]:g} °C" if span else ""
+    named = {"Model": probe.model, "Serial number": probe.serial, "Notes": probe.notes}
+    beta = f"{probe.beta_per_K2:.3g} 1/K²", f"{stated.beta_percent:g} %"
+    prongs = probe.prongs and (probe.prongs.describe(), f"{stated.prongs_percent:g} % of their resistance")
     rows = [
+        *((name, text, "") for name, text in named.items() if text),
         ("Material", probe.material, ""),
         ("Diameter d", f"{probe.diameter_m * 1e6:g} µm", f"{stated.diameter_percent:g} %"),
         ("Length l", f"{probe.length_m * 1e3:g} mm", f"{stated.length_percent:g} %"),
         ("Cold resistance R0", f"{probe.r0_ohm:.5g} Ω", f"{stated.r0_percent:g} %"),
         ("Reference temperature T0", f"{probe.t0_K - ZERO_CELSIUS_K:.2f} °C", ""),
         ("Temperature coefficient α", f"{probe.alpha_at_t0:g} 1/K{from_mean}", f"{stated.alpha_percent:g} %"),
-        ("Curvature β", f"{probe.beta_per_K2:.3g} 1/K²", f"{stated.beta_percent:g} %"),
+        ("Curvature β", *(beta if probe.knows_beta else ("not known", f"{probe.beta_uncertainty:.2g} 1/K²"))),
         ("Lead resistance", f"{probe.lead_resistance_ohm:g} Ω", f"{stated.lead_resistance_ohm:g} Ω"),
         ("Conductivity", f"{probe.conductivity_W_mK:g} W/(m K)", f"{stated.conductivity_percent:g} %"),
         ("Its exponent of temperature", f"{probe.conductivity_exponent:g}", ""),
+        ("Prongs", *(prongs or ("not described", "none" if probe.is_ideal else "their usual range"))),
+        *([("Plated ends", probe.plated_ends.describe(), "")] if probe.plated_ends else []),
         ("Temperature limit", f"{probe.max_temperature_K - ZERO_CELSIUS_K:.0f} °C", ""),
         ("Current readout", "", f"{stated.current_percent:g} %"),
     ]

@@ -1,12 +1,15 @@
 """A real wire's h against models that the analysis does not share.
 
-Run it with `python -m tests.benchmarks.wire_trials`.
+Run it with `python -m tests.benchmarks.wire_trials [SEED [commercial]]`.
 """
 
 import itertools
+import random
+import sys
 
 import numpy as np
 
+from tests.hotwire.sweep.commercial_probes import ENDS, drawn_alloy, drawn_probe, trials
 from tests.hotwire.sweep.real_sweeps import (
     PROBES,
     VELOCITIES,
@@ -22,6 +25,19 @@ FAULTS = [
     {"offset_V": 1e-3},
     {"offset_V": 3e-3},
 ]
+
+
+def commercial_probes(seed):
+    for title, draw, unknown in (
+        ("Ends not described", drawn_probe, ENDS),
+        ("An alloy without β", drawn_alloy, ("beta_per_K2",)),
+        ("Ends described", drawn_probe, ()),
+    ):
+        errors, u95, warned = 100 * trials(draw, unknown, 300, random.Random(seed))
+        print(
+            f"{title}, 300 sweeps: error {errors.min():+.1f} to {errors.max():+.1f} %, median U95 "
+            f"{np.median(u95):.1f} %, covers {np.mean(abs(errors) <= u95):.1%}, {warned.mean():.1f} % warned"
+        )
 
 
 def main():
@@ -44,4 +60,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    commercial_probes(int(sys.argv[1]) if sys.argv[1:] else 1)
+    if not sys.argv[2:]:
+        main()

@@ -18,22 +18,41 @@ commands = typer.Typer()
 
 
 @commands.command()
-def probes(as_json: JsonFlag = False) -> None:
+def probes(
+    copy: Annotated[
+        str | None, typer.Option(metavar="P", help="Start from this probe or commercial type; needs --save.")
+    ] = None,
+    save: Annotated[
+        str | None, typer.Option(metavar="NAME|FILE.toml", help="The copy, in the library or a file.")
+    ] = None,
+    overwrite: OverwriteFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
     """List the probes, with the history of each one's cold resistance and calibrations."""
-    from daq_app.hotwire.probes.probe import library_folder, named_probes
+    from daq_app.hotwire.probes.library import save_probe_as
+    from daq_app.hotwire.probes.probe import library_folder, load_probe, named_probes, probe_path, probe_types
     from daq_app.hotwire.probes.results import probe_record
     from daq_app.presentation.views import ResultTable
+    from daq_app.tables.toml_files import read_toml
 
+    if bool(copy) != bool(save):
+        raise InputError("--copy and --save go together: what to start from, and the copy's name.")
+    if copy and save:
+        stderr.print(f"Saved as {save_probe_as(save, read_toml(probe_path(copy)), overwrite)}", markup=False)
     records = [probe_record(name) for name in named_probes()]
     rows = [
         [record.name, record.description, "library" if record.is_own else "built in"] for record in records
     ]
     tables = [ResultTable(f"Probes; the library is {library_folder()}", ["Name", "Probe", "Kept"], rows)]
+    types = [load_probe(path) for path in probe_types().values()]
+    rows = [[each.name, f"{each.model}. {each.notes}"] for each in types]
+    tables.append(ResultTable("Commercial types to start from, with --copy", ["Type", "Values"], rows))
     remarks = [[record.name, record.remark] for record in records if record.remark]
     tables += [ResultTable("Remarks", ["Name", "Remark"], remarks)] * bool(remarks)
     tables += [table for record in records for table in record.tables() if table.rows]
     warnings = [caution for record in records for caution in record.cautions]
-    print_outcome({"probes": [record.json() for record in records], "warnings": warnings}, tables, as_json)
+    found = {"probes": [record.json() for record in records], "types": [each.model_dump() for each in types]}
+    print_outcome(found | {"warnings": warnings}, tables, as_json)
 
 
 @plan_command(commands, reading="daq_app.jobs.job:TableOptions")

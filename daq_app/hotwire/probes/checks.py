@@ -2,7 +2,7 @@
 
 import math
 
-from daq_app.hotwire.probes.probe import Probe, load_probe
+from daq_app.hotwire.probes.probe import Probe, load_probe, named_probes, probe_types
 from daq_app.physics.wire_balance import HANDBOOK_K
 from daq_app.problems import Caution
 from resources import resource_path
@@ -15,10 +15,14 @@ def probe_warnings(probe: Probe) -> list[Caution]:
     """For a run or a table, once. On the paper's probes, only their record remarks."""
     warnings = {
         "resistivity": (misfit := size_misfit(probe)) and not _is_built_in(probe) and misfit,
-        "curve_unknown": "beta_per_K2" not in probe.model_fields_set
-        and f"There is no β for {probe.material}, so its resistance is taken as straight, and U95 leaves "
-        "that out. Give beta_per_K2 in the probe file: `heatbench cta alpha` measures it, and 0 declares "
+        "curve_unknown": not probe.knows_beta
+        and f"There is no β for {probe.material}, so its resistance is taken as straight, and U95 is "
+        "wider. Give beta_per_K2 in the probe file: `heatbench cta alpha` measures it, and 0 declares "
         "it straight.",
+        "nominal_probe": probe.name in probe_types()
+        and probe.name not in named_probes()
+        and f"{probe.name} is a type, not your own probe. {probe.notes} Copy it into the library, and enter "
+        "the values on the probe's box.",
     }
     return [Caution(code, message) for code, message in warnings.items() if message]
 

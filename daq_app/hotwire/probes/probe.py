@@ -16,6 +16,7 @@ from pydantic import (
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.physics.hot_wire import Wire
 from daq_app.physics.wire_balance import HANDBOOK_K
+from daq_app.physics.wire_ends import Fin
 from daq_app.problems import InputError
 from daq_app.system.folders import data_folder
 from daq_app.tables.toml_files import load_model
@@ -32,6 +33,8 @@ MATERIALS = {
 CURVATURES = {"tungsten": (2.0e-4, -0.35), "nickel": (1.16e-3, -0.44), "platinum": (-1.49e-4, 0.0)}
 _CURVE_KEYS = ("beta_per_K2", "conductivity_exponent")
 BETA_OVER_ALPHA_RANGE = (-1e-3, 4e-3)  # wider than any metal's
+# Standard uncertainties in 1/K: of most metals and alloys, and of nickel and iron, which a high α betrays.
+UNKNOWN_BETA_OVER_ALPHA, MAGNETIC_ALPHA = (1.3e-4, 7e-4), 0.0044
 
 
 class _Strict(BaseModel):
@@ -49,12 +52,57 @@ class ProbeUncertainty(_Strict):
     current_percent: float = Field(default=0.1, ge=0, le=30)
     conductivity_percent: float = Field(default=10.0, ge=0, le=30)
     lead_resistance_ohm: float = Field(default=0.0, ge=0)
+    prongs_percent: float = Field(default=15.0, ge=0, le=100)  # of described ends' thermal resistance
+
+
+class Prongs(_Strict):
+    """Each tapers evenly from its root in the probe's body to its tip."""
+
+    length_m: float = Field(ge=1e-4, le=0.5)
+    tip_diameter_m: float = Field(ge=1e-6, le=0.02)
+    root_diameter_m: float = Field(ge=1e-6, le=0.02)
+    conductivity_W_mK: float = Field(default=15.0, ge=0.1, le=2000)  # stainless steel
+
+    @model_validator(mode="after")
+    def _tapers(self) -> "Prongs":
+        if self.tip_diameter_m > self.root_diameter_m:
+            raise ValueError("tip_diameter_m is larger than root_diameter_m; the tip is the end at the wire")
+        return self
+
+    @property
+    def fin(self) -> Fin:
+        return Fin(self.length_m, self.tip_diameter_m, self.root_diameter_m, self.conductivity_W_mK)
+
+    def describe(self) -> str:
+        return (
+            f"{self.length_m * 1e3:g} mm, from {self.root_diameter_m * 1e3:g} to "
+            f"{self.tip_diameter_m * 1e3:g} mm thick, {self.conductivity_W_mK:g} W/(m K)"
+        )
+
+
+class PlatedEnds(_Strict):
+    """Between the sensing length and each prong. A Wollaston wire's stubs are such ends too."""
+
+    length_m: float = Field(ge=1e-6, le=0.05)  # of each
+    diameter_m: float = Field(ge=1e-7, le=5e-3)
+    conductivity_W_mK: float = Field(default=315.0, ge=0.1, le=2000)  # gold
+
+    @property
+    def fin(self) -> Fin:
+        return Fin(self.length_m, self.diameter_m, self.diameter_m, self.conductivity_W_mK)
+
+    def describe(self) -> str:
+        size = f"{self.diameter_m * 1e6:g} µm × {self.length_m * 1e3:g} mm"
+        return f"{size} each, {self.conductivity_W_mK:g} W/(m K)"
 
 
 class Probe(_Strict):
     """The wire's resistance is R0 (1 + α θ + β θ²), θ being its temperature above T0."""
 
     name: str = ""
+    model: str | None = Field(default=None, coerce_numbers_to_str=True)
+    serial: str | None = Field(default=None, coerce_numbers_to_str=True)
+    notes: str | None = None
     material: str
     # The upper bounds catch micrometres or millimetres typed as metres, and °C typed as kelvin.
     diameter_m: float = Field(ge=1e-8, le=5e-3)
@@ -70,6 +118,8 @@ class Probe(_Strict):
     density_kg_m3: float = Field(gt=0)
     heat_capacity_J_kgK: float = Field(gt=0)
     max_temperature_K: float = Field(gt=ZERO_CELSIUS_K)
+    prongs: Prongs | None = None
+    plated_ends: PlatedEnds | None = None
     uncertainty: ProbeUncertainty = ProbeUncertainty()
 
     @model_validator(mode="before")
@@ -90,6 +140,10 @@ class Probe(_Strict):
     def _complete(self) -> "Probe":
         if self.length_m < 10 * self.diameter_m:
             raise ValueError("length_m is less than ten times diameter_m; both are in metres (5 µm is 5e-6)")
+        if self.plated_ends and self.plated_ends.diameter_m < self.diameter_m:
+            raise ValueError("plated_ends.diameter_m is less than the wire's; give that over the plating")
+        if self.prongs and self.prongs.tip_diameter_m < self.diameter_m:
+            raise ValueError("prongs.tip_diameter_m is less than the wire's diameter; both are in metres")
         if (span := self.alpha_range_C) and not -100 <= span[0] < span[1] <= 1000:
             raise ValueError("alpha_range_C is a lower and a higher temperature in °C, such as [0, 100]")
         if self._weights_in_stated_alpha()[0] <= 0:
@@ -140,12 +194,25 @@ class Probe(_Strict):
         return self.alpha_at_t0 * self.r0_ohm
 
     @property
+    def knows_beta(self) -> bool:
+        return "beta_per_K2" in self.model_fields_set
+
+    @property
+    def beta_uncertainty(self) -> float:
+        """Standard, in 1/K². An unknown β may be that of any metal with such an α."""
+        if self.knows_beta:
+            return abs(self.beta_per_K2) * self.uncertainty.beta_percent / 100
+        return self.alpha_at_t0 * UNKNOWN_BETA_OVER_ALPHA[self.alpha_at_t0 > MAGNETIC_ALPHA]
+
+    @property
     def is_ideal(self) -> bool:
-        return self.beta_per_K2 == 0 and self.conductivity_exponent == 0
+        """Only where the file declares it."""
+        is_real = self.beta_per_K2 or self.conductivity_exponent or self.prongs or self.plated_ends
+        return self.knows_beta and not is_real
 
     def as_ideal(self) -> "Probe":
         """The wire that the published method assumes: this one's tangent at T0."""
-        straight = dict.fromkeys(_CURVE_KEYS, 0.0)
+        straight = {**dict.fromkeys(_CURVE_KEYS, 0.0), "prongs": None, "plated_ends": None}
         return self.model_copy(update={"alpha_per_K": self.alpha_at_t0, "alpha_range_C": None, **straight})
 
     def cold_resistance(self, temperature_K: float) -> float:
@@ -206,13 +273,19 @@ def named_probes() -> dict[str, Path]:
     return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
 
 
+def probe_types() -> dict[str, Path]:
+    """Commercial types with nominal values, to start from."""
+    return {path.stem: path for path in sorted(resource_path("probes", "types").glob("*.toml"))}
+
+
 def probe_path(name_or_path: str | Path) -> Path:
     named = named_probes()
-    by_folded_name = {name.casefold(): path for name, path in named.items()}
+    by_folded_name = {name.casefold(): path for name, path in (probe_types() | named).items()}
     path = by_folded_name.get(str(name_or_path).casefold(), Path(name_or_path))
     if not path.is_file():
         raise InputError(
-            f"There is no probe “{name_or_path}”. Give {', '.join(named)} or the path of a probe file."
+            f"There is no probe “{name_or_path}”. Give {', '.join(named)} or the path of a probe file, "
+            f"or start from a commercial type: {', '.join(probe_types())}."
         )
     return path
 

@@ -27,7 +27,10 @@ class ProbeRecord:
 
     @property
     def description(self) -> str:
-        return self.probe.describe().removeprefix(f"{self.probe.name}: ") if self.probe else "cannot be read"
+        if self.probe is None:
+            return "cannot be read"
+        serial = self.probe.serial and f"no. {self.probe.serial}"
+        return ", ".join(filter(None, (self.probe.model, serial, self.probe.describe().rpartition(": ")[2])))
 
     @property
     def remark(self) -> str:

@@ -11,6 +11,7 @@ from daq_app.hotwire.sweep.uncertainty import STEP
 from daq_app.physics.gum import Budget
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.wire_balance import DEFAULT_RISE_PER_K, EMISSIVITY, RealWire, balance
+from daq_app.physics.wire_ends import slender_prong
 from daq_app.physics.wire_trend import RISE_DOUBT_PER_K, Departure, Trend
 
 MODEL_ERROR = 0.003  # besides the prongs and radiation: the profile, the law of h, the law of kw
@@ -20,7 +21,6 @@ _KEYS = {
     "diameter": "diameter_m",
     "length": "length_m",
     "alpha": "alpha_per_K",
-    "beta": "beta_per_K2",
     "conductivity": "conductivity_W_mK",
 }
 
@@ -40,7 +40,7 @@ class Correction:
 
 
 def real_wire(probes: Sequence[Probe], air_K: Array) -> RealWire:
-    """A row for each probe, and a column for each temperature of the air."""
+    """A row for each probe, and a column for each temperature of the air. All have the first one's ends."""
     diameter, length, r0, alpha, beta, conductivity, exponent, t0_K, is_real = np.array(
         [
             (
@@ -54,7 +54,8 @@ def real_wire(probes: Sequence[Probe], air_K: Array) -> RealWire:
     grown = 1 + above_K * (alpha + beta * above_K)
     curve = r0 * grown, (alpha + 2 * beta * above_K) / grown, beta / grown
     typical = is_real, is_real * EMISSIVITY, is_real * DEFAULT_RISE_PER_K
-    return RealWire(diameter, length, *curve, conductivity, exponent, air_K, *typical)
+    fins = (each.fin if each else None for each in (probes[0].plated_ends, probes[0].prongs))
+    return RealWire(diameter, length, *curve, conductivity, exponent, air_K, *typical, *fins)
 
 
 def point_values(probe: Probe, current: Array, overheat: Array, air_K: Array) -> tuple[Array, Array]:
@@ -64,15 +65,14 @@ def point_values(probe: Probe, current: Array, overheat: Array, air_K: Array) ->
 
 
 def trend_of(probe: Probe, h: Array, excess: Array, overheat: Array, air_K: float) -> Trend:
-    stated = probe.uncertainty
-    by_beta = probe.beta_per_K2 / probe.alpha_at_t0 * stated.beta_percent / 100
+    by_beta = probe.beta_uncertainty / probe.alpha_at_t0
     return Trend(h, excess, overheat, cold_uncertainty(probe, air_K), math.hypot(RISE_DOUBT_PER_K, by_beta))
 
 
 def cold_uncertainty(probe: Probe, air_K: float) -> float:
     """The relative standard uncertainty of the file's R0, carried to this temperature."""
     stated, above_K = probe.uncertainty, air_K - probe.t0_K
-    carried = stated.alpha_percent * probe.alpha_at_t0, stated.beta_percent * probe.beta_per_K2 * above_K
+    carried = stated.alpha_percent * probe.alpha_at_t0, 100 * probe.beta_uncertainty * above_K
     return math.hypot(stated.r0_percent, math.hypot(*carried) * above_K) / 100
 
 
@@ -96,7 +96,7 @@ def correct(
     is_still = _is_still(velocity_m_s, ends[0], probe.diameter_m)
     changes = _changes(probe, current, overheat, air_K, h)
     parts = {name: np.abs(trend.ends(h + change) - ends) for name, change in changes.items()}
-    unstated = parts.pop("prongs"), parts.pop("radiation"), MODEL_ERROR * ends, trend.from_rise_doubt
+    unstated = parts.pop("radiation"), MODEL_ERROR * ends, trend.from_rise_doubt
     parts["model"] = np.linalg.norm([*unstated, is_still * STILL_AIR_ERRORS * ends], axis=0)
     if len(h) > 2:
         parts["scatter"] = trend.scatter
@@ -127,7 +127,8 @@ def _changes(probe: Probe, current: Array, overheat: Array, air_K: Array, h: Arr
     stated = probe.uncertainty
     factors = {key: 1 + STEP * getattr(stated, f"{name}_percent") / 100 for name, key in _KEYS.items()}
     probes = [probe.model_copy(update={key: getattr(probe, key) * each}) for key, each in factors.items()]
-    names = [*_KEYS, "r0", "current", "lead_resistance", "prongs", "radiation"]
+    probes.append(probe.model_copy(update={"beta_per_K2": probe.beta_per_K2 + STEP * probe.beta_uncertainty}))
+    names = [*_KEYS, "beta", "r0", "current", "lead_resistance", "prongs", "radiation"]
     wire = real_wire(probes + [probe] * (len(names) - len(probes)), air_K)
 
     def step(name: str) -> Array:
@@ -138,9 +139,13 @@ def _changes(probe: Probe, current: Array, overheat: Array, air_K: Array, h: Arr
     nudged = replace(
         wire,
         r0=r0,
-        warm_prongs=wire.warm_prongs * (1 + step("prongs")),
+        warm_prongs=wire.warm_prongs * (1 + step("prongs") * stated.prongs_percent / 100),
         emissivity=wire.emissivity * (1 + step("radiation")),
     )
     gain = 1 + step("current") * stated.current_percent / 100
     rows = balance(nudged, current * gain, (overheat * wire.r0 - leads) / r0)[0]
-    return dict(zip(names, (rows - h) / STEP, strict=True))
+    changes = dict(zip(names, (rows - h) / STEP, strict=True))
+    if probe.prongs is None:  # the most slender of the usual ones lie two standard uncertainties away
+        slender = replace(real_wire([probe], air_K), prong=slender_prong(probe.diameter_m))
+        changes["prongs"] = (balance(slender, current, overheat)[0][0] - h) / 2
+    return changes

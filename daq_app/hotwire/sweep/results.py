@@ -222,7 +222,7 @@ def budget_table(sweeps: Sequence[Sweep], published: bool = True) -> ResultTable
     columns = {
         header: [show(each.get(key), ".1f") for each in shares]
         for key, header in INPUT_HEADERS.items()
-        if not (published and key in ("beta", "conductivity", "model"))
+        if not (published and key in ("beta", "conductivity", "prongs", "model"))
     }
     title = f"Shares of the variance of {'slope-method' if published else 'end-corrected'} h, in %"
     return _by_sweep(title, fitted, columns)

@@ -18,11 +18,16 @@ INPUT_NAMES = {
     "conductivity": "the wire's conductivity",
     "current": "the current's calibration",
     "lead_resistance": "the lead resistance",
+    "prongs": "the prongs",
     "model": "the wire's model",
     "scatter": "the scatter of the fit",
 }
 INPUT_HEADERS = dict(
-    zip(INPUT_NAMES, ["d", "l", "α", "β", "R0", "kw", "Current", "Leads", "Model", "Scatter"], strict=True)
+    zip(
+        INPUT_NAMES,
+        ["d", "l", "α", "β", "R0", "kw", "Current", "Leads", "Prongs", "Model", "Scatter"],
+        strict=True,
+    )
 )
 STEP = 1e-3  # of each standard uncertainty, for the numerical derivative
 

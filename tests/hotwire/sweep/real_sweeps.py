@@ -57,10 +57,23 @@ def collocated_errors(name, velocity, law, prong, overheats=OVERHEATS):
     return 100 * (np.array(found) / [true_h.mean(), h_of(probe.diameter_m, 0.0), true_h.mean()] - 1)
 
 
+def drawn_prongs(dice):
+    """Of the usual range."""
+    return {
+        "length_m": dice.uniform(5e-3, 12e-3),
+        "tip_diameter_m": dice.uniform(0.075e-3, 0.2e-3),
+        "root_diameter_m": dice.uniform(0.3e-3, 0.5e-3),
+        "conductivity_W_mK": dice.uniform(14, 25),
+    }
+
+
 def noisy_sweep(probe, dice, spread=1.0, r0_share=0.0, leads_ohm=0.0, offset_V=0.0):
     """The resistances are read, and R0 is the file's. Returns the sweep, the true h and the cold wire's."""
     stated, air_K, law = probe.uncertainty.model_dump(), probe.t0_K, dice.choice(wire_profile.LAWS)
     on_file = probe.model_dump() | {"r0_ohm": probe.r0_ohm / (1 + r0_share)}
+    if spread:  # the file does not describe them, and a thick wire has thick tips
+        on_file["prongs"] = prongs = drawn_prongs(dice)
+        prongs["tip_diameter_m"] = max(prongs["tip_diameter_m"], 10 * probe.diameter_m)
     wire, velocity = wire_metal.Probe.of(on_file).drawn(stated, spread, dice), 20 ** dice.random()
 
     def solved(ohms):

@@ -1,10 +1,19 @@
 """The probe library: add, edit and copy probes, and see each one's history."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QTabWidget,
+    QWidget,
+)
 
 from daq_app.gui.hotwire.probes.alpha_tab import AlphaTab
 from daq_app.gui.hotwire.probes.form import ProbeForm
@@ -14,7 +23,7 @@ from daq_app.gui.kit.labels import Heading, Notice
 from daq_app.gui.kit.layouts import column, panel, row
 from daq_app.gui.kit.sizing import scaled, side_width
 from daq_app.hotwire.probes.library import save_probe
-from daq_app.hotwire.probes.probe import named_probes
+from daq_app.hotwire.probes.probe import named_probes, probe_types
 from daq_app.hotwire.probes.results import ProbeRecord, probe_record
 from daq_app.problems import InputError
 from daq_app.tables.toml_files import read_toml
@@ -34,6 +43,10 @@ class LibraryPage(QWidget):
         self.new_button = fields.button("Ne&w", lambda: self._begin("", {}))
         self.copy_button = fields.button("&Copy", self._copy)
         self.import_button = fields.button("From a file…", self._import)
+        self.type_button = QPushButton("From a type")
+        self.type_button.setMenu(types := QMenu(self))
+        for name, path in probe_types().items():
+            types.addAction(read_toml(path)["model"], partial(self._start_from, name))
         self.save_button = fields.button("&Save", self._save, primary=True)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.history, "History")
@@ -44,6 +57,7 @@ class LibraryPage(QWidget):
                 Heading("Probe library"),
                 (self.list, 1),
                 row(self.new_button, self.copy_button),
+                self.type_button,
                 self.import_button,
             )
         )
@@ -108,6 +122,11 @@ class LibraryPage(QWidget):
             self._begin(f"{self.form.name.text()} copy", self.form.keys())
         except InputError as error:
             self.notice.error(error)
+
+    def _start_from(self, name: str) -> None:
+        keys = read_toml(probe_types()[name])
+        self._begin(f"My {name}", keys)
+        self.notice.say("caution", [f"{keys['notes']} Enter the values on the probe's box."])
 
     def _import(self) -> None:
         if path := fields.choose_file(self, "Add a probe file to the library", fields.TOML_FILES):

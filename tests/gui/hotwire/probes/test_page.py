@@ -35,3 +35,18 @@ def test_a_probe_is_copied_edited_given_its_alpha_and_watched_for_drift(qtbot, w
     click_row(qtbot, page.history.readings, 1)
     click(qtbot, page.history.remove_button)
     assert page.list.currentItem().text() == "Bench wire"
+
+
+def test_a_probe_starts_from_a_type_and_keeps_its_ends(qtbot, window):
+    window.open_page("probes")
+    page = window.page
+    next(each for each in page.type_button.menu().actions() if "55P01" in each.text()).trigger()
+    assert "Assumed" in page.notice.text()
+    type_into(qtbot, page.form.texts["serial"], "0417")
+    click(qtbot, page.save_button)
+    assert load_probe("My 55P01") == load_probe("55P01").model_copy(
+        update={"name": "My 55P01", "serial": "0417"}
+    )
+    page.form.fields["prongs.tip_diameter_m"].clear()
+    click(qtbot, page.save_button)
+    assert "Prongs: Tip" in page.notice.text()
