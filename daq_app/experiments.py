@@ -110,21 +110,26 @@ def experiment_of(session: "Session") -> "Experiment[Any]":
     return experiment
 
 
-def replay_session(path: Path | str, corrections: "Given" = None, salvage: bool = False) -> "Replay[Any]":
-    """A damaged session gives no results. With `salvage`, what is whole of it opens as a plain log."""
+def replay_session(
+    path: Path | str, corrections: "Given" = None, salvage: bool = False, as_recorded: bool = False
+) -> "Replay[Any]":
+    """It follows its amendments, unless `as_recorded`.
+
+    A damaged session gives no results. With `salvage`, what is whole of it opens as a plain log.
+    """
     from daq_app.sessions.plain_log import PlainLog
     from daq_app.sessions.reader import open_session
     from daq_app.sessions.replay import Replay
 
     session = open_session(path)
     try:
-        replay = None if session.damage else Replay(session, experiment_of(session), corrections)
+        replay = None if session.damage else Replay(session, experiment_of(session), corrections, as_recorded)
     except Exception:
         if not session.damage:  # an analysis may stumble over samples that turn out to be lost
             raise
     if session.damage and not salvage:
         raise InputError(session.cautions[0].message)
-    return Replay(session, PlainLog({})) if session.damage or not replay else replay
+    return Replay(session, PlainLog({}), as_recorded=True) if session.damage or not replay else replay
 
 
 def resumable_experiment(session: "Session") -> "BenchExperiment[Any]":

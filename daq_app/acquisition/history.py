@@ -24,10 +24,12 @@ class History:
         self._places: dict[str, tuple[PagedRows, int]] = {}
 
     def add_stream(self, stream: Stream, load_page: Callable[[int], Array]) -> PagedRows:
+        return self.add_rows_of(stream, PagedRows(len(stream.channels) + 1, load_page))
+
+    def add_rows_of(self, stream: Stream, rows: PagedRows) -> PagedRows:
         names = [*self.channels, *(channel.name for channel in stream.channels)]
         if len(set(names)) < len(names):
             raise ValueError(f"Stream {stream.name} repeats a channel's name.")
-        rows = PagedRows(len(stream.channels) + 1, load_page)
         with self.lock:
             self._rows[stream.name] = rows
             self._places |= {channel.name: (rows, i) for i, channel in enumerate(stream.channels, 1)}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from daq_app.api.attending import Prompt as Prompt
     from daq_app.api.attending import RunError as RunError
+    from daq_app.api.files import amend as amend
     from daq_app.api.files import cta_calibrate as cta_calibrate
     from daq_app.api.files import cta_compensate as cta_compensate
     from daq_app.api.files import cta_fit as cta_fit
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 
 # By module under daq_app. A name that is added here is also imported above, for type checkers.
 _OFFERED = {
-    "api.files": "cta_calibrate cta_compensate cta_fit cta_profile cta_velocity exchanger_fit "
+    "api.files": "amend cta_calibrate cta_compensate cta_fit cta_profile cta_velocity exchanger_fit "
     "exchanger_reduce exchanger_steady export import_log report",
     "api.reading": "analyse_session",
     "api.attending": "Prompt RunError",

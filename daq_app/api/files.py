@@ -2,11 +2,12 @@
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, ParamSpec, Protocol
 
+from daq_app.jobs.amend import Amend
 from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, ExchangerSteady
 from daq_app.jobs.export import Export
 from daq_app.jobs.flow import CtaCalibrate, CtaProfile
@@ -99,3 +100,16 @@ exchanger_fit = _offered("exchanger_fit", "source", ExchangerFit)
 import_log = _offered("import_log", "log", Import)
 export = _offered("export", "session", Export)
 report = _offered("report", "source", Report)
+
+
+def amend(*sessions: str | os.PathLike[str] | Iterable[str | os.PathLike[str]], **options: Any) -> Json:
+    """`amend`: store a correction in sessions. It takes `reason`, and corrections as `analyse_session` does.
+
+    Returns what `--json` prints, or raises InputError. `undo=True` takes the last amendment back.
+    """
+    listed = ([each] if isinstance(each, str | os.PathLike) else each for each in sessions)
+    with own_job():
+        results: Json = jsonable(
+            Amend(**options).run([Path(path) for paths in listed for path in paths]).json
+        )
+    return results

@@ -3,8 +3,9 @@
 import math
 import time
 
-from daq_app.cli.conventions import print_outcome
+from daq_app.cli.conventions import print_outcome, stderr
 from daq_app.cli.terminal import REFRESH_S, Narrator
+from daq_app.sessions.amendments import amendment_table
 from daq_app.sessions.comparison import Comparison
 
 
@@ -19,11 +20,13 @@ def replay_in_terminal(comparison: Comparison, speed: float | None, as_json: boo
                 time.sleep(REFRESH_S)
         finally:
             narrator.show_bar(False)
-    outcome, tables = replay.outcome(), replay.experiment.tables(replay.final.analysis)
-    if comparison.is_corrected:
-        outcome["as_recorded"] = comparison.recorded.outcome()
-    if comparison.overlays:
-        outcome["overlays"] = [other.outcome() for other in comparison.overlays]
+    tables = replay.experiment.tables(replay.final.analysis)
     if len(comparison.entries()) > 1 and (side_by_side := comparison.table()):
         tables[0] = side_by_side
-    print_outcome(outcome, tables, as_json)
+    print_outcome(
+        comparison.outcome(),
+        [*[amendment_table(replay.amendments)] * bool(replay.amendments), *tables],
+        as_json,
+    )
+    if len(replay.recording.amendments) > len(replay.amendments):
+        stderr.print("Shown as recorded: the session's amendments are ignored.")

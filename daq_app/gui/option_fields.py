@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from daq_app.gui.hotwire.probes.picker import ProbePicker
 from daq_app.gui.kit.fields import FileField
+from daq_app.gui.remembered import last_labels, remember_labels
 from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeName
 from daq_app.options.model import Options
 
@@ -30,7 +31,13 @@ class OptionFields(QObject):
     def label(self, name: str) -> str:
         kind = self._kinds[name]
         unit = "mm" if isinstance(kind, Length) else getattr(kind, "unit", "")
-        return "" if isinstance(kind, Flag) else f"{kind.label} ({unit})" if unit else kind.label
+        return (
+            ""
+            if isinstance(kind, Flag) and not kind.empty
+            else f"{kind.label} ({unit})"
+            if unit
+            else kind.label
+        )
 
     def rows(self, *names: str) -> list[tuple[str, QWidget]]:
         return [(self.label(name), self.widgets[name]) for name in names or self.widgets]
@@ -58,6 +65,13 @@ class OptionFields(QObject):
                     f"{1e3 * value:.12g}" if value and isinstance(kind, Length) else kind.show(value)
                 )
 
+    def recall_labels(self) -> None:
+        for name, text in last_labels().items():
+            self.widgets[name].setText(text)
+
+    def remember_labels(self) -> None:
+        remember_labels({name: self.widgets[name].text() for name in last_labels()})
+
     def reworded(self, message: object) -> str:
         words = {name: f"“{self._kinds[name].label.replace('&', '')}”" for name in self.widgets}
         return Options.reworded(message, words)
@@ -72,6 +86,10 @@ class OptionFields(QObject):
             signal = (
                 widget := FileField(kind.label.replace("&", ""), filters, kind.empty, kind.written)
             ).changed
+        elif isinstance(kind, Flag) and kind.empty:
+            signal = (widget := QComboBox()).currentIndexChanged
+            for title, answer in {kind.empty: None, "Yes": True, "No": False}.items():
+                widget.addItem(title, answer)
         elif isinstance(kind, Flag):
             signal = (widget := QCheckBox(kind.label)).toggled
             widget.setChecked(default)

@@ -25,6 +25,16 @@ def remember_calibration(path: Path) -> None:
     _settings().setValue("calibration", str(path))
 
 
+def last_labels() -> dict[str, str]:
+    """As they were typed for the last session."""
+    return {name: str(_settings().value(f"labels/{name}", "")) for name in ("title", "operator", "tag")}
+
+
+def remember_labels(typed: dict[str, str]) -> None:
+    for name, text in typed.items():
+        _settings().setValue(f"labels/{name}", text)
+
+
 def chosen_theme() -> str:
     return str(_settings().value("theme", "system"))
 

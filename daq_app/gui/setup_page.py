@@ -47,6 +47,7 @@ class SetupPage(QWidget):
         del self.options.widgets["overwrite"]  # the window asks for another name
         self.bench_field.edit.textChanged.connect(lambda text: self.speed_box.setEnabled(not text.strip()))
         self.bench_field.set_path(last_bench(model.bench_kind))
+        self.options.recall_labels()
         self.notice = Notice()
         self.start_button = button("&Start", self._start, primary=True)
         self.background = Background(self, self._refuse)
@@ -54,7 +55,7 @@ class SetupPage(QWidget):
         self.form = _arranged(self.fields, *lines)
         groups = [QGroupBox("Plan"), QGroupBox("Bench and record")]
         groups[0].setLayout(self.form)
-        groups[1].setLayout(_arranged(self.options, "bench", "out", "speed seed"))
+        groups[1].setLayout(_arranged(self.options, "bench", "out", "title operator tag", "speed seed"))
         last_row = row((self.notice, 1))
         last_row.addWidget(self.start_button, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
         content = panel(
@@ -89,6 +90,7 @@ class SetupPage(QWidget):
             self._refuse(str(error))
             return
         remember_bench(plan.bench_kind, options.bench)
+        self.options.remember_labels()
         self.start_button.setEnabled(False)
         self.notice.info("Opening the bench…")
         self.background.run(lambda: open_run(plan, options, in_window=True), self.opened.emit)

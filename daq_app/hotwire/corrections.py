@@ -1,17 +1,249 @@
 """What can be corrected in the session of a wire."""
 
+import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from daq_app.hotwire.probes.probe import load_probe
-from daq_app.options.fields import ProbeName
-from daq_app.presentation.jsonable import Json
-from daq_app.sessions.corrections import KindCorrections
+from daq_app.hotwire.calibration.file import Calibration, Curve, pressure_in_kPa
+from daq_app.hotwire.calibration.transfer import for_the_record, with_probe
+from daq_app.hotwire.probes.probe import Probe, load_probe
+from daq_app.hotwire.readings import AIR
+from daq_app.hotwire.velocity.plan import Drift
+from daq_app.hotwire.velocity.results import CURVE_NAMES
+from daq_app.options.fields import Choice, File, Flag, Length, Number, ProbeName
+from daq_app.presentation.jsonable import Json, jsonable
+from daq_app.problems import Caution, InputError
+from daq_app.sessions.corrections import AS_RECORDED, Exclusions, KindCorrections
+
+if TYPE_CHECKING:
+    from daq_app.sessions.reader import Session
+
+CALIBRATIONS = "*.toml *.heatbench"
+OF_THE_CALIBRATION = "The calibration: "  # begins a warning that comes with it
 
 
 class ProbeCorrections(KindCorrections):
-    probe: Annotated[str | Path | None, ProbeName("Probe", "Analyse with this probe.")] = None
+    probe: Annotated[str | Path | None, ProbeName("Probe", "Analyse with this probe.", empty=AS_RECORDED)] = (
+        None
+    )
 
-    def changes(self, setup: Json) -> Json:
-        own = {} if self.probe is None else {"probe": load_probe(self.probe).model_dump()}
-        return super().changes(setup) | own
+    def changes(self, setup: Json, session: "Session") -> Json:
+        own = {"probe": load_probe(self.probe).model_dump()} if self.probe and "probe" in setup else {}
+        return super().changes(setup, session) | own
+
+
+class WireCorrections(ProbeCorrections):
+    air_temperature: Annotated[
+        float | None,
+        Number(
+            "Air",
+            "The air's temperature throughout, in place of any thermometer's.",
+            unit="°C",
+            empty=AS_RECORDED,
+            above=-150,
+            most=1500,
+        ),
+    ] = None
+
+    def lines(self, session: "Session") -> dict[str, tuple[float, float]]:
+        lines = super().lines(session)
+        if self.air_temperature is None:
+            return lines
+        if AIR in lines:
+            raise InputError(f"--air-temperature replaces the readings of {AIR}. Give one or the other.")
+        return lines | {AIR: (0.0, self.air_temperature)}
+
+
+class _Pressure(KindCorrections):
+    pressure: Annotated[
+        float | None, Number("Pressure", "The air's pressure during the run.", unit="kPa", empty=AS_RECORDED)
+    ] = None
+
+
+class SweepCorrections(Exclusions, WireCorrections):
+    published_constants: Annotated[
+        bool | None,
+        Flag(
+            "Published constants",
+            "Compute the correlations as Jamróz and Kiełbasa did.",
+            opposite="no_published_constants",
+            empty=AS_RECORDED,
+        ),
+    ] = None
+
+    def changes(self, setup: Json, session: "Session") -> Json:
+        own = {} if self.published_constants is None else {"published_constants": self.published_constants}
+        return super().changes(setup, session) | own
+
+
+class CalibrationCorrections(Exclusions, _Pressure, WireCorrections):
+    def changes(self, setup: Json, session: "Session") -> Json:
+        own = {} if self.pressure is None else {"pressure_kPa": pressure_in_kPa(self.pressure)}
+        return super().changes(setup, session) | own
+
+
+class RecordCorrections(_Pressure, WireCorrections):
+    calibration: Annotated[
+        str | Path | None,
+        File(
+            "Calibration",
+            "Convert the voltages with this calibration, or its session or table.",
+            empty=AS_RECORDED,
+            patterns=CALIBRATIONS,
+        ),
+    ] = None
+    calibration_after: Annotated[
+        str | Path | None,
+        File(
+            "Calibration after",
+            "One made after the run. Each sample is converted with both, weighted by its time.",
+            empty="Against drift",
+            patterns=CALIBRATIONS,
+        ),
+    ] = None
+    curve: Annotated[
+        Curve | None,
+        Choice("Curve", "The calibration's curve to use.", titles=CURVE_NAMES, empty=AS_RECORDED),
+    ] = None
+    viscosity: Annotated[
+        float | None,
+        Number(
+            "ν",
+            "The kinematic viscosity.",
+            metavar="NU",
+            unit="m²/s",
+            empty=AS_RECORDED,
+            least=1e-8,
+            most=1e-2,
+        ),
+    ] = None
+
+    def changes(self, setup: Json, session: "Session") -> Json:
+        """A traverse keeps these keys under `record`."""
+        record = setup.get("record", setup)
+        own = {"pressure_kPa": pressure_in_kPa(self.pressure), "viscosity_m2_s": self.viscosity}
+        changes: Json = {key: value for key, value in own.items() if value is not None}
+        if self.calibration or self.calibration_after or self.probe or self.curve:
+            changes |= jsonable(self._conversion(record, session))
+        if changes and "record" in setup:
+            changes = {"record": record | changes}
+        return super().changes(setup, session) | changes
+
+    def _conversion(self, record: Json, session: "Session") -> Json:
+        if not record.get("calibration"):
+            raise InputError(
+                "This record is in m/s and has no voltages, so it takes no calibration or probe."
+            )
+        calibration, changes = Calibration.model_validate(record["calibration"]), Json()
+        cautions = [Caution(**each) for each in record.get("cautions", ())]
+        drift = Drift.model_validate(record["drift"]) if record.get("drift") else None
+        if self.calibration:
+            calibration, new = _opened(Path(self.calibration), calibration, session)
+            cautions = [*(each for each in cautions if not _came_with_calibration(each)), *new]
+        if self.calibration_after:
+            later, new = _opened(Path(self.calibration_after), calibration, session)
+            drift = Drift.over(later, *_span(session))
+            cautions += [Caution(each.code, f"After the run: {each.message}") for each in new]
+        if drift:
+            drift = drift.dated(calibration, session.header.started, *_span(session))
+        if self.probe:
+            probe = load_probe(self.probe)
+            calibration = with_probe(calibration, probe)
+            drift = drift and drift.model_copy(update={"after": with_probe(drift.after, probe)})
+            changes |= _on_bench(record, probe)
+        if self.curve == "king" and not calibration.king:
+            raise InputError("This calibration has only a polynomial, so King's law cannot be used.")
+        return changes | {
+            "calibration": calibration.model_dump(mode="json"),
+            "drift": drift and drift.model_dump(mode="json"),
+            "curve": (self.curve or record["curve"]) if calibration.king else "polynomial",
+            "cautions": list(dict.fromkeys(cautions)),
+        }
+
+
+class VelocityCorrections(RecordCorrections):
+    size: Annotated[
+        float | str | None,
+        Length(
+            "Body's size", "A body's size, for the Strouhal number.", empty=AS_RECORDED, above=0, most=1000
+        ),
+    ] = None
+
+    def changes(self, setup: Json, session: "Session") -> Json:
+        return super().changes(setup, session) | ({} if self.size is None else {"size_m": self.size})
+
+
+class WallOffset(Length):
+    """In millimetres unless it has a unit, and kept with that unit, so that reading it again is harmless."""
+
+    def read(self, given: object, flag: str, default_unit: str = "mm") -> str:
+        return f"{1e3 * super().read(given, flag, default_unit):.10g} mm"
+
+
+class TraverseCorrections(Exclusions, RecordCorrections):
+    wall_offset: Annotated[
+        float | str | None,
+        WallOffset(
+            "Add to y",
+            "Added to every recorded y, where y = 0 was not the wall.",
+            metavar="MM",
+            empty=AS_RECORDED,
+            least=-100,
+            most=100,
+        ),
+    ] = None
+    chord: Annotated[
+        float | str | None,
+        Length(
+            "Chord",
+            "A wake's body: its chord or diameter, in m or as in 4mm.",
+            empty=AS_RECORDED,
+            above=0,
+            most=1000,
+        ),
+    ] = None
+    free_stream: Annotated[
+        float | None,
+        Number(
+            "Free stream",
+            "The velocity far upstream of a wake.",
+            unit="m/s",
+            empty=AS_RECORDED,
+            above=0,
+            most=1000,
+        ),
+    ] = None
+
+    def changes(self, setup: Json, session: "Session") -> Json:
+        if self.chord and setup["kind"] != "wake":
+            raise InputError("--chord applies only to a wake, and this is a boundary layer. Leave it out.")
+        offset_mm = None if self.wall_offset is None else float(str(self.wall_offset).removesuffix(" mm"))
+        own = {"wall_offset_mm": offset_mm, "chord_m": self.chord, "free_stream_m_s": self.free_stream}
+        return super().changes(setup, session) | {key: new for key, new in own.items() if new is not None}
+
+
+def _opened(path: Path, used: Calibration, session: "Session") -> tuple[Calibration, list[Caution]]:
+    from daq_app.hotwire.calibration.sources import open_calibration  # it replays sessions itself
+
+    calibration, cautions = open_calibration(path)
+    if calibration.simulated and not session.header.simulated:
+        raise InputError(f"{path} is a simulated calibration, and cannot serve a measured record.")
+    held = [event.data["resistance_ohm"] for event in session.events if event.kind == "overheat_set"]
+    calibration, more = for_the_record(calibration, used, held[-1] if held else None)
+    return calibration, [*cautions, *more]
+
+
+def _came_with_calibration(caution: Caution) -> bool:
+    codes = ("foreign_calibration", "not_corrected", "pressure_assumed")
+    return caution.code in codes or caution.message.startswith(OF_THE_CALIBRATION)
+
+
+def _span(session: "Session") -> tuple[float, float]:
+    blocks = [event.data for event in session.events if event.kind == "block_taken"]
+    if not blocks or math.isclose(blocks[0]["start_s"], blocks[-1]["end_s"]):
+        raise InputError("The session has no samples of the velocity yet, so there is no drift to allow for.")
+    return blocks[0]["start_s"], blocks[-1]["end_s"]
+
+
+def _on_bench(record: Json, probe: Probe) -> Json:
+    return {"bench": record["bench"] | {"probe": probe.model_dump()}} if record.get("bench") else {}

@@ -1,12 +1,18 @@
 """What the runs that step a probe through velocities have in common."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 from daq_app.acquisition.analysis import State
+from daq_app.acquisition.history import History
+from daq_app.acquisition.records import Event
 from daq_app.bench.bench import Bench
+from daq_app.hotwire import revised_record
 from daq_app.hotwire.guard import hottest_ohm
 from daq_app.hotwire.probes.probe import Probe
-from daq_app.sessions.experiment import BenchExperiment
+from daq_app.sessions.corrected_history import Lines
+from daq_app.sessions.experiment import BenchExperiment, Experiment
+from daq_app.sessions.reader import Session
 
 
 def plant_of(probe: Probe) -> dict[str, Any]:
@@ -28,6 +34,17 @@ class WireExperiment(BenchExperiment[State]):
     bench_kind = "cta"
     simulated_speed = 5.0
     plan: WirePlan
+
+    def revised_history(self, session: Session, lines: Lines) -> History:
+        return revised_record.wire_history(session, lines)
+
+    def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
+        return revised_record.with_cold_reading_corrected(lines, events)
+
+    def revised_events(
+        self, recorded: Experiment[State], events: Sequence[Event], history: History
+    ) -> Sequence[Event]:
+        return revised_record.with_exclusions(self.setup, events, "point_taken")
 
     def plant(self) -> dict[str, Any]:
         return plant_of(self.plan.probe)

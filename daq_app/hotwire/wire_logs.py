@@ -13,6 +13,7 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.pages import PAGE_ROWS
 from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.physics.sampling import spread_repeated
+from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.sessions.experiment import Experiment
 from daq_app.sessions.schema import Header
@@ -150,8 +151,8 @@ class LogRecord(Generic[State]):
             state, _ = self.experiment.step(state, event, self.history)
         return state
 
-    def save(self, path: Path, overwrite: bool = False) -> None:
-        header = Header(self.experiment.kind, self.experiment.setup, simulated=self.simulated)
+    def save(self, path: Path, overwrite: bool = False, labels: Json | None = None) -> None:
+        header = Header(self.experiment.kind, self.experiment.setup, simulated=self.simulated, **labels or {})
         with whole_session(path, header, overwrite) as writer:
             writer.declare(self.stream)
             for part in pieces(len(self.rows)):

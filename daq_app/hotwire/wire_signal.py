@@ -16,6 +16,7 @@ from daq_app.acquisition.run import IDLE_S, Run
 from daq_app.acquisition.streaming import Piece, StreamReader
 from daq_app.bench.bench import Bench
 from daq_app.hotwire.readings import CURRENT, InvalidReading
+from daq_app.hotwire.revised_record import FAST
 from daq_app.hotwire.velocity.analyser import VELOCITY, VOLTAGE
 from daq_app.hotwire.velocity.plan import VelocityPlan
 from daq_app.hotwire.wire_bench import WireBench
@@ -25,7 +26,6 @@ from drivers.roles import BurstSensor, Channel, Missing, Station, StreamSensor
 
 T = TypeVar("T")
 STREAM = Stream("anemometer", (VOLTAGE, VELOCITY))
-FAST = "_fast"  # ends the name of a digitiser's further channel at the full rate
 SINGLE_READINGS, LONGEST_BLOCK, SHORTEST_BLOCK = 32, 2**19, 16  # samples
 SEGMENTS, LONGEST_SEGMENT = 4, 2**15  # of a spectrum, in a block
 BURST_PARTS = 10  # each is shown to the guard as one reading

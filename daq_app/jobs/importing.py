@@ -14,6 +14,7 @@ from daq_app.plans.exchanger import Campaign
 from daq_app.problems import Caution, InputError
 from daq_app.sessions.importing import LogMapping, import_log
 from daq_app.sessions.info import info_lines, session_info
+from daq_app.sessions.labels import Labels
 from daq_app.sessions.locations import default_session_path
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.recent import remember_session
@@ -26,7 +27,7 @@ BUILT_IN_RIG = "manual"
 _NEED_A_RIG = ("flow", "hot_flow", "cold_flow", "duty", "tolerance", "slowest", "zero")
 
 
-class Import(TableJob, RigOptions):
+class Import(TableJob, Labels, RigOptions):
     """`import`: make a session of another logger's recording, to replay, analyse and report."""
 
     rig: Annotated[
@@ -79,7 +80,7 @@ class Import(TableJob, RigOptions):
         claim_output(out, self.overwrite)
         tallies: dict[str, Tally] = {}
         cautions = import_log(
-            log, out, self.read_options(), self.mapping(), self.overwrite, progress, tallies
+            log, out, self.read_options(), self.mapping(), self.overwrite, progress, tallies, self.labels()
         )
         remember_session(out)
         found = session_info(open_session(out), tallies)

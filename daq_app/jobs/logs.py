@@ -14,14 +14,16 @@ from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, TableOptio
 from daq_app.options.fields import File, Number, TextOrNumber
 from daq_app.plans.flow import Velocity
 from daq_app.plans.wire import PROBE
+from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
+from daq_app.sessions.labels import Labels
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
 _VELOCITY = Velocity.kinds()
 
 
-class LogJob(TableJob, CsvOutput):
+class LogJob(TableJob, Labels, CsvOutput):
     overwrite: Annotated[bool, OVERWRITE] = False
     out: Annotated[
         str | Path | None, File("Session", "Save a session, which `heatbench replay` shows.", written=True)
@@ -32,10 +34,15 @@ class LogJob(TableJob, CsvOutput):
         record = self._record(log, progress)
         state, experiment = record.analyse(), record.experiment
         if session:
-            record.save(session, self.overwrite)
+            record.save(session, self.overwrite, self.labels())
         if csv:
             self.write_csv(csv, record, self.decimal_comma)
-        common = {"session": session, "simulated": record.simulated, "complete": True}
+        common: Json = {
+            "session": session,
+            "simulated": record.simulated,
+            "complete": True,
+            "amendments": [],
+        } | self.labels()
         return Outcome((record, state), common | experiment.results(state), experiment.tables(state))
 
     @abstractmethod

@@ -3,14 +3,12 @@
 from pathlib import Path
 from typing import Annotated, TypeVar
 
-from daq_app.experiments import replay_session
-from daq_app.jobs.corrections import AnyCorrections
+from daq_app.jobs.corrections import SessionOptions
 from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, RigOptions
 from daq_app.jobs.job import OVERWRITE, Outcome, TableJob
 from daq_app.jobs.sweep import CtaFit
 from daq_app.options.fields import File
 from daq_app.options.model import Options, flag_of
-from daq_app.plans.wire import PUBLISHED
 from daq_app.problems import InputError
 from daq_app.reports import report as reports
 from daq_app.reports.document import Report as Document
@@ -24,13 +22,12 @@ from daq_app.tables.toml_files import read_toml
 Part = TypeVar("Part", bound=Options)
 
 
-class Report(TableJob, AnyCorrections, RigOptions):
+class Report(TableJob, SessionOptions, RigOptions):
     """`report`: write a session's or a table's set-up, readings, plots, results, warnings and notes."""
 
     to: Annotated[
         str | Path, File("Report", "The report, ending in .html or .pdf.", also="out", written=True)
     ]
-    published_constants: Annotated[bool, PUBLISHED] = False
     overwrite: Annotated[bool, OVERWRITE] = False
 
     def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Document]:
@@ -43,13 +40,14 @@ class Report(TableJob, AnyCorrections, RigOptions):
     def _of_session(self, source: Path, to: Path) -> Document:
         if self.read_options() != ReadOptions():
             raise InputError(f"{source} is a session, so the options for reading a table do not apply.")
-        corrections = self._as(AnyCorrections, "a session, which has its own").all_given()
-        return reports.write_session_report(replay_session(source, corrections), to)
+        return reports.write_session_report(
+            self._as(SessionOptions, "a session, which has its own").replay(source), to
+        )
 
     def _of_table(self, source: Path, to: Path) -> Document:
         if self.probe:
             found = self._as(CtaFit, "a table of sweep points").run(source).found
-            return reports.write_sweeps_report(*found, self.published_constants, source, to)
+            return reports.write_sweeps_report(*found, bool(self.published_constants), source, to)
         what = "a table of exchanger states"
         if self.rig and read_toml(Path(self.rig)).get("kind") == "finned-cooler":
             return reports.write_fit_report(self._as(ExchangerFit, what).run(source).found, source, to)

@@ -18,6 +18,7 @@ from daq_app.tables.units import find_unit
 
 MOST_ENTRIES = 2000  # of a list, and the points of a run
 LONGEST_S = 1e7  # 116 days
+LARGEST_NUMBER = 1e9  # of a channel's offset or scale
 
 
 def refusal(flag: str, wanted: str, given: object) -> InputError:
@@ -203,3 +204,42 @@ class Repeated(TextOrNumber):
             return tuple(f"{name}={written(value)}" for name, value in given.items())
         entries = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         return tuple(TextOrNumber.read(self, entry, flag) for entry in entries)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NamedNumbers(Repeated):
+    """NAME=NUMBER, each name once. A form has one line for all, so a semicolon parts them too."""
+
+    def read(self, given: Any, flag: str) -> Any:
+        found: dict[str, float] = {}
+        for entry in filter(str.strip, ";".join(super().read(given, flag)).split(";")):
+            name, _, number = (part.strip() for part in entry.rpartition("="))
+            if not name or name in found:
+                raise refusal(flag, f"{self.metavar}, with each name once", entry.strip())
+            found[name] = parse_number(number, f"{flag} {name}")
+            if abs(found[name]) > LARGEST_NUMBER:
+                raise refusal(flag, f"at most {LARGEST_NUMBER:g} in size", entry.strip())
+        return tuple(f"{name}={number!r}" for name, number in found.items())
+
+    @staticmethod
+    def pairs(field: Iterable[str]) -> dict[str, float]:
+        return {name: float(number) for name, _, number in (entry.rpartition("=") for entry in field)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class WholeNumbers(Listed):
+    """Of points or states."""
+
+    metavar: str = "N,M"
+    empty: str = "such as 2; 5"
+
+    def read(self, given: Any, flag: str) -> Any:
+        return ",".join(map(str, whole_numbers(super().read(given, flag), flag))) or None
+
+
+def whole_numbers(field: object, flag: str = "--exclude") -> list[int]:
+    """Of text such as `2,5`, in rising order."""
+    parts = re.findall(r"[^,;\s]+", str(field or ""))
+    if not all(re.fullmatch(r"[0-9]{1,9}", part) for part in parts):
+        raise InputError(f"{flag} takes the numbers of states or points, such as 2,5; got “{field}”.")
+    return sorted(set(map(int, parts)))

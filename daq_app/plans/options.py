@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from daq_app.options.fields import File, Flag, Text, Whole
-from daq_app.options.model import Options
 from daq_app.plans.plan import Plan
 from daq_app.presentation.notation import parse_speed
 from daq_app.problems import Caution
+from daq_app.sessions.labels import Labels
 from daq_app.system.outputs import claim_output, own_job
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class Speed(Text):
         return "max" if speed == math.inf else speed
 
 
-class RunOptions(Options):
+class RunOptions(Labels):
     """A field that is added here reaches every run's command, every set-up page and `api.run`."""
 
     bench: Annotated[
@@ -58,7 +58,7 @@ class RunOptions(Options):
         from daq_app.sessions.live import RunSettings
 
         speed = math.inf if self.speed == "max" else self.speed
-        return RunSettings(self.bench, self.out, self.overwrite, speed, self.seed, in_window)
+        return RunSettings(self.bench, self.out, self.overwrite, speed, self.seed, in_window, self.labels())
 
 
 def open_run(

@@ -7,7 +7,7 @@ from typing import Any
 
 from daq_app.acquisition.records import Event
 from daq_app.exchanger.steady.indicator import STEADINESS
-from daq_app.experiments import EXPERIMENTS, experiment_of
+from daq_app.experiments import EXPERIMENTS
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.presentation.notation import MISSING, show_duration
 from daq_app.presentation.views import ResultTable
@@ -45,7 +45,8 @@ def session_report(replay: Replay[Any]) -> Report:
     findings: Findings = maker(experiment, replay.final.analysis)
     notices = [f"Incomplete session. {_ending(replay)}"] * (not session.complete)
     further = list(findings.further)
-    if changes := _changes(session.header.setup, experiment.setup):
+    if replay.is_corrected:
+        changes = _changes(session.header.setup, experiment.setup)
         notices.append(
             "Re-analysis: these results rest on a set-up that was changed after the run. "
             "The section “Re-analysis” sets them beside those as recorded."
@@ -142,7 +143,7 @@ def _changes(recorded: Mapping[str, Any], used: Mapping[str, Any]) -> list[tuple
 
 
 def _old_beside_new(replay: Replay[Any], changes: Sequence[Sequence[str]]) -> list[Block]:
-    both = Comparison(Replay(replay.session, experiment_of(replay.session)), replay).table()
+    both = Comparison.of(replay).table()
     changed = ResultTable("What was changed", ["Key", "As recorded", "Re-analysed"], changes)
     return [changed, both] if both else [changed]
 

@@ -5,26 +5,25 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Figure, ResultTable
 from daq_app.problems import InputError
-from daq_app.sessions.corrections import Given, by_name
+from daq_app.sessions.corrections import Given
 from daq_app.sessions.replay import Replay
 
 
 @dataclass(frozen=True)
 class Comparison:
     recorded: Replay[Any]
-    shown: Replay[Any]  # the recorded one, or its re-analysis
+    shown: Replay[Any]  # with its amendments, and any corrections that are being tried
     overlays: tuple[Replay[Any], ...] = ()
 
     @classmethod
     def of(cls, replay: Replay[Any]) -> "Comparison":
-        return cls(replay, replay)
+        return cls(replay.as_recorded, replay)
 
     def corrected(self, corrections: Given) -> "Comparison":
-        if not by_name(corrections):
-            return replace(self, shown=self.recorded)
-        return replace(self, shown=Replay(self.recorded.session, self.recorded.experiment, corrections))
+        return replace(self, shown=self.shown.with_corrections(corrections))
 
     def with_overlay(self, other: Replay[Any]) -> "Comparison":
         if other.experiment.kind != self.recorded.experiment.kind:
@@ -35,15 +34,26 @@ class Comparison:
 
     @property
     def is_corrected(self) -> bool:
-        return self.shown is not self.recorded
+        return self.shown.is_corrected
+
+    def outcome(self) -> Json:
+        outcome = self.shown.outcome()
+        if self.is_corrected:
+            outcome["as_recorded"] = self.recorded.outcome()
+        if self.overlays:
+            outcome["overlays"] = [other.outcome() for other in self.overlays]
+        return outcome
 
     def entries(self) -> list[tuple[str, Replay[Any]]]:
         own = (
-            [("As recorded", self.recorded), ("Re-analysed", self.shown)]
+            [("As recorded", self.recorded), ("Re-analysed" if self.shown.trial else "Amended", self.shown)]
             if self.is_corrected
-            else [(self.recorded.session.path.stem, self.recorded)]
+            else [(self.shown.session.path.stem, self.shown)]
         )
-        named = [*own, *((other.session.path.stem, other) for other in self.overlays)]
+        named = [
+            *own,
+            *((other.session.path.stem + ", amended" * other.is_corrected, other) for other in self.overlays),
+        ]
         return [
             (name + (" (simulated)" if each.session.header.simulated else ""), each) for name, each in named
         ]

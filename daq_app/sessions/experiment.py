@@ -12,11 +12,13 @@ from daq_app.acquisition.run import Run
 from daq_app.acquisition.status import RunStatus
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
-from daq_app.problems import Caution, InputError
-from daq_app.sessions.corrections import Given, KindCorrections, by_name
+from daq_app.problems import Caution
+from daq_app.sessions.corrected_history import Lines, with_lines
+from daq_app.sessions.corrections import KindCorrections
 
 if TYPE_CHECKING:
     from daq_app.bench.bench import Bench, Simulation
+    from daq_app.sessions.reader import Session
 
 
 class Experiment(ABC, Generic[State]):
@@ -73,6 +75,17 @@ class Experiment(ABC, Generic[State]):
         """Says where today's analysis departs from the results that the run stored, and why."""
         return []
 
+    def revised_history(self, session: "Session", lines: Lines) -> History:
+        """The samples to analyse after a correction, with the channels that follow from others made anew."""
+        return with_lines(session.history, lines)
+
+    def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
+        """For events that hold a reading of a corrected channel."""
+        return events
+
+    def correction_warnings(self, lines: Lines, state: State) -> list[Caution]:
+        return []
+
     def revised_events(
         self, recorded: "Experiment[State]", events: Sequence[Event], history: History
     ) -> Sequence[Event]:
@@ -88,6 +101,7 @@ class Experiment(ABC, Generic[State]):
         status = snapshot.status
         warnings = [*results.get("warnings", ()), *status.cautions.values()]
         common = {"session": session, "simulated": simulated, "complete": status.phase == "finished"}
+        common |= {"title": "", "operator": "", "tags": [], "amendments": []}  # the session's replace these
         outcome: Json = jsonable({**common, **results, "warnings": warnings})
         return outcome
 
@@ -139,15 +153,3 @@ class BenchExperiment(Experiment[State]):
     def obey(self, run: Run[State], name: str, argument: str) -> None:
         """One of `commands`, from the terminal's or the window's thread. May raise InputError."""
         run.send(name, argument)
-
-
-def apply_corrections(recorded: Experiment[State], corrections: Given) -> Experiment[State]:
-    """The one place where corrections change an analysis. With none that do, it is `recorded` itself."""
-    given, offered = by_name(corrections), recorded.corrections.model_fields
-    if unfit := [name for name in given if name not in offered]:
-        raise InputError(
-            f"“{unfit[0]}” does not apply to this session ({recorded.title}). "
-            f"It can take: {', '.join(offered) or 'nothing'}."
-        )
-    changes = recorded.corrections(**given).changes(recorded.setup)
-    return type(recorded)(recorded.setup | changes) if changes else recorded

@@ -54,6 +54,7 @@ def import_log(
     overwrite: bool = False,
     progress: Progress = no_progress,
     tallies: dict[str, Tally] | None = None,
+    labels: Json | None = None,
 ) -> list[Caution]:
     """Nothing is left behind, and nothing replaced, unless the whole log was read.
 
@@ -67,7 +68,11 @@ def import_log(
     first = next(blocks)
     shift_s = 0.0 if 0 <= first.rows[0, 0] <= LATEST_START_S else float(first.rows[0, 0])
     header = Header(
-        mapping.kind, mapping.setup(), simulated=log.table.simulated, started=_started(log, shift_s)
+        mapping.kind,
+        mapping.setup(),
+        simulated=log.table.simulated,
+        started=_started(log, shift_s),
+        **labels or {},
     )
     with whole_session(out, header, overwrite, fast=path.stat().st_size > LARGE_LOG_BYTES) as writer:
         for block in chain([first], blocks):

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from daq_app.acquisition.history import History
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_duration
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import Caution, InputError
+from daq_app.sessions.amendments import Amendment, amendment_table
 from daq_app.sessions.reader import Session
 from daq_app.sessions.tally import Tally
 from daq_app.system.unconfirmed import left_unconfirmed
@@ -18,23 +20,33 @@ def session_info(session: Session, tallies: Mapping[str, Tally] | None = None) -
     return {
         "session": session.path,
         "kind": header.kind,
+        **session.labels,
+        "amendments": [amendment.as_json() for amendment in session.amendments],
         "complete": session.complete,
         "simulated": header.simulated,
         "started": header.started,
         "duration_s": session.duration_s,
         "events": len(session.events),
         "channels": channel_statistics(session.history, tallies),
-        "warnings": [*session.cautions, *_left_on(session)],
+        "warnings": [*session.cautions, *session.amended, *_left_on(session)],
     }
 
 
 def info_lines(found: Json) -> list[ResultTable | str]:
+    amendments = [Amendment(**each) for each in found["amendments"]]
     return [
         f"{found['session']}: {found['kind']}, {'complete' if found['complete'] else 'incomplete'}"
         f"{', simulated' if found['simulated'] else ''}",
         f"Started {found['started']}, lasted {show_duration(found['duration_s'])}",
-        channel_table(found["channels"]),
+        *label_lines(found),
+        replace(channel_table(found["channels"]), title="Channels" + ", as recorded" * bool(amendments)),
+        *[amendment_table(amendments)] * bool(amendments),
     ]
+
+
+def label_lines(labels: Json) -> list[str]:
+    named = {"Title": labels["title"], "Operator": labels["operator"], "Tags": ", ".join(labels["tags"])}
+    return [f"{name}: {text}" for name, text in named.items() if text]
 
 
 def _left_on(session: Session) -> list[Caution]:

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -21,11 +21,12 @@ from daq_app.bench.bench import Bench, BenchFile, Nobody, builtin_bench, load_be
 from daq_app.bench.port_locks import is_built_in
 from daq_app.physics.fluids import fluid_properties
 from daq_app.presentation.jsonable import Json
+from daq_app.presentation.views import ResultTable
 from daq_app.problems import Caution, InputError
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.held_bench import HeldBench
 from daq_app.sessions.locations import default_session_path
-from daq_app.sessions.reader import Session
+from daq_app.sessions.reader import Session, read_session
 from daq_app.sessions.recent import Summary, note_summary, remember_session
 from daq_app.sessions.replay import Replay
 from daq_app.sessions.schema import Header, wall_time
@@ -34,6 +35,11 @@ from daq_app.system.awake import staying_awake
 
 SHORTEST_GAP_S = 1.0
 TAKEN_OVER = "This run takes it over, and makes it safe when it ends."
+RESUMED_AMENDED = Caution(
+    "resumed_amended",
+    "The run was resumed after an amendment. Its bench and its live screen keep the recorded set-up. Its "
+    "final results follow the amendments, for the new readings too.",
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class RunSettings:
     speed: float | None = None  # math.inf: stepped time
     seed: int = 0
     in_window: bool = False
+    labels: Json = field(default_factory=dict)  # title, operator and tags
 
 
 class LiveRun(Generic[State]):
@@ -79,7 +86,14 @@ class LiveRun(Generic[State]):
             if not held:
                 self._letting_go.callback(self._held.close)
             undo.push(self._letting_go)
-            header = Header(experiment.kind, experiment.setup, bench_file.text, self.simulated, settings.seed)
+            header = Header(
+                experiment.kind,
+                experiment.setup,
+                bench_file.text,
+                self.simulated,
+                settings.seed,
+                **settings.labels,
+            )
             self._writer = SessionWriter(
                 self.path, None if resuming else header, settings.overwrite, fast=experiment.records_fast
             )
@@ -133,7 +147,8 @@ class LiveRun(Generic[State]):
                 self._close_session(keep=self.run.started)
                 if self._writer.path != self.path.absolute():  # it stayed locked
                     self.path = self._writer.path
-        note_summary(self.path, Summary.of(self.experiment, self.snapshot, self.simulated, on_bench=True))
+        if not self._writer.before.amendments:
+            note_summary(self.path, Summary.of(self.experiment, self.snapshot, self.simulated, on_bench=True))
 
     def interrupt(self, attended: bool) -> None:
         """Stop. Unless somebody attends, prompts for the safe state become alarms instead of waiting."""
@@ -146,7 +161,18 @@ class LiveRun(Generic[State]):
             self.run.recorder.emit("note", text=text.strip())
 
     def outcome(self) -> Json:
-        return self.experiment.outcome(self.path, self.simulated, self.snapshot)
+        if amended := self._amended():
+            return amended.outcome()
+        return self.experiment.outcome(self.path, self.simulated, self.snapshot) | self._writer.before.labels
+
+    def tables(self) -> list[ResultTable]:
+        amended = self._amended()
+        return (amended or self).experiment.tables((amended.final if amended else self.snapshot).analysis)
+
+    def _amended(self) -> Replay[State] | None:
+        """A resumed run works the bench as recorded. Once it has ended, its results follow the amendments."""
+        is_due = self._writer.before.amendments and self._ended_s is not None
+        return Replay(read_session(self.path), self.experiment) if is_due else None
 
     @property
     def left_to_do(self) -> list[str]:
@@ -172,7 +198,9 @@ class LiveRun(Generic[State]):
         if not self._is_new:
             _check_resumable(before, self.simulated, self.experiment.goes_on_when_finished)
         clock = make_clock(self.speed, 0.0 if self._is_new else _resuming_time(before))
-        recorder = Recorder(self._writer, clock, self.experiment, Replay(before, self.experiment).final)
+        recorder = Recorder(
+            self._writer, clock, self.experiment, Replay(before, self.experiment, as_recorded=True).final
+        )
         desk = Desk(recorder, attended=in_window or not self.simulated)
         self.run = Run(recorder, clock, desk, in_window)
         held, seed, plant = self._held, before.header.seed, self.experiment.plant()
@@ -189,6 +217,8 @@ class LiveRun(Generic[State]):
             recorder.annotate = partial(self.experiment.truth, self.bench.simulation)
         if not self._is_new:
             self._record_gap(before, bench_file)
+            if before.amended:
+                recorder.warn(RESUMED_AMENDED)
         self._custody.take_over(self.bench)
         while self._custody.found:
             recorder.warn(self._custody.found.pop(0).caution(TAKEN_OVER))

@@ -12,6 +12,7 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
+from daq_app.sessions.amendments import LOST, Amendment, labelled, read_amendments
 from daq_app.sessions.salvage import Damage, Row, Tables
 from daq_app.sessions.samples import StoredSamples
 from daq_app.sessions.schema import Header, reading, settle_log
@@ -35,6 +36,18 @@ class Session:
     results: dict[str, Json]  # as stored during the run: the newest for each key
     damage: Damage = field(default_factory=Damage)
     has_log: bool = True  # False: copied without the `-wal` file that it needs
+    amendments: tuple[Amendment, ...] = ()  # `Replay` applies them; all else here is as recorded
+
+    @property
+    def labels(self) -> Json:
+        """`title`, `operator` and `tags`, as amended."""
+        return labelled(self.header.labels, self.amendments)
+
+    @property
+    def amended(self) -> list[Caution]:
+        """The warning that goes with results which amendments have changed."""
+        said = [f"{each.describe()} (“{each.reason}”)" for each in self.amendments if each.changes_results]
+        return [Caution("amended", f"The session was amended after the run: {'; '.join(said)}.")] * bool(said)
 
     @property
     def channels(self) -> dict[str, str]:
@@ -98,13 +111,14 @@ def read_session(path: Path, samples: StoredSamples | None = None) -> Session:
             tables = Tables(database)
             totals = tables.totals()
             found = {table: _parsed(tables, table) for table in _LOSSES}
+            amendments = read_amendments(database)
             samples.read(tables, totals.get("streams", {}))
             if not (found["header"] or samples.history.streams):
                 raise sqlite3.DatabaseError("its list of tables is lost")
     except InputError as error:
         raise error if has_log else InputError(f"{error} {_lacks_log(path)}") from error.__cause__
     lost = {table for table in _LOSSES if table in tables.spoilt or len(found[table]) < totals.get(table, 0)}
-    damage.parts |= {_LOSSES[table] for table in lost}
+    damage.parts |= {_LOSSES[table] for table in lost} | ({LOST} if amendments is None else set())
     if not totals and (tables.has_checksums or tables.spoilt & {"streams", "blocks"}):
         damage.parts.add("its table of contents, so more may be lacking")
     header: Json = dict(found["header"])
@@ -112,7 +126,9 @@ def read_session(path: Path, samples: StoredSamples | None = None) -> Session:
         header = {"kind": "imported", "setup": {}} | header
     events = tuple(Event(*row[1:]) for row in found["events"])
     results = {key: data for _, key, data in found["results"]}
-    return Session(path, Header(**header), samples.history, events, results, damage, has_log)
+    return Session(
+        path, Header(**header), samples.history, events, results, damage, has_log, amendments or ()
+    )
 
 
 def _parsed(tables: Tables, table: str) -> list[Row]:

@@ -5,7 +5,7 @@ What each holds is noted beside the list, so that the start page need open none 
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +43,10 @@ class Summary:
         header = replay.session.header
         if replay.session.damage:
             return cls("Damaged", simulated=header.simulated)
-        return cls.of(replay.experiment, replay.final, header.simulated, bool(header.bench))
+        summary = cls.of(replay.experiment, replay.final, header.simulated, bool(header.bench))
+        return (
+            replace(summary, result=f"{summary.result} (amended)".strip()) if replay.is_corrected else summary
+        )
 
 
 def recent_sessions() -> list[Path]:

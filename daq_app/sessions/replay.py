@@ -1,29 +1,75 @@
-"""Feeds a stored session to its analyser, and gives the state at any time."""
+"""Feeds a stored session to its analyser, and gives the state at any time.
+
+This is the one place where amendments and corrections are applied.
+"""
 
 from bisect import bisect_right
+from dataclasses import replace
+from functools import cached_property
 from typing import Generic
 
 from daq_app.acquisition.analysis import Snapshot, State
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.problems import Caution
-from daq_app.sessions.corrections import Given
-from daq_app.sessions.experiment import Experiment, apply_corrections
+from daq_app.sessions.amendments import Amendment, labelled
+from daq_app.sessions.corrected_history import combined
+from daq_app.sessions.corrections import Given, by_name
+from daq_app.sessions.experiment import Experiment
 from daq_app.sessions.reader import Session
 
 
 class Replay(Generic[State]):
-    """Snapshots are immutable and share what did not change, so keeping all of them makes seeking instant."""
+    """Snapshots are immutable and share what did not change, so keeping all of them makes seeking instant.
 
-    def __init__(self, session: Session, recorded: Experiment[State], corrections: Given = None) -> None:
-        self.session = session
-        self.experiment = apply_corrections(recorded, corrections)
-        self.events = session.events
-        if self.experiment is not recorded:
-            self.events = tuple(self.experiment.revised_events(recorded, session.events, session.history))
+    `recording` is the file as it is. `session` has the samples, results and labels after the corrections.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        recorded: Experiment[State],
+        corrections: Given = None,
+        as_recorded: bool = False,
+    ) -> None:
+        self.recording, self._recorded, self._ignores_amendments = session, recorded, as_recorded
+        self.amendments = () if as_recorded else session.amendments
+        setup = recorded.setup | {key: new for each in self.amendments for key, new in each.setup.items()}
+        self.trial: Amendment | None = None  # the corrections that are not stored
+        if given := by_name(corrections):
+            self.trial = recorded.corrections.fitting(given, recorded.title).amendment(setup, session)
+            setup |= self.trial.setup
+        self.applied = (*self.amendments, *filter(None, [self.trial]))
+        self.lines = combined(each.channels for each in self.applied)
+        self.is_corrected = any(each.changes_results for each in self.applied)
+        self.experiment, self.events, history = recorded, session.events, session.history
+        if self.is_corrected:
+            self.experiment = type(recorded)(setup)
+            history = self.experiment.revised_history(session, self.lines)
+            events = self.experiment.events_with(self.lines, session.events)
+            self.events = tuple(self.experiment.revised_events(recorded, events, history))
         self.duration_s = max([session.duration_s, *(event.time_s for event in self.events[-1:])])
-        self._snapshots = [self.experiment.start()]
+        self._snapshots, results = [self.experiment.start()], Json()
         for event in self.events:
-            self._snapshots.append(self._snapshots[-1].after(event, self.experiment, session.history)[0])
+            snapshot, found = self._snapshots[-1].after(event, self.experiment, history)
+            self._snapshots.append(snapshot)
+            results |= {result.key: result.data for result in found}
+        self.session = replace(
+            session,
+            header=replace(session.header, **labelled(session.header.labels, self.applied)),
+            history=history,
+            results=jsonable(results) if self.is_corrected else session.results,
+            amendments=(),
+        )
+
+    @cached_property
+    def as_recorded(self) -> "Replay[State]":
+        return Replay(self.recording, self._recorded, as_recorded=True) if self.is_corrected else self
+
+    def with_corrections(self, corrections: Given) -> "Replay[State]":
+        """In place of those that are not stored."""
+        if not (self.trial or by_name(corrections)):
+            return self
+        return Replay(self.recording, self._recorded, corrections, self._ignores_amendments)
 
     def at(self, time_s: float) -> Snapshot[State]:
         return self._snapshots[bisect_right(self.events, time_s, key=lambda event: event.time_s)]
@@ -34,20 +80,28 @@ class Replay(Generic[State]):
 
     @property
     def cautions(self) -> list[Caution]:
-        return _cautions(self.session, self.experiment, self.final)
+        if not self.is_corrected:
+            return file_cautions(self.session, self.experiment, self.final)
+        own = self.experiment.correction_warnings(self.lines, self.final.analysis)
+        return [*self.session.cautions, *replace(self.session, amendments=self.amendments).amended, *own]
 
     def outcome(self) -> Json:
-        return outcome_of(self.session, self.experiment, self.final)
+        outcome = self.experiment.outcome(self.session.path, self.session.header.simulated, self.final)
+        outcome["warnings"] += jsonable(self.cautions)
+        return outcome | self.session.header.labels | {"amendments": [a.as_json() for a in self.amendments]}
 
 
 def outcome_of(session: Session, experiment: Experiment[State], snapshot: Snapshot[State]) -> Json:
+    """Of a session without amendments that is followed as it grows."""
     outcome = experiment.outcome(session.path, session.header.simulated, snapshot)
-    outcome["warnings"] += jsonable(_cautions(session, experiment, snapshot))
-    return outcome
+    outcome["warnings"] += jsonable(file_cautions(session, experiment, snapshot))
+    return outcome | session.header.labels
 
 
-def _cautions(session: Session, experiment: Experiment[State], snapshot: Snapshot[State]) -> list[Caution]:
-    """Of the file, and of its stored results. A corrected set-up is meant to give other results."""
+def file_cautions(
+    session: Session, experiment: Experiment[State], snapshot: Snapshot[State]
+) -> list[Caution]:
+    """Of the file, and of its stored results."""
     is_as_recorded = experiment.setup == session.header.setup
     differences = experiment.differences(session.results, snapshot.analysis) if is_as_recorded else []
     return [*session.cautions, *differences]

@@ -42,7 +42,10 @@ class Damage:
 class Tables:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
-        self.has_checksums: bool = database.execute("PRAGMA user_version").fetchone()[0] > 1
+        # Not by the version: a file of format 1 keeps its tables when it is amended.
+        self.has_checksums = any(
+            column[1] == "crc" for column in database.execute("PRAGMA table_info(events)")
+        )
         self.spoilt: set[str] = set()  # the tables in which something was passed over
 
     def totals(self) -> Json:

@@ -16,7 +16,7 @@ from daq_app.system.release import release_name
 
 SUFFIX = ".heatbench"
 APPLICATION_ID = int.from_bytes(b"HtBn")
-FORMAT_VERSION = 3  # 1 had no checksums and no totals
+FORMAT_VERSION = 3  # 1 had no checksums and no totals, and 2 no amendments
 SAMPLE_TYPE = "<f8"
 
 TABLES = """
@@ -62,6 +62,13 @@ class Header:
     seed: int = 0
     started: str = field(default_factory=wall_time)  # wall time at 0 s, ISO 8601
     software: str = field(default_factory=release_name)
+    title: str = ""
+    operator: str = ""
+    tags: list[str] = field(default_factory=list)
+
+    @property
+    def labels(self) -> Json:
+        return {"title": self.title, "operator": self.operator, "tags": self.tags}
 
 
 @contextmanager

@@ -11,9 +11,10 @@ from daq_app.acquisition.records import Event
 from daq_app.experiments import experiment_of
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
+from daq_app.sessions.amendments import Amendment, read_amendments
 from daq_app.sessions.locations import beside, is_being_written
 from daq_app.sessions.reader import Session, read_session
-from daq_app.sessions.replay import outcome_of
+from daq_app.sessions.replay import Replay, outcome_of
 from daq_app.sessions.salvage import Tables
 from daq_app.sessions.samples import StoredSamples
 from daq_app.sessions.schema import reading
@@ -41,7 +42,17 @@ class Follower:
         self.snapshot = self.experiment.start()
         self.events: list[Event] = []
         self._last_result = 0  # reading them all once more does no harm
-        self._fold(session.events)
+        self.replay = Replay(session, self.experiment) if session.amendments else None
+        if replay := self.replay:
+            self.header, self.history, self.results = (
+                replay.session.header,
+                replay.session.history,
+                dict(replay.session.results),
+            )
+            self.experiment, self.snapshot, self.events = replay.experiment, replay.final, list(replay.events)
+            self._can_follow = False
+        else:
+            self._fold(session.events)
         self._newest_at = max(changed_ns for _, changed_ns, _ in marks) / 1e9
         self._has_writer = is_being_written(self.path)
         if not self._has_writer:  # a copy is younger than its data
@@ -52,7 +63,7 @@ class Follower:
         """Reads only what is new."""
         marks = self._marks()
         if marks[0][0] != self._seen[0][0] or (marks != self._seen and not self._can_follow):
-            self._open()  # a new run has taken the name, or the file is of format 1
+            self._open()  # a new run has taken the name, or the file is amended or of format 1
         elif self._can_follow and (marks != self._seen or self.life in ("live", "quiet")):
             # Windows is late with the time of change of an open file, so a live run is always read.
             self._read_on()
@@ -75,20 +86,34 @@ class Follower:
     def time_s(self) -> float:
         return max(self.history.end_s, self.events[-1].time_s if self.events else 0.0)
 
+    @property
+    def amendments(self) -> tuple[Amendment, ...]:
+        return self._opened.amendments
+
+    @property
+    def version(self) -> str:
+        """Changes whenever the results may have."""
+        return f"{len(self.events)} {self.amendments[-1].time if self.amendments else ''}"
+
     def session(self) -> Session:
         return replace(self._opened, events=tuple(self.events), results=dict(self.results))
 
     def outcome(self) -> Json:
+        if self.replay:
+            return self.replay.outcome()
         return outcome_of(self.session(), self.experiment, self.snapshot)
 
     def _read_on(self) -> None:
         before = self.time_s
         with reading(self.path, untouched=True) as database:
             tables = Tables(database)
-            totals = tables.totals()
+            totals, is_amended = tables.totals(), read_amendments(database) != ()
             self._samples.catch_up(tables, totals.get("streams", {}))
             events = tables.select("events", "id > ?", len(self.events))
             results = tables.select("results", "rowid > ?", self._last_result)
+        if is_amended:
+            self._open()
+            return
         self._last_result += len(results)
         self.results |= {key: json.loads(data) for _, key, data in results}
         self._fold(tuple(Event(time_s, kind, json.loads(data)) for _, time_s, kind, data in events))

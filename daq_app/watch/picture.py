@@ -14,6 +14,7 @@ from daq_app.presentation.notation import show, show_duration, show_with_uncerta
 from daq_app.presentation.views import Figure
 from daq_app.reports.export import flat_cells, marked, result_sheets
 from daq_app.reports.traces import trace_figures
+from daq_app.sessions.comparison import Comparison
 from daq_app.tables.writing import csv_bytes
 from daq_app.watch.follower import Follower
 from daq_app.watch.privacy import Censor
@@ -36,7 +37,9 @@ class Picture:
     def catch_up(self) -> None:
         follower = self.follower
         follower.catch_up()
-        if (known := (follower.header, len(follower.snapshot.status.cautions))) != self._censored_for:
+        if (
+            known := (follower.header, follower.amendments, len(follower.snapshot.status.cautions))
+        ) != self._censored_for:
             self._censored_for, self._censor = known, Censor(follower)  # a resumed run may have other ports
 
     def status(self) -> Json:
@@ -45,6 +48,7 @@ class Picture:
         run, analysis = follower.snapshot.status, follower.snapshot.analysis
         found = {
             "title": follower.experiment.title,
+            "amended": bool(follower.amendments),
             "kind": follower.header.kind,
             "simulated": follower.header.simulated,
             "run": follower.header.started,
@@ -90,6 +94,10 @@ class Picture:
             replace(table, rows=table.rows[-MOST_ROWS:]) for table in experiment.tables(state) if table.rows
         ]
         warnings = [caution.message for caution in experiment.results(state).get("warnings", ())]
+        if (replay := self.follower.replay) and replay.is_corrected:
+            warnings[:0] = [caution.message for caution in replay.recording.amended]
+            if both := Comparison.of(replay).table():
+                tables.append(replace(both, title="As recorded and amended", rows=both.rows[-MOST_ROWS:]))
         return self._public(
             {"tables": tables, "figures": _brief(experiment.figures(state)), "warnings": warnings}
         )
@@ -141,6 +149,8 @@ def _main_result(follower: Follower) -> Json:
     if result is None:
         return {}
     text = show_with_uncertainty(result.value, result.u95)
+    if follower.replay and follower.replay.is_corrected:
+        result = replace(result, caption=f"{result.caption} (amended)")
     return {f"result_{key}": value for key, value in (vars(result) | {"text": text}).items()}
 
 

@@ -34,7 +34,11 @@ class Censor:
         path = follower.path.absolute()
         known = {str(each) for each in (path, path.parent, Path.home()) if len(each.parts) > 1}
         known |= {port for text in benches for port in _PORT_KEY.findall(text)}
-        known |= {text for text in _texts(follower.header.setup) if _ABSOLUTE.match(text) and len(text) > 3}
+        known |= {
+            text
+            for text in _texts([follower.header.setup, *(each.changes for each in follower.amendments)])
+            if _ABSOLUTE.match(text) and len(text) > 3
+        }
         literal = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
         self._known = re.compile(rf"(?:{literal})(?:[\\/]{_END})?")
 

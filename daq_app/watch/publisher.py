@@ -88,7 +88,7 @@ class Publisher:
 
     def _send_results(self) -> None:
         follower = self._picture.follower
-        if not self._is_new("results", len(follower.events)):
+        if not self._is_new("results", follower.version):
             return
         for number, (key, data) in enumerate(follower.results.items()):
             retain = number < MOST_RETAINED_RESULTS

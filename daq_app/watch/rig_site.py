@@ -32,7 +32,7 @@ class RigSite:
     def __init__(self, picture: Picture) -> None:
         self._picture, self._lock = picture, threading.Lock()
         self._made: dict[str, _Made] = {}
-        self._analysis: tuple[object, int] = (self, 0)
+        self._analysis: tuple[object, str] = (self, "")
         self.pages: dict[str, Callable[[], bytes]] = {
             name: partial(self._page, name, version, make)
             for name, version, make in (
@@ -79,14 +79,18 @@ class RigSite:
         return as_bytes(self._picture.analysis() | {"version": self._analysis_version()})
 
     def _moment(self) -> object:
-        return len(self._picture.follower.events), time.monotonic() // FRESH_S
+        return self._picture.follower.version, time.monotonic() // FRESH_S
 
     def _analysis_version(self) -> str:
         follower = self._picture.follower
         if follower.snapshot.analysis is not self._analysis[0]:
-            self._analysis = follower.snapshot.analysis, len(follower.events)
+            self._analysis = follower.snapshot.analysis, follower.version
         return f"{follower.header.started} {self._analysis[1]}"
 
-    def _traces_version(self) -> float:
+    def _traces_version(self) -> object:
         follower = self._picture.follower
-        return time.monotonic() // TRACE_INTERVAL_S if follower.life == "live" else follower.time_s
+        return (
+            time.monotonic() // TRACE_INTERVAL_S
+            if follower.life == "live"
+            else (follower.time_s, follower.version)
+        )

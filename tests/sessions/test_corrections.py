@@ -32,7 +32,7 @@ def test_a_correction_as_json_outlasts_its_file(tmp_path):
     kind = type(recorded.experiment)
     corrections = kind.corrections(probe=probe)
     given, changes = json.loads(
-        json.dumps([corrections.table(), corrections.changes(recorded.experiment.setup)])
+        json.dumps([corrections.table(), corrections.changes(recorded.experiment.setup, recorded.session)])
     )
     expected = analyse_session(SWEEP, given)["sweeps"]
     probe.unlink()

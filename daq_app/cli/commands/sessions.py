@@ -1,4 +1,4 @@
-"""`replay`, `resume` and `info`."""
+"""`replay`, `amend`, `resume` and `info`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq_app.cli.conventions import JsonFlag, print_outcome
+from daq_app.cli.file_jobs import job_command, run_job
 from daq_app.cli.plan_options import plan_command
 from daq_app.cli.run_options import Display, HeadlessFlag, show_run
 from daq_app.cli.window import wants_window
 from daq_app.presentation.notation import parse_speed
 
 if TYPE_CHECKING:
-    from daq_app.jobs.corrections import AnyCorrections
+    from daq_app.jobs.amend import Amend
+    from daq_app.jobs.corrections import SessionOptions
     from daq_app.plans.sharing import ShareOptions
 
 commands = typer.Typer()
@@ -21,9 +23,9 @@ commands = typer.Typer()
 SessionArgument = Annotated[Path, typer.Argument(help="A session file.")]
 
 
-@plan_command(commands, corrections="daq_app.jobs.corrections:AnyCorrections")
+@plan_command(commands, corrections="daq_app.jobs.corrections:SessionOptions")
 def replay(
-    corrections: "AnyCorrections",
+    corrections: "SessionOptions",
     session: SessionArgument,
     speed: Annotated[
         str | None,
@@ -41,14 +43,24 @@ def replay(
     from daq_app.sessions.comparison import Comparison
 
     playing_speed = parse_speed(speed)
-    comparison = Comparison.of(replay_session(session)).corrected(corrections.all_given())
+    comparison = Comparison.of(corrections.replay(session))
     for other in overlay or ():
-        comparison = comparison.with_overlay(replay_session(other))
+        comparison = comparison.with_overlay(replay_session(other, as_recorded=corrections.as_recorded))
     if wants_window(headless or as_json):
         from daq_app.gui.application import run_window
 
         raise typer.Exit(run_window(lambda window: window.show_replay(comparison, playing_speed or 1.0)))
     replay_in_terminal(comparison, playing_speed, as_json)
+
+
+@job_command(commands, "amend:Amend")
+def amend(
+    job: "Amend",
+    sessions: Annotated[list[Path], typer.Argument(metavar="SESSION...", help="One session file or many.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Store a correction in sessions, with its time and reason. Samples and events never change."""
+    run_job(job, sessions, as_json)
 
 
 @plan_command(commands, share="sharing:ShareOptions")

@@ -1,22 +1,23 @@
 """What can be corrected in an exchanger's session."""
 
-from collections.abc import Sequence, Set
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from daq_app.exchanger.rig import Rig, load_rig
-from daq_app.exchanger.states.choices import DUTIES, StateNumbers, state_numbers
+from daq_app.exchanger.states.choices import DUTIES, StateNumbers
 from daq_app.exchanger.steady.limits import with_slowest
 from daq_app.options.fields import Choice, File, Number
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import InputError
-from daq_app.sessions.corrections import AS_RECORDED, KindCorrections
+from daq_app.sessions.corrections import AS_RECORDED, Exclusions
+
+if TYPE_CHECKING:
+    from daq_app.sessions.reader import Session
 
 EXCLUDE = StateNumbers("Exclude states", "States to leave out of the fit and the summaries.")
 
 
-class RigCorrections(KindCorrections):
+class RigCorrections(Exclusions):
     rig: Annotated[str | Path | None, File("Rig file", "Analyse with this rig file.", empty=AS_RECORDED)] = (
         None
     )
@@ -39,25 +40,14 @@ class RigCorrections(KindCorrections):
             empty=AS_RECORDED,
         ),
     ] = None
-    exclude: Annotated[str | Sequence[int] | Set[int] | None, EXCLUDE] = None
-    include: Annotated[
-        str | Sequence[int] | Set[int] | None,
-        StateNumbers("Include states", "Use a session's excluded states."),
-    ] = None
 
-    def changes(self, setup: Json) -> Json:
-        excluded, included = state_numbers(self.exclude), state_numbers(self.include)
-        if both := set(excluded) & set(included):
-            raise InputError(f"State {min(both)} cannot be both excluded and included.")
-        own: Json = {
-            "tolerance_K": self.tolerance,
-            "duty": self.duty,
-            "excluded": excluded or None,
-            "included": included or None,
-        }
+    def changes(self, setup: Json, session: "Session") -> Json:
+        own: Json = {"tolerance_K": self.tolerance, "duty": self.duty}
         if self.rig or self.slowest is not None:
             rig = Rig.model_validate(setup["rig"])
             if self.rig:  # the campaign is what was done, and cannot be corrected
                 rig = load_rig(Path(self.rig)).model_copy(update={"campaign": rig.campaign})
             own["rig"] = with_slowest(rig, self.slowest).model_dump()
-        return super().changes(setup) | {key: value for key, value in own.items() if value is not None}
+        return super().changes(setup, session) | {
+            key: value for key, value in own.items() if value is not None
+        }

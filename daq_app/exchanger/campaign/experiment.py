@@ -36,6 +36,7 @@ from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
 from daq_app.problems import Caution, InputError
+from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment, Experiment
 from drivers.roles import Sensor
 
@@ -106,6 +107,20 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
 
     def offsets(self, state: Logbook) -> Mapping[str, float]:
         return state.offsets_K
+
+    def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
+        """An imported log's zeroing holds its offsets, which are found again from the corrected readings."""
+        if not lines.keys() & set(self.plan.rig.thermometers):
+            return events
+        return [replace(e, data={**e.data, "offsets_K": None}) if e.kind == "zeroed" else e for e in events]
+
+    def correction_warnings(self, lines: Lines, state: Logbook) -> list[Caution]:
+        zeroed = [name for name, (_, offset) in lines.items() if offset and name in state.offsets_K]
+        message = (
+            f"The zeroing has already levelled {', '.join(zeroed)} with the other thermometers. It is worked "
+            "out again from the corrected readings, so an offset moves only the level that all share."
+        )
+        return [Caution("offset_zeroed", message)] * bool(zeroed)
 
     def revised_events(
         self, recorded: Experiment[Logbook], events: Sequence[Event], history: History

@@ -13,6 +13,7 @@ from daq_app.exchanger.states.state import State
 from daq_app.exchanger.states.table import STATE_COLUMNS, excluding, reduce_table, state_columns
 from daq_app.physics.double_pipe import Arrangement, Duty
 from daq_app.problems import InputError
+from daq_app.sessions.reader import open_session
 from daq_app.sessions.schema import SUFFIX
 from daq_app.tables import Column, ReadOptions
 from daq_app.tables.toml_files import load_model, read_toml
@@ -33,7 +34,8 @@ def load_fit_data(
         rig = (load_rig(rig_file) if rig_file else recorded).with_flows(*flows_l_h)
         if rig != recorded or flow:
             states = [_again(state, recorded, rig, flow, duty) for state in states]
-        return double_pipe_data(rig, excluding(states, excluded), duty)
+        data = double_pipe_data(rig, excluding(states, excluded), duty)
+        return replace(data, cautions=(*open_session(source).amended, *data.cautions))
     if rig_file and _is_cooler(rig_file):
         if flow == "parallel":
             raise InputError("A finned cooler is taken as counterflow; set lmtd_correction in its rig file.")

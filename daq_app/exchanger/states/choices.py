@@ -1,13 +1,10 @@
 """What a user types beside a table of states, on the command line and in the window."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from daq_app.options.fields import Listed
+from daq_app.options.fields import WholeNumbers, whole_numbers
 from daq_app.presentation.notation import parse_number
 from daq_app.problems import InputError
 from daq_app.tables.units import convert, quantity_of
@@ -31,21 +28,7 @@ def parse_flow(text: str | None, what: str) -> float | None:
 
 def parse_states(text: str | None, what: str = "--exclude") -> frozenset[int]:
     """Numbers such as `2,5`."""
-    parts = re.findall(r"[^,;\s]+", text or "")
-    if not all(re.fullmatch(r"[0-9]{1,9}", part) for part in parts):
-        raise InputError(f"{what} takes the numbers of states, such as 2,5; got “{text}”.")
-    return frozenset(map(int, parts))
+    return frozenset(whole_numbers(text, what))
 
 
-@dataclass(frozen=True, kw_only=True)
-class StateNumbers(Listed):
-    metavar: str = "N,M"
-    empty: str = "such as 2; 5"
-
-    def read(self, given: Any, flag: str) -> Any:
-        return ",".join(map(str, sorted(parse_states(super().read(given, flag), flag)))) or None
-
-
-def state_numbers(field: str | Collection[int] | None) -> list[int]:
-    """Of a field of the kind `StateNumbers`."""
-    return sorted(parse_states(str(field or "")))
+StateNumbers, state_numbers = WholeNumbers, whole_numbers

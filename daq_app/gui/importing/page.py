@@ -67,7 +67,10 @@ class ImportPage(QWidget):
         )
         heading = Heading(f"Import {path.name}")
         heading.setMinimumWidth(1)  # a long name must not widen the window
-        self.setLayout(column(heading, (self.preview, 1), self.rig_box, self.rig_group, last_row))
+        self.labels = OptionFields(Import, "title", "operator", "tag")
+        self.labels.recall_labels()
+        labels = row(*((form(each), 1) for each in self.labels.rows()))
+        self.setLayout(column(heading, (self.preview, 1), self.rig_box, self.rig_group, labels, last_row))
         self._show_busy(False)
         self._allow_import(False)
 
@@ -90,7 +93,9 @@ class ImportPage(QWidget):
     def _chosen(self, out: Path | None = None) -> Import:
         given = self.rig_fields.given() | self.fields.given()
         given["rig"] = given.get("rig") or BUILT_IN_RIG
-        return Import(**given if self.rig_box.isChecked() else {}, out=out).read_as(self.preview.options)
+        return Import(**given if self.rig_box.isChecked() else {}, **self.labels.given(), out=out).read_as(
+            self.preview.options
+        )
 
     def _refuse(self, error: object) -> None:
         self.preview.refuse(self.rig_fields.reworded(self.fields.reworded(error)))
@@ -113,6 +118,7 @@ class ImportPage(QWidget):
         except InputError as error:
             self._refuse(error)
             return
+        self.labels.remember_labels()
         self._progress = progress = _Progress()
         self._show_busy(True)
         self.background.run(

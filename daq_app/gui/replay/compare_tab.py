@@ -27,7 +27,8 @@ class CompareTab(QWidget):
         self.fields = OptionFields(comparison.recorded.experiment.corrections)
         self.analyse_button = button("&Analyse again", self._analyse, primary=True)
         self.reset_button = button(
-            "Back to the recording", lambda: self._adopt(Comparison.of(self.comparison.recorded))
+            "Back to the recording",
+            lambda: self._adopt(Comparison.of(self.comparison.shown.with_corrections(None))),
         )
         self._title = Label(bold=True)
         self.table, self.plot = TextTable(), Plot(legend_columns=2, awaits="The results of each analysis")

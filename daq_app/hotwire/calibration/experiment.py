@@ -12,6 +12,7 @@ from daq_app.hotwire.calibration.analyser import CalibrationState, after_event
 from daq_app.hotwire.calibration.figures import calibration_figures
 from daq_app.hotwire.calibration.plan import CalibrationPlan
 from daq_app.hotwire.calibration.procedure import run_calibration
+from daq_app.hotwire.corrections import CalibrationCorrections
 from daq_app.hotwire.wire_experiment import WireExperiment
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Figure, MainResult, ResultTable
@@ -21,6 +22,7 @@ from daq_app.problems import InputError
 class CalibrationExperiment(WireExperiment[CalibrationState]):
     kind = "cta_calibration"
     title = "Velocity calibration"
+    corrections = CalibrationCorrections
     landmarks = ("point_taken",)
     commands: ClassVar[dict[str, str]] = {
         "exclude": "exclude N: leave point N out",

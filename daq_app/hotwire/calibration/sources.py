@@ -1,5 +1,6 @@
 """A calibration from wherever a user has it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from daq_app.hotwire.calibration.file import Calibration, Conditions, load_calibration
@@ -28,6 +29,7 @@ def open_calibration(path: Path) -> tuple[Calibration, list[Caution]]:
         if session.header.kind != CalibrationExperiment.kind:
             raise InputError(f"{path} is a “{session.header.kind}” session, not a calibration.")
         fit = Replay(session, CalibrationExperiment(session.header.setup)).final.analysis.fit
+        fit = replace(fit, cautions=(*fit.cautions, *session.amended))
     elif path.suffix.lower() == ".toml" or b"format_version" in start:
         return load_calibration(path), []
     else:

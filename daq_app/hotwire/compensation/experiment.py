@@ -9,6 +9,7 @@ import numpy as np
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Array, Event, Result
 from daq_app.hotwire.compensation.plan import CompensationPlan
+from daq_app.hotwire.corrections import ProbeCorrections
 from daq_app.hotwire.probes.cold_wire import prong_damping, time_constant
 from daq_app.hotwire.sweep.results import H_UNIT
 from daq_app.physics import wire_lag
@@ -16,7 +17,10 @@ from daq_app.physics.sampling import stretches, thinned
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import Figure, ResultTable, Series
+from daq_app.problems import InputError
+from daq_app.sessions.corrected_history import Lines, changed, place_of
 from daq_app.sessions.experiment import Experiment
+from daq_app.sessions.reader import Session
 from daq_app.time_steps import median_step
 from drivers.roles import Channel
 
@@ -48,6 +52,7 @@ def compensated(times: Array, wire_C: Array, tau: Array, bandwidth_Hz: float) ->
 class CompensationExperiment(Experiment[Compensated]):
     kind = "cta_compensation"
     title = "Compensated temperature"
+    corrections = ProbeCorrections
 
     def __init__(self, setup: Json) -> None:
         super().__init__(setup)
@@ -66,6 +71,20 @@ class CompensationExperiment(Experiment[Compensated]):
         fluid_C = compensated(times, wire_C, time_constant(self.plan.probe, h), self.plan.bandwidth_Hz)
         state = Compensated(times, wire_C, fluid_C, h)
         return state, [Result("compensation", self.summary(state))]
+
+    def revised_history(self, session: Session, lines: Lines) -> History:
+        if FLUID.name in lines:
+            raise InputError(f"{FLUID.name} is worked out from {WIRE.name} and {H.name}. Correct those.")
+        history = super().revised_history(session, lines)
+        if not (history.window(H.name)[1] > 0).all():
+            raise InputError("The correction leaves an h that is not above 0.")
+        state = self.step(self.initial(), Event(math.inf, "compensated", {}), history)[0]
+        stream, column = place_of(history, FLUID.name)
+
+        def renew(rows: Array) -> None:
+            rows[:, column] = state.fluid_C[state.times.searchsorted(rows[:, 0])]
+
+        return changed(history, {stream.name: renew})
 
     def summary(self, state: Compensated) -> Json:
         probe, bandwidth_Hz, done = self.plan.probe, self.plan.bandwidth_Hz, len(state.times) > 0

@@ -8,6 +8,8 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench, Simulation
+from daq_app.hotwire import revised_record
+from daq_app.hotwire.corrections import TraverseCorrections
 from daq_app.hotwire.profile import analyser, results
 from daq_app.hotwire.profile.analyser import TraverseState
 from daq_app.hotwire.profile.figures import profile_figures
@@ -20,7 +22,9 @@ from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import parse_number, show, show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable
 from daq_app.problems import InputError
-from daq_app.sessions.experiment import BenchExperiment
+from daq_app.sessions.corrected_history import Lines
+from daq_app.sessions.experiment import BenchExperiment, Experiment
+from daq_app.sessions.reader import Session
 from drivers.traverses.traverse import Refused
 
 TRUTHS = ("momentum_thickness_m", "displacement_thickness_m", "friction_velocity_m_s", "shedding_Hz")
@@ -33,6 +37,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
     bench_kind = "cta"
     moves_probe = True
     simulated_speed = 10.0
+    corrections = TraverseCorrections
     landmarks = ("position_taken",)
     commands: ClassVar[dict[str, str]] = {
         "repeat": "repeat N: take point N again",
@@ -56,6 +61,24 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         after = analyser.after_event(self.plan, state, event, history)
         changed = after.station is not state.station
         return after, [Result("profile", results.station_json(after.station))] if changed else []
+
+    def revised_history(self, session: Session, lines: Lines) -> History:
+        return revised_record.record_history(self.plan.record, session, lines)
+
+    def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
+        return revised_record.with_cold_reading_corrected(lines, events)
+
+    def revised_events(
+        self, recorded: Experiment[TraverseState], events: Sequence[Event], history: History
+    ) -> Sequence[Event]:
+        offset_mm = self.setup.get("wall_offset_mm", 0.0)
+        shifted = [
+            replace(event, data={**event.data, "position_mm": event.data["position_mm"] + offset_mm})
+            if event.data.get("position_mm") is not None
+            else event
+            for event in events
+        ]
+        return revised_record.with_exclusions(self.setup, shifted, "position_taken")
 
     def results(self, state: TraverseState) -> Json:
         found = results.profiles_json([state.station], analyser.cautions(self.plan, state))

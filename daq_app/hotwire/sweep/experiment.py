@@ -7,7 +7,7 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench, Simulation
-from daq_app.hotwire.corrections import ProbeCorrections
+from daq_app.hotwire.corrections import SweepCorrections
 from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.hotwire.revision import revision_cautions
 from daq_app.hotwire.sweep import figures as sweep_figures
@@ -27,7 +27,7 @@ DEMO_VELOCITIES, DEMO_OVERHEATS = (1.0, 3.0, 5.0), (1.2, 1.35, 1.5, 1.65, 1.8)
 class SweepExperiment(WireExperiment[SweepState]):
     kind = "cta_sweep"
     title = "Hot-wire sweep"
-    corrections = ProbeCorrections
+    corrections = SweepCorrections
     landmarks = ("point_taken",)
     commands: ClassVar[dict[str, str]] = {
         "repeat": "repeat N: take point N again",

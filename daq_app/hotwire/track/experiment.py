@@ -11,7 +11,7 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
-from daq_app.hotwire.corrections import ProbeCorrections
+from daq_app.hotwire.corrections import WireCorrections
 from daq_app.hotwire.probes.cold_wire import time_constant
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.revision import revision_cautions
@@ -36,7 +36,7 @@ MOST_MARKS = 300  # points are joined by a line alone from here on
 class TrackExperiment(WireExperiment[TrackState]):
     kind = "cta_track"
     title = "Continuous h"
-    corrections = ProbeCorrections
+    corrections = WireCorrections
     landmarks = ("reading_taken",)
     commands: ClassVar[dict[str, str]] = {"velocity": "velocity V: set the tunnel to V m/s"}
 

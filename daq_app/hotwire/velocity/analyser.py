@@ -86,7 +86,7 @@ def with_samples(
     plan: RecordPlan, state: FlowState, block: Mapping[str, Any], times: Array, signal: Array, air_C: Array
 ) -> FlowState:
     """`block` is the data of a `block_taken` event. Without a calibration the signal is the velocity."""
-    velocities, sides = plan.converted(signal, air_C) if plan.calibration else (signal, np.empty(0))
+    velocities, sides = plan.converted(signal, air_C, times) if plan.calibration else (signal, np.empty(0))
     found = _with_gap(state.statistics, block["lost"]) if "lost" in block else state.statistics
     if not (good := np.isfinite(velocities)).all():
         times, velocities = times[good], velocities[good]

@@ -7,6 +7,8 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
+from daq_app.hotwire import revised_record
+from daq_app.hotwire.corrections import VelocityCorrections
 from daq_app.hotwire.velocity.analyser import FlowState, after_event
 from daq_app.hotwire.velocity.figures import (
     VELOCITY_LABEL,
@@ -22,7 +24,9 @@ from daq_app.hotwire.wire_signal import FASTEST_BURST_HZ, check_readout
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Series
+from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment
+from daq_app.sessions.reader import Session
 
 
 class VelocityExperiment(BenchExperiment[FlowState]):
@@ -30,6 +34,7 @@ class VelocityExperiment(BenchExperiment[FlowState]):
     title = "Velocity and turbulence"
     bench_kind = "cta"
     simulated_speed = 2.0
+    corrections = VelocityCorrections
     landmarks = ("block_taken",)
     commands: ClassVar[dict[str, str]] = {"restart": "restart: begin the statistics and the time again"}
 
@@ -44,6 +49,12 @@ class VelocityExperiment(BenchExperiment[FlowState]):
         after = after_event(self.plan, state, event, history)
         changed = after.statistics is not state.statistics
         return after, [Result("velocity", FlowResults(self.plan, after).summary)] if changed else []
+
+    def revised_history(self, session: Session, lines: Lines) -> History:
+        return revised_record.record_history(self.plan, session, lines)
+
+    def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
+        return revised_record.with_cold_reading_corrected(lines, events)
 
     def results(self, state: FlowState) -> Json:
         return FlowResults(self.plan, state).json()

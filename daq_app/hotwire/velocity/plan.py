@@ -1,6 +1,7 @@
 """What a measurement of velocity is to do, on the bench or from a log."""
 
 import math
+from datetime import datetime
 
 import numpy as np
 
@@ -30,6 +31,38 @@ class BenchPlan(Plan):
         self.probe.check_overheats((self.overheat,))
 
 
+class Drift(Plan):
+    """A second calibration, whose weight rises evenly from 0 at `start_s` to 1 at `end_s`."""
+
+    after: Calibration
+    start_s: float
+    end_s: float
+    by_dates: bool = False  # these are the calibrations' own times, and not the record's ends
+
+    @classmethod
+    def over(cls, after: Calibration, first_s: float, last_s: float) -> "Drift":
+        """For a record from `first_s` to `last_s`, with a calibration right at either end."""
+        return cls(after=after, start_s=first_s, end_s=last_s)
+
+    def dated(self, before: Calibration, started: str, first_s: float, last_s: float) -> "Drift":
+        """By the calibrations' dates, if they enclose the record. A table's date is only that of its fit."""
+        both, zero_s = (before, self.after), datetime.fromisoformat(started).timestamp()
+        start_s, end_s = (each.date.timestamp() - zero_s for each in both)
+        if (
+            all(each.resistance_ohm and not each.simulated for each in both)
+            and start_s <= first_s < last_s <= end_s
+        ):
+            return Drift(after=self.after, start_s=start_s, end_s=end_s, by_dates=True)
+        return self.over(self.after, first_s, last_s)
+
+    def weights(self, times: Array) -> Array:
+        return np.clip((times - self.start_s) / (self.end_s - self.start_s), 0.0, 1.0)
+
+    def describe(self) -> str:
+        times = "the dates of both" if self.by_dates else "the time within the run"
+        return f"{self.after.describe()}; weighted by {times}"
+
+
 class RecordPlan(Plan):
     calibration: Calibration | None = None  # none for a log in m/s
     curve: Curve = "king"
@@ -41,6 +74,7 @@ class RecordPlan(Plan):
     source: str = ""  # the log
     origin_s: float = 0.0  # the log's time at 0 s
     bench: BenchPlan | None = None
+    drift: Drift | None = None
 
     @property
     def given_air(self) -> Array:
@@ -56,23 +90,46 @@ class RecordPlan(Plan):
                 return corners_C[-1:] if np.ptp(corners_C) < SAME_AIR_K else np.interp(times, read_s, air_C)
         return self.given_air
 
-    def converted(self, voltages: Array, air_C: Array) -> tuple[Array, Array]:
+    def converted(self, voltages: Array, air_C: Array, times: Array | None = None) -> tuple[Array, Array]:
         """Velocities, and for each −1 below the calibrated range, 1 above it, else 0."""
         assert self.calibration
-        velocities, corrected = self._in_air(voltages, air_C)
-        return velocities, self.calibration.side(corrected)
+        velocities, corrected = self._in_air(self.calibration, voltages, air_C)
+        return self._drifted(velocities, voltages, air_C, times), self.calibration.side(corrected)
 
-    def velocities(self, voltages: Array, air_C: Array) -> Array:
-        return self._in_air(voltages, air_C)[0]
-
-    def _in_air(self, voltages: Array, air_C: Array) -> tuple[Array, Array]:
-        """Velocities, and the voltages as they would be in the calibration's air."""
+    def velocities(self, voltages: Array, air_C: Array, times: Array | None = None) -> Array:
+        """Only a plan with a drift needs the times."""
         assert self.calibration
-        to_voltage, to_velocity = self.calibration.air_factors(air_C)
+        return self._drifted(self._in_air(self.calibration, voltages, air_C)[0], voltages, air_C, times)
+
+    def drift_share(self, velocity_m_s: float) -> float:
+        """By how much the later calibration gives more than this velocity of the first, in the same air."""
+        if not (self.drift and self.calibration and velocity_m_s > 0):
+            return 0.0
+        voltages, air_C = (
+            np.linspace(*self.calibration.voltage_range_V, 200),
+            self.calibration.air_temperature_C,
+        )
+        first, later = (
+            self._in_air(each, voltages, np.array([math.nan if air_C is None else air_C]))[0]
+            for each in (self.calibration, self.drift.after)
+        )
+        nearest = np.abs(first - velocity_m_s).argmin()
+        return float(later[nearest] / first[nearest] - 1)
+
+    def _drifted(self, velocities: Array, voltages: Array, air_C: Array, times: Array | None) -> Array:
+        if self.drift is None:
+            return velocities
+        assert times is not None
+        later = self._in_air(self.drift.after, voltages, air_C)[0]
+        return velocities + self.drift.weights(times) * (later - velocities)
+
+    def _in_air(self, calibration: Calibration, voltages: Array, air_C: Array) -> tuple[Array, Array]:
+        """Velocities, and the voltages as they would be in the calibration's air."""
+        to_voltage, to_velocity = calibration.air_factors(air_C)
         if self.pressure_kPa:
-            to_velocity = to_velocity * self._calibrated_kPa / self.pressure_kPa
+            to_velocity = to_velocity * (calibration.pressure_kPa or self._calibrated_kPa) / self.pressure_kPa
         voltages = voltages * to_voltage
-        velocities = self.calibration.velocity(voltages, self.curve)
+        velocities = calibration.velocity(voltages, self.curve)
         velocities *= to_velocity
         return velocities, voltages
 

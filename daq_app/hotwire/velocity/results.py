@@ -190,4 +190,9 @@ class FlowResults:
                 "Curve": CURVE_NAMES[plan.curve],
                 "Largest error (%)": f"{plan.calibration.error_percent(plan.curve):.2f}",
             }
+        if plan.drift:
+            tables["Drift"] = {
+                "Calibration after": plan.drift.describe(),
+                "Difference at the mean (%)": f"{100 * plan.drift_share(found['mean_m_s']):+.2f}",
+            }
         return [ResultTable(title, list(cells), [list(cells.values())]) for title, cells in tables.items()]

@@ -20,8 +20,10 @@ def u95_parts(plan: RecordPlan, found: Statistics) -> dict[str, float]:
     parts = {"statistics": found.correlation.mean_uncertainty().u95}
     if (calibration := plan.calibration) and found.moments.count:
         curve_percent = calibration.error_percent(plan.curve) / math.sqrt(3)
+        # The truth at any time may lie anywhere between the two calibrations.
+        drift_percent = 100 * plan.drift_share(found.moments.mean) / math.sqrt(12)
         shares = {
-            "calibration": math.hypot(calibration.reference_percent, curve_percent) / 100,
+            "calibration": math.hypot(calibration.reference_percent, curve_percent, drift_percent) / 100,
             "air": _air_share(calibration, found),
         }
         parts |= {name: COVERAGE * share * found.moments.mean for name, share in shares.items()}
