@@ -14,11 +14,12 @@ from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
 from daq_app.problems import Caution
 from daq_app.sessions.corrected_history import Lines, with_lines
-from daq_app.sessions.corrections import KindCorrections
+from daq_app.sessions.corrections import Given, KindCorrections, by_name
+from daq_app.sessions.reader import Session
+from daq_app.sessions.schema import Header
 
 if TYPE_CHECKING:
     from daq_app.bench.bench import Bench, Simulation
-    from daq_app.sessions.reader import Session
 
 
 class Experiment(ABC, Generic[State]):
@@ -75,7 +76,7 @@ class Experiment(ABC, Generic[State]):
         """Says where today's analysis departs from the results that the run stored, and why."""
         return []
 
-    def revised_history(self, session: "Session", lines: Lines) -> History:
+    def revised_history(self, session: Session, lines: Lines) -> History:
         """The samples to analyse after a correction, with the channels that follow from others made anew."""
         return with_lines(session.history, lines)
 
@@ -153,3 +154,12 @@ class BenchExperiment(Experiment[State]):
     def obey(self, run: Run[State], name: str, argument: str) -> None:
         """One of `commands`, from the terminal's or the window's thread. May raise InputError."""
         run.send(name, argument)
+
+
+def apply_corrections(recorded: Experiment[State], corrections: Given) -> Experiment[State]:
+    """A released name, for corrections of the set-up alone. `Replay` applies those of every sort."""
+    empty = Session(Path(), Header(recorded.kind, recorded.setup), History(), (), {})
+    changes = recorded.corrections.fitting(by_name(corrections), recorded.title).changes(
+        recorded.setup, empty
+    )
+    return type(recorded)(recorded.setup | changes) if changes else recorded
