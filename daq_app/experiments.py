@@ -96,6 +96,7 @@ EXPERIMENTS = {
         },
         "exchanger_report:session_findings",
     ),
+    "procedure": Kind("own_procedure.experiment:OwnProcedure", "replay.log_screen:LogScreen"),
     "imported": Kind("sessions.plain_log:PlainLog", "replay.log_screen:LogScreen"),
 }
 

@@ -28,12 +28,14 @@ class Errands:
         while True:
             if not threading.main_thread().is_alive():  # the script has ended, and forgotten its bench
                 run.stop()
-            run.check()
             try:
-                if (entry := self._waiting.get(timeout=IDLE_S)) is None:
-                    return
+                entry = self._waiting.get(timeout=IDLE_S)
             except queue.Empty:
                 continue
+            finally:
+                run.check()
+            if entry is None:
+                return
             try:
                 entry[1].set_result(entry[0]())
             except InputError as refusal:

@@ -44,6 +44,7 @@ class Run(Generic[State]):
     def __init__(self, recorder: Recorder[State], clock: Clock, desk: Desk, in_window: bool = False) -> None:
         self.recorder, self.clock, self.desk = recorder, clock, desk
         self._in_window = in_window
+        self.was_stopped = False  # from outside, or by a failure; monitoring then still counts as finished
         self.started = False  # every instrument has connected
         self.validators: dict[str, Validator] = {}  # by channel; each reading passes its own
         # For a bench that is held over several runs.
@@ -73,6 +74,7 @@ class Run(Generic[State]):
 
     def stop(self) -> None:
         """Switch the outputs off now, whatever the procedure is doing. It never waits."""
+        self.was_stopped |= not self.stopping
         self._end(spared=())
 
     def fail(self, error: Exception) -> None:
@@ -80,6 +82,10 @@ class Run(Generic[State]):
         if not self.stopping:
             self._failure = error
             self.stop()
+
+    def add_note(self, text: str) -> None:
+        if text.strip():
+            self.recorder.emit("note", text=text.strip())
 
     def send(self, name: str, argument: Any = None) -> None:
         self._commands.append(Command(name, argument))
@@ -301,14 +307,14 @@ class Run(Generic[State]):
             raise Stopped
 
 
-def checked_output(stations: Sequence[Station], name: str, value: float) -> Station:
+def checked_output(stations: Sequence[Station], name: str, value: float | None) -> Station:
     """The station of the output with this name. Raises InputError unless the value is within its limits."""
     outputs = {station.output.name: (station, station.output) for station in stations if station.output}
     if name not in outputs:
         raise InputError(f"This bench has no output “{name}”. It has {', '.join(outputs) or 'none'}.")
     station, output = outputs[name]
     low, high = output.limits
-    if not (low <= value <= high or value == output.safe_value):
+    if value is not None and not (low <= value <= high or value == output.safe_value):
         raise InputError(
             f"{name}: {value:g} is outside its limits, {f'{low:g} to {high:g} {output.unit}'.strip()}."
         )

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from daq_app.api.files import export as export
     from daq_app.api.files import import_log as import_log
     from daq_app.api.files import report as report
+    from daq_app.api.own_bench import OwnBench as OwnBench
+    from daq_app.api.own_bench import open_bench as open_bench
     from daq_app.api.reading import analyse_session as analyse_session
     from daq_app.api.running import run as run
     from daq_app.plans.exchanger import Campaign as Campaign
@@ -41,6 +43,7 @@ _OFFERED = {
     "exchanger_reduce exchanger_steady export import_log report",
     "api.reading": "analyse_session",
     "api.attending": "Prompt RunError",
+    "api.own_bench": "OwnBench open_bench",
     "api.running": "run",
     "plans.exchanger": "Campaign Monitor",
     "plans.flow": "Calibrate Traverse Velocity",

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from contextlib import ExitStack
 from typing import Any, Self
 
@@ -55,26 +56,37 @@ class Attendant:
         self._live, self._on_result, self._on_prompt = live, on_result, on_prompt
         self._results: queue.SimpleQueue[Result] = queue.SimpleQueue()
         self._raised: BaseException | None = None
+        self._has_started = False
         self._in_callback = self._interrupted = self._nobody = False
         if on_result:
             live.run.recorder.on_result = self._results.put
 
-    def attend(self) -> Json:
-        """Runs it to its end, and returns its outcome."""
+    def attend(self, until: Future[Any] | None = None) -> Json:
+        """Runs it to its end, and returns its outcome.
+
+        With `until`, it leaves the run going once that is done.
+        """
         live, interrupts = self._live, list[int]()
         with ExitStack() as stack:
             if threading.current_thread() is threading.main_thread():  # no other may handle signals
                 interrupts = stack.enter_context(catching_interrupts(self._interrupt))
                 stack.enter_context(refusing_suspension(lambda: True))
-            live.start()
+            if not self._has_started:
+                self._has_started = True
+                live.start()
+            goes_on = False
             try:
-                while live.active:
+                while live.active and not goes_on:
                     self._hand_over()
-                    live.wait(REFRESH_S)
+                    wait([until], REFRESH_S) if until and not live.run.stopping else live.wait(REFRESH_S)
+                    goes_on = bool(until and until.done()) and not live.run.stopping
                 self._hand_over()
             finally:
-                live.interrupt(attended=False)
-                live.wait()
+                if not goes_on:
+                    live.interrupt(attended=False)
+                    live.wait()
+        if goes_on:
+            return {}
         ended = live.snapshot.status
         outcome = live.outcome() | ({} if live.run.started else {"session": None})
         to_do = [*ended.unsafe, *([shut_down_list(live.left_to_do)] if live.left_to_do else [])]

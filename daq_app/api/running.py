@@ -7,11 +7,12 @@ from typing import Any, Literal
 from warnings import warn
 
 from daq_app.api.attending import Attendant, OnPrompt
-from daq_app.plans.options import RunOptions, open_run
+from daq_app.plans.options import RunOptions, open_run, rehearse
 from daq_app.plans.plan import Plan
 from daq_app.plans.sharing import ShareOptions
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
+from daq_app.sessions.held_bench import HeldBench
 
 
 def run(
@@ -36,13 +37,28 @@ def run(
     Raises InputError before anything is switched on, and RunError for a run that fails. After that, an
     exception of a callback or Ctrl-C, the bench has been made safe and the session has been ended.
     """
+    options |= {"bench": bench, "out": out, "overwrite": overwrite, "speed": speed, "seed": seed}
+    return attend_plan(plan, options, on_result, on_prompt)
+
+
+def attend_plan(
+    plan: Plan,
+    options: dict[str, Any],
+    on_result: Callable[[Json], object] | None,
+    on_prompt: OnPrompt | None,
+    take_bench: Callable[[], HeldBench] | None = None,
+) -> Json:
+    """`take_bench` is called only for a plan that has passed its checks."""
     if not isinstance(plan, Plan):
         raise InputError(f"run takes a plan, such as Sweep(probe='S2'); got {repr(plan)[:60]}.")
     if not all(callable(each) for each in (on_result, on_prompt) if each is not None):
         raise InputError("on_result and on_prompt must be functions, such as print and input.")
     sharing = ShareOptions(**{key: options.pop(key, None) for key in ShareOptions.kinds()}).sharing()
-    options |= {"bench": bench, "out": out, "overwrite": overwrite, "speed": speed, "seed": seed}
-    live = open_run(plan, RunOptions(**options))
+    given = RunOptions(**options)
+    if take_bench:
+        rehearse(plan, given)
+    live = open_run(plan, given, held=take_bench() if take_bench else None)
+    live.run.keeps_on = take_bench is not None
     with ExitStack() as stack:
         if sharing:
             from daq_app.watch.sharing import Watcher

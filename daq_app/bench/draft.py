@@ -12,6 +12,7 @@ from tomlkit.items import Comment, Table, Whitespace
 from daq_app.bench.bench import parse_bench
 from daq_app.bench.file import (
     KINDS,
+    OUTPUT_NAMES,
     SIMULATED_PORT,
     WALL,
     BenchFile,
@@ -159,7 +160,7 @@ class Draft:
         if (driver := self.driver(role)) is was:
             return
         assert driver, "only drivers that load are offered"
-        kept = {"driver": True, "channels": self.is_sensor(role), "travel_mm": True}
+        kept = {"driver": True, "channels": self.is_sensor(role), "travel_mm": True, "limits": True}
         kept["port"] = issubclass(driver.settings_model(), PortSettings) and (
             not was or issubclass(was.settings_model(), PortSettings)
         )
@@ -198,6 +199,23 @@ class Draft:
         )
         self.put(role, {"driver": "typed"})
         return role
+
+    def addable_outputs(self) -> list[str]:
+        return [
+            name
+            for name in OUTPUT_NAMES
+            if self.kind == "exchanger" or name == "bath"
+            if name not in self.roles or self.is_sensor(name)
+        ]
+
+    def add_output(self, name: str) -> str:
+        """A sensor that is named after this flow gets another name."""
+        if name in self.roles:
+            table, other = self.table(name), self.add_sensor()
+            self.remove(name)
+            self.put(other, table)
+        self.put(name, {"driver": "delta-vfd" if name.endswith("_flow") else "julabo"})
+        return name
 
     def remove(self, role: str) -> None:
         self._load(self._without([role]))

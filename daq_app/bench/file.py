@@ -20,6 +20,7 @@ from drivers.signals import SIGNALS, ChannelSettings
 KINDS = ("cta", "exchanger")
 ACTUATORS: dict[str, Role] = {"setter": "setter", "tunnel": "tunnel", "traverse": "traverse"}
 JOBS: tuple[Role, ...] = ("traverse", "setter", "tunnel", "output", "sensor")
+OUTPUT_NAMES = ("heater", "hot_flow", "cold_flow", "bath")
 CHANNEL_UNITS = {
     "cta": {"current": "A", "air_temperature": "°C", "resistance": "Ω", "voltage": "V"},
     "exchanger": dict.fromkeys(("hot_in", "hot_out", "cold_in", "cold_out"), "°C")
@@ -133,9 +134,11 @@ def job_of(role: str, table: Mapping[str, Any]) -> Role:
         return (
             "sensor" if role == "traverse" and "channels" in table else ACTUATORS[role]
         )  # as files may have
-    name = str(table.get("driver"))
+    name, is_named_so = str(table.get("driver")), role in OUTPUT_NAMES and "channels" not in table
     with suppress(BrokenDriver):
-        if find_driver("output", name) and ("limits" in table or not find_driver("sensor", name)):
+        if find_driver("output", name) and (
+            "limits" in table or is_named_so or not find_driver("sensor", name)
+        ):
             return "output"
     return "sensor"
 

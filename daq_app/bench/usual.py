@@ -111,6 +111,19 @@ USUAL = {
         _thermometers("modbus", 0, scale=0.1),
         "modbus",
     ),
+    "automatic": UsualBench(
+        "exchanger",
+        "Rig that sets itself",
+        "HeatBench sets a thermostat and two pumps, so a campaign needs nobody. It must read both flows with "
+        "instruments. Remove what you go on working by hand.",
+        _thermometers("34970a", 101)
+        | {
+            "heater": {"driver": "lauda"},
+            "hot_flow": {"driver": "delta-vfd"},
+            "cold_flow": {"driver": "delta-vfd", "address": 2},
+        },
+        "automatic",
+    ),
 }
 # What a hot-wire bench may have besides, by table: its title, and the choices with the usual one first.
 EXTRAS: dict[str, tuple[str, dict[str, Table | None]]] = {

@@ -4,19 +4,21 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import typer
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from daq_app.acquisition.analysis import Snapshot
+from daq_app.acquisition.run import Run
 from daq_app.acquisition.status import Prompt, RunStatus
 from daq_app.cli.conventions import deliver, print_outcome, stderr
 from daq_app.presentation.notation import parse_number, shut_down_list
 from daq_app.problems import InputError
-from daq_app.sessions.experiment import Experiment
+from daq_app.sessions.experiment import BenchExperiment, Experiment
 from daq_app.sessions.live import LiveRun
 from daq_app.system.interrupts import catching_interrupts, refusing_suspension
 from daq_app.system.standard_input import unbuffered_input
@@ -60,74 +62,77 @@ class Narrator:
         self._bar.update(self._task, description=activity, completed=status.done, total=status.total or None)
 
 
-class _Keyboard:
-    """Typed lines answer the prompt, or are commands."""
+class Keyboard:
+    """Typed lines answer the prompt, or are commands. `more` commands have a line of help and an action."""
 
-    def __init__(self, live: LiveRun[Any]) -> None:
-        self._live = live
+    def __init__(self, more: Mapping[str, tuple[str, Callable[[], None]]] | None = None) -> None:
+        self._more = more or {}
         self._lines: queue.Queue[tuple[float, str] | None] = queue.Queue(MOST_WAITING_LINES)
         self._waiting: list[tuple[float, str]] = []  # with the times at which they came
         self._is_terminal = sys.stdin is not None and sys.stdin.isatty()
         self._asked: Prompt | None = None
-        self._ended = False
+        self._help, self._ended = "", False
         threading.Thread(target=self._read, daemon=True).start()
-        if self._is_terminal:
-            stderr.print(self._help(), style="dim")
 
-    def attend(self) -> bool:
+    def attend(self, run: Run[Any], experiment: BenchExperiment[Any] | None) -> bool:
         """Returns whether a prompt is waiting."""
-        desk = self._live.run.desk
-        prompt = next(iter(self._live.snapshot.status.prompts), None) if desk.attended else None
-        if prompt and prompt != self._asked:
+        helps = {"pause": "pause", "resume": "resume", "stop": "stop", "note": "note TEXT"}
+        helps |= (experiment.commands if experiment else {}) | {
+            word: each[0] for word, each in self._more.items()
+        }
+        if self._is_terminal and not self._help:
+            stderr.print(f"You can type: {'; '.join(helps.values())}", style="dim")
+        self._help = f"You can type: {'; '.join(helps.values())}"
+        prompt = next(iter(run.recorder.snapshot.status.prompts), None) if run.desk.attended else None
+        if prompt and prompt is not self._asked:
             hint = "press Enter when done" if prompt.unit is None else f"type the value in {prompt.unit}"
             stderr.print(f"{prompt.text} [{hint}]", style="bold")
         self._asked = prompt
-        if (line := self._next_line(prompt)) is not None:
+        if (line := self._next_line(run, prompt, helps)) is not None:
             try:
-                self._obey(line, prompt)
+                self._obey(run, experiment, line, prompt)
             except InputError as error:
                 stderr.print(str(error), style="red")
         elif prompt and self._ended:
-            desk.desert()
+            run.desk.desert()
         return prompt is not None
 
-    def _next_line(self, prompt: Prompt | None) -> str | None:
-        """Piped answers wait for their prompts. A command keeps its place in a script, but if it comes later
-        it passes them."""
+    def _next_line(self, run: Run[Any], prompt: Prompt | None, commands: Collection[str]) -> str | None:
+        """Piped answers wait for their prompts. A command keeps its place in a script, but passes them if
+        it comes later."""
         while len(self._waiting) < MOST_WAITING_LINES and not self._lines.empty():
             if entry := self._lines.get():
                 self._waiting.append(entry)
             else:
                 self._ended = True
-        if not (self._waiting and self._live.run.started):
+        if not (self._waiting and run.started):
             return None
-        answers_wait = self._live.run.desk.attended and not self._is_terminal
-        commands = {"pause", "resume", "stop", "note", *self._live.experiment.commands}
+        answers_wait = run.desk.attended and not self._is_terminal
         for index, (came_s, line) in enumerate(self._waiting):
             may_pass = not (index and answers_wait) or came_s > self._waiting[0][0] + AHEAD_S
             if may_pass and line.partition(" ")[0].lower() in commands:
                 return self._waiting.pop(index)[1]
         return self._waiting.pop(0)[1] if prompt or self._is_terminal else None
 
-    def _obey(self, line: str, prompt: Prompt | None) -> None:
-        run, experiment = self._live.run, self._live.experiment
+    def _obey(
+        self, run: Run[Any], experiment: BenchExperiment[Any] | None, line: str, prompt: Prompt | None
+    ) -> None:
         word, _, rest = line.partition(" ")
-        word = word.lower()
-        if action := {"pause": run.pause, "resume": run.unpause, "stop": run.stop}.get(word):
+        word, rest = word.lower(), rest.strip()
+        actions: dict[str, Callable[[], None]] = {
+            "pause": run.pause,
+            "resume": run.unpause,
+            "stop": run.stop,
+            "note": partial(run.add_note, rest),
+        }
+        if action := (actions | {word: each[1] for word, each in self._more.items()}).get(word):
             action()
-        elif word == "note":
-            self._live.add_note(rest)
-        elif word in experiment.commands:
-            experiment.obey(run, word, rest.strip())
+        elif experiment and word in experiment.commands:
+            experiment.obey(run, word, rest)
         elif prompt:
             run.desk.answer(prompt.number, None if prompt.unit is None else parse_number(line))
         elif line:
-            stderr.print(self._help())
-
-    def _help(self) -> str:
-        return "You can type: " + "; ".join(
-            ["pause", "resume", "stop", "note TEXT", *self._live.experiment.commands.values()]
-        )
+            stderr.print(self._help)
 
     def _read(self) -> None:
         with suppress(OSError, ValueError, AttributeError):
@@ -150,13 +155,15 @@ def run_in_terminal(live: LiveRun[Any], as_json: bool) -> None:
 
 def attend(live: LiveRun[Any]) -> Sequence[int]:
     """Run it to its end. Returns the statuses of the signals that were caught."""
-    narrator, keyboard = Narrator(live.experiment), _Keyboard(live)
+    narrator, keyboard = Narrator(live.experiment), Keyboard()
     with catching_interrupts(live.interrupt) as interrupts, refusing_suspension(lambda: True):
         live.start()
         try:
             while live.active:
                 narrator.show(live.snapshot)
-                narrator.show_bar(not keyboard.attend())  # it would draw over what is being typed
+                narrator.show_bar(
+                    not keyboard.attend(live.run, live.experiment)
+                )  # it would draw over what is being typed
                 live.wait(REFRESH_S)
         finally:
             live.interrupt(attended=False)

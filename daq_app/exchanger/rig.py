@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
@@ -200,6 +200,11 @@ class Rig(Section):
         """Every channel that the rig may have, with the unit in which it is recorded."""
         flows = dict.fromkeys(FLOW_CHANNELS, "l/h")
         return dict.fromkeys(self.thermometers, "°C") | flows | {HEATER_POWER: "W"}
+
+    def plant(self) -> dict[str, Any]:
+        """As a simulator takes it."""
+        wall = {"wall_conductivity_W_mK": self.geometry.wall_conductivity} if self.is_double_pipe else {}
+        return self.model_dump() | wall
 
     def with_campaign(self, **changes: object) -> "Rig":
         """The same rig with those values of its campaign replaced that are not None."""

@@ -28,8 +28,10 @@ from daq_app.system.outputs import begin_job
 from resources import resource_path
 
 if TYPE_CHECKING:
+    from daq_app.queues.running import QueueRun
     from daq_app.sessions.comparison import Comparison
     from daq_app.sessions.live import LiveRun
+    from daq_app.watch.sharing import Sharing
 
 
 def _spare_from_collection() -> None:
@@ -44,7 +46,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowTitle("HeatBench")
         self.setAcceptDrops(True)
-        self.live: LiveRun[Any] | None = None  # the newest run
+        self.live: LiveRun[Any] | QueueRun | None = None  # the newest
         self.question: QMessageBox | None = None
         self.notice = Notice()
         self.background = Background(self, self.notice.error)
@@ -65,7 +67,6 @@ class MainWindow(QMainWindow):
     def go_home(self) -> None:
         begin_job()
         page = StartPage()
-        page.page_wanted.connect(self.open_page)
         page.file_wanted.connect(self.open_file)
         page.session_wanted.connect(self.choose_session)
         page.log_wanted.connect(self.choose_log)
@@ -87,6 +88,8 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{title} – HeatBench" if title else "HeatBench")
         for signal, slot in (
             ("opened", self.show_run),
+            ("queue_opened", self.show_queue),
+            ("page_wanted", self.open_page),
             ("session_made", self.open_file),
             ("resume_wanted", self.resume),
         ):
@@ -109,6 +112,19 @@ class MainWindow(QMainWindow):
             lambda: self.notice.cautions(live.snapshot.status.warned) if live.active else None
         )
         warnings.start()
+
+    def show_queue(self, queue: "QueueRun", sharing: "Sharing | None" = None) -> None:
+        from daq_app.gui.queues.run_page import QueueRunPage
+
+        page = QueueRunPage(queue)
+        page.ended.connect(self._run_ended)
+        self.show_page(page, queue.folder.name)
+        self.live = queue
+        self._allow_leaving(False)
+        _spare_from_collection()
+        page.start()
+        if sharing:
+            page.share_button.open_dialog(sharing=sharing)
 
     def show_replay(self, comparison: "Comparison", speed: float | None = None) -> None:
         """Plays from the start at `speed` or, without one, shows the end."""

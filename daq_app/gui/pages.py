@@ -9,6 +9,7 @@ PAGES = {key: page for kind in EXPERIMENTS.values() for key, page in kind.pages.
     "rig": PageEntry(EXCHANGER, "Describe a rig", "exchanger.rig_form.page:RigPage"),
     "steady": PageEntry(EXCHANGER, "Find steady periods in a log", "exchanger.steady.page:SteadyPage"),
     "fit": PageEntry(EXCHANGER, "Fit film coefficients", "exchanger.fit.page:FitPage"),
+    "queue": PageEntry(TOOLS, "Queue of runs", "queues.page:QueuePage"),
     "foil": PageEntry(TOOLS, "Heated foil", "foil.page:FoilPage"),
     "plate": PageEntry(TOOLS, "Plate sensor", "plate.page:PlatePage"),
 }

@@ -82,9 +82,10 @@ class RunPage(QWidget):
     session_made = Signal(object)
     resume_wanted = Signal(object)
 
-    def __init__(self, live: LiveRun[Any]) -> None:
+    def __init__(self, live: LiveRun[Any], in_queue: bool = False) -> None:
+        """A queue has its own buttons for stopping and sharing."""
         super().__init__()
-        self.live = live
+        self.live, self._in_queue = live, in_queue
         self.notice = Notice()
         self.screen_widget = make_screen(live.experiment, live.history, live)
         self.pause_button = button("&Pause", self._toggle_pause)
@@ -112,12 +113,18 @@ class RunPage(QWidget):
         for widget in afterwards:
             widget.hide()
 
+        for widget in (self.share_button, self.stop_button) if in_queue else ():
+            widget.hide()
+
         self._timer = QTimer(self, interval=self.screen_widget.frame_ms, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.refresh)
         self._end_shown = False
 
     def start(self) -> None:
         self.live.start()
+        self.follow()
+
+    def follow(self) -> None:
         self._timer.start()
 
     def refresh(self) -> None:
@@ -137,8 +144,8 @@ class RunPage(QWidget):
         self.stop_button.setEnabled(False)
         self.note_field.hide()
         self._place.setText(f"Saved as {self.live.path}" if kept else "Nothing was recorded.")
-        self.resume_button.setVisible(kept and status.phase != "finished")
-        self.replay_button.setVisible(kept)
+        self.resume_button.setVisible(kept and status.phase != "finished" and not self._in_queue)
+        self.replay_button.setVisible(kept and not self._in_queue)
         self.share_button.setEnabled(kept)
         self.actions_box.setVisible(kept)
         if status.unsafe:

@@ -12,10 +12,12 @@ from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.option_fields import OptionFields
+from daq_app.gui.queues.kept import keep_entries, kept_entries
 from daq_app.gui.remembered import last_bench, remember_bench
 from daq_app.plans.options import RunOptions, open_run
 from daq_app.plans.plan import Plan
 from daq_app.problems import InputError
+from daq_app.queues.entries import OF_THE_QUEUE, Entry
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
 
@@ -31,6 +33,7 @@ SPEEDS = {
 
 class SetupPage(QWidget):
     opened = Signal(object)  # a LiveRun that has not started
+    page_wanted = Signal(str)
 
     def __init__(self, title: str, introduction: str, model: type[Plan], *lines: str) -> None:
         """Each of `lines` names fields that stand side by side.
@@ -50,14 +53,18 @@ class SetupPage(QWidget):
         self.options.recall_labels()
         self.notice = Notice()
         self.start_button = button("&Start", self._start, primary=True)
+        self.queue_button = button("Add to &queue", self._add_to_queue)
+        self._open_queue = button("Open the queue", lambda: self.page_wanted.emit("queue"))
+        self._open_queue.hide()
         self.background = Background(self, self._refuse)
 
         self.form = _arranged(self.fields, *lines)
         groups = [QGroupBox("Plan"), QGroupBox("Bench and record")]
         groups[0].setLayout(self.form)
         groups[1].setLayout(_arranged(self.options, "bench", "out", "title operator tag", "speed seed"))
-        last_row = row((self.notice, 1))
-        last_row.addWidget(self.start_button, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
+        last_row = row((self.notice, 100), None)
+        for each in (self._open_queue, self.queue_button, self.start_button):
+            last_row.addWidget(each, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
         content = panel(
             column(
                 Heading(title),
@@ -94,6 +101,18 @@ class SetupPage(QWidget):
         self.start_button.setEnabled(False)
         self.notice.info("Opening the bench…")
         self.background.run(lambda: open_run(plan, options, in_window=True), self.opened.emit)
+
+    def _add_to_queue(self) -> None:
+        try:
+            plan, options = self.plan(), self.run_options()
+            own = {key: value for key, value in options.table().items() if key not in OF_THE_QUEUE}
+            keep_entries(entries := [*kept_entries(), Entry(plan, own)])
+        except InputError as error:
+            self._refuse(str(error))
+            return
+        remember_bench(plan.bench_kind, options.bench)
+        self.notice.info(f"Added to the queue, as entry {len(entries)}.")
+        self._open_queue.show()
 
     def _refuse(self, message: str) -> None:
         self.notice.error(

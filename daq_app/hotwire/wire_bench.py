@@ -51,6 +51,7 @@ class WireBench:
         self.run, self.bench, self.setter, self.tunnel = run, bench, bench.setter, bench.tunnel
         self.guard = WireGuard(run, bench.setter, probe)
         self._settling, self._on_pause = settling, on_pause
+        self._on_file = probe
         self.probe = probe  # with the measured R0, once there is one
         self.velocity_m_s: float | None = None
         self.held_ohm: float | None = None  # leads included; None in standby
@@ -85,11 +86,16 @@ class WireBench:
         self._first_air_K = air_K
         if total_ohm is not None and not self.bench.simulation and self.run.station_of(AIR):
             note_measured(self.run.recorder, on_file, total_ohm, air_K)
+        self.check_overheat(max(overheats), air_K)
+
+    def check_overheat(self, overheat: float, air_K: float | None = None) -> None:
+        """Raises RunFailed unless the wire may take it, with the air and the cold resistance as measured."""
+        air_K, excess = air_K or self.air_K, self.probe.r0_ohm / self._on_file.r0_ohm
         try:  # an excess may lie in the leads, and would then go into the wire's temperature
-            on_file.check_overheats((1 + (max(overheats) - 1) * max(excess, 1.0),), air_K)
+            self._on_file.check_overheats((1 + (overheat - 1) * max(excess, 1.0),), air_K)
         except InputError as error:
             raise RunFailed(f"With the air and the cold resistance as measured: {error}") from error
-        self.guard.check(max(overheats) * self.probe.cold_resistance(air_K) + self.probe.lead_resistance_ohm)
+        self.guard.check(overheat * self.probe.cold_resistance(air_K) + self.probe.lead_resistance_ohm)
 
     def prepare_at(self, overheat: float, calibrated: Conditions | None) -> None:
         """Keep the wire at a calibration's resistance, or its wire temperature, or `overheat` in this air."""

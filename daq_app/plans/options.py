@@ -78,6 +78,7 @@ class Rehearsal(NamedTuple):
     speed: float  # by which `plan.estimated_s` is to be divided for wall time
     work_by_hand: list[str]
     warnings: list[Caution]
+    plant: dict[str, Any]  # the probe or the rig
 
 
 def rehearse(plan: Plan, options: RunOptions, bench: "BenchFile | None" = None) -> Rehearsal:
@@ -90,4 +91,6 @@ def rehearse(plan: Plan, options: RunOptions, bench: "BenchFile | None" = None) 
     check_kind(bench, experiment.bench_kind)
     with rehearsed(experiment, bench) as opened:
         speed = speed_on(bench, settings.speed, experiment.simulated_speed)
-        return Rehearsal(speed, experiment.work_by_hand(opened), experiment.warnings_before(opened))
+        return Rehearsal(
+            speed, experiment.work_by_hand(opened), experiment.warnings_before(opened), experiment.plant()
+        )

@@ -6,6 +6,7 @@ Between them, what was left on stays under its interlocks.
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from daq_app.acquisition.recorder import Recorder, StorageError
 from daq_app.acquisition.records import Array, Event, Result, Stream
 from daq_app.acquisition.run import Run
 from daq_app.acquisition.status import RunStatus
-from daq_app.bench.bench import Bench, BenchFile, Nobody
+from daq_app.bench.bench import Bench, BenchFile, Nobody, open_bench
 from daq_app.bench.stations import wire_limits
 from daq_app.sessions.custody import Custody
 from daq_app.sessions.experiment import BenchExperiment
@@ -65,7 +66,7 @@ class Interlude:
         held.hand_to(self.run)
         bench = held.bench
         self.run.desk.stand_in = bench.simulation.respond if bench and bench.simulation else lambda _: None
-        stations = [each for each in bench.stations if each.role in held.identities] if bench else []
+        stations = [each for each in bench.stations if each.instrument is not bench.traverse] if bench else []
         self._thread = threading.Thread(target=self.run.execute, args=(stations, procedure))
         self._thread.start()
 
@@ -147,7 +148,13 @@ class HeldBench:
             self, speed, run.desk.attended, lambda run: experiment.keep_watch(run, bench)
         )
 
-    def pause_between_runs(self, speed: float, attended: bool) -> Interlude:
+    def pause_between_runs(self, speed: float, attended: bool, connected: Path | None = None) -> Interlude:
+        """To set an output, the bench must be `connected`, in the name of this file."""
+        if connected and not self.bench and not self.end_interlude():
+            self.bench = open_bench(self.file, operator=self, now=self.now, seed=0, plant={})
+            self._plant = {}
+            with suppress(OSError):  # the next run warns of it
+                self.custody.remember(self.bench, connected)
         self.interlude = self.interlude or Interlude(self, speed, attended, lambda run: None)
         return self.interlude
 
@@ -157,6 +164,7 @@ class HeldBench:
         if not interlude:
             return None
         status = interlude.end()
+        self.identities = dict(status.identities)
         if self.bench and not interlude.run.left_on:
             self.custody.settle(status.unsafe_roles)
             self.bench.close()

@@ -67,7 +67,7 @@ class LiveRun(Generic[State]):
         held: HeldBench | None = None,
     ) -> None:
         self.experiment = experiment
-        self._is_new = resuming is None
+        self._is_new, self._is_alone = resuming is None, held is None  # a queue waits for no review
         experiment.check_plan()
         whole_file = held.file if held else bench_file_for(experiment, settings, resuming)
         check_kind(whole_file, experiment.bench_kind)
@@ -157,8 +157,7 @@ class LiveRun(Generic[State]):
             self.run.desk.desert()
 
     def add_note(self, text: str) -> None:
-        if text.strip():
-            self.run.recorder.emit("note", text=text.strip())
+        self.run.add_note(text)
 
     def outcome(self) -> Json:
         if amended := self._amended():
@@ -202,7 +201,7 @@ class LiveRun(Generic[State]):
             self._writer, clock, self.experiment, Replay(before, self.experiment, as_recorded=True).final
         )
         desk = Desk(recorder, attended=in_window or not self.simulated)
-        self.run = Run(recorder, clock, desk, in_window)
+        self.run = Run(recorder, clock, desk, in_window and self._is_alone)
         held, seed, plant = self._held, before.header.seed, self.experiment.plant()
         opening = partial(open_bench, held.file, operator=held, now=held.now, seed=seed, plant=plant)
         self.bench = held.bench_for(self.run, plant, seed, opening)

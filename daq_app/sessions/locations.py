@@ -16,6 +16,8 @@ from daq_app.system.folders import sessions_folder
 _NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "9p", "afs", "ceph", "fuse.sshfs", "fuse.gvfs")
 _WINDOWS_REMOTE_DRIVE = 4
 
+QUEUE_JOURNAL = "queue.journal"  # in a queue's folder
+
 
 def default_session_path(kind: str) -> Path:
     stem = f"{kind}_{datetime.now():%Y-%m-%d_%H%M%S}"

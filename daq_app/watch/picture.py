@@ -15,6 +15,7 @@ from daq_app.presentation.views import Figure
 from daq_app.reports.export import flat_cells, marked, result_sheets
 from daq_app.reports.traces import trace_figures
 from daq_app.sessions.comparison import Comparison
+from daq_app.sessions.locations import QUEUE_JOURNAL
 from daq_app.tables.writing import csv_bytes
 from daq_app.watch.follower import Follower
 from daq_app.watch.privacy import Censor
@@ -29,12 +30,21 @@ class Picture:
     """All that it gives has passed the censor."""
 
     def __init__(self, path: Path) -> None:
-        self.follower = Follower(path)
+        """Of a session, or of a queue's folder: that shows the queue's newest run."""
+        self._queue = Follower(path / QUEUE_JOURNAL) if path.is_dir() else None
+        self.follower = self._queue or Follower(path)
         self._censored_for: object = None
         self._main: tuple[object, Json] = (self, {})  # with the analysis that it belongs to
         self.catch_up()
 
     def catch_up(self) -> None:
+        if queue := self._queue:
+            queue.catch_up()
+            name = next(
+                (each.data["session"] for each in reversed(queue.events) if each.kind == "run_begun"), ""
+            )
+            if name not in ("", self.follower.path.name) and (path := queue.path.with_name(name)).exists():
+                self.follower = Follower(path)
         follower = self.follower
         follower.catch_up()
         if (
@@ -68,6 +78,8 @@ class Picture:
             steadiness := follower.experiment.steadiness(analysis, follower.history, follower.time_s)
         ):
             found |= {"steady": steadiness.steady, "steadiness": f"{steadiness.verdict}. {steadiness.detail}"}
+        if self._queue:
+            found |= _queue_status(self._queue, follower)
         if self._main[0] is not analysis:
             self._main = analysis, _main_result(follower)
         return self._public(found | self._main[1])
@@ -133,6 +145,29 @@ class Picture:
     def _public(self, values: Json) -> Json:
         public: Json = self._censor(jsonable(values))
         return public
+
+
+def _queue_status(queue: Follower, newest: Follower) -> Json:
+    """While a run goes on, it speaks for itself. Between runs and at the end, the queue does."""
+    status = queue.snapshot.status
+    place = f"Queue, entry {status.done + 1} of {status.total}" if status.total else "Queue"
+    found = {
+        "title": place if newest is queue else f"{place}: {newest.experiment.title}",
+        "queue_done": status.done,
+        "queue_total": status.total,
+    }
+    if newest is not queue and newest.life != "ended" and queue.life != "ended":
+        return found
+    is_alive = queue.life in ("live", "quiet")  # a wait records nothing
+    return found | {
+        "life": "live" if is_alive else queue.life,
+        "age_s": 0.0 if is_alive else round(queue.age_s, 1),
+        "phase": status.phase,
+        "action": _action(queue),
+        "prompt": -status.prompts[0].number if status.prompts else None,
+        "done": status.total if status.phase == "finished" else status.done,
+        "total": status.total,
+    }
 
 
 def _action(follower: Follower) -> str:

@@ -44,7 +44,9 @@ class Publisher:
             return False
         if self._served != self._connections:  # a broker that restarted has forgotten what it retained
             self._served, self._status_due = self._connections, 0.0
-            self._sent = {topic: made for topic, made in self._sent.items() if topic.startswith("passed/")}
+            self._sent = {
+                topic: made for topic, made in self._sent.items() if topic.startswith(("passed/", "run"))
+            }
         self._send_status()
         self._send_readings()
         self._send_alarms()
@@ -81,6 +83,8 @@ class Publisher:
 
     def _send_alarms(self) -> None:
         events = self._picture.follower.events
+        if self._is_new("run", self._run()):  # the next of a queue
+            self._next_event = 0
         for event in events[self._next_event :]:
             if event.kind in ("alarm", "alarm_cleared"):
                 self._send("alarms", self._picture.alarm(event) | self._run(), retain=False)
@@ -88,7 +92,7 @@ class Publisher:
 
     def _send_results(self) -> None:
         follower = self._picture.follower
-        if not self._is_new("results", follower.version):
+        if not self._is_new("results", (self._run(), follower.version)):
             return
         for number, (key, data) in enumerate(follower.results.items()):
             retain = number < MOST_RETAINED_RESULTS

@@ -43,7 +43,7 @@ def watch_session(path: Path, sharing: Sharing, stop: threading.Event, ready: Re
 
     with ExitStack() as stack:
         if publisher:
-            stack.callback(lambda: publisher.close(abandoned=picture.follower.life in ("live", "quiet")))
+            stack.callback(lambda: publisher.close(abandoned=picture.status()["life"] in ("live", "quiet")))
         server = Server(site.pages, sharing.port, sharing.lan) if sharing.page else None
         if server:
             stack.callback(server.close)

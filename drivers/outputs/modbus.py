@@ -27,7 +27,9 @@ class ControllerSettings(OutputSettings, ModbusSettings):
         "is 26.",
     )
     switch_register: Register | None = Field(
-        None, title="Register that switches it", description="Without one, safe_value alone makes it safe."
+        None,
+        title="Register that switches it",
+        description="Without one, only the safe set-point makes it safe.",
     )
     on_value: Register = Field(1, title="Value for on", description="Of the register that switches it.")
     off_value: Register = Field(0, title="Value for off", description="Of the register that switches it.")

@@ -81,14 +81,14 @@ class Fan:
 class Pump:
     def __init__(self, controls: RigControls, flow: str) -> None:
         self._controls, self._flow = controls, flow
-        controls.drive(flow, 0.0)
 
     def drive(self, hertz: float) -> None:
         self._controls.catch_up()
         self._controls.drive(self._flow, hertz / PUMP_FULL_HZ)
 
     def output_Hz(self) -> float:
-        return self._controls.speeds[self._flow] * PUMP_FULL_HZ
+        """A drive that nobody has asked for is not wired: its pump is worked by hand."""
+        return self._controls.speeds.setdefault(self._flow, 0.0) * PUMP_FULL_HZ
 
 
 class FanDrive(Unit):

@@ -21,7 +21,9 @@ commands = typer.Typer()
 @plan_command(commands, serving="sharing:Serving")
 def watch(
     serving: "Serving",
-    session: Annotated[Path | None, typer.Argument(help="A session, which may still be recording.")] = None,
+    session: Annotated[
+        Path | None, typer.Argument(help="A session or a queue's folder, which may still be recording.")
+    ] = None,
     broker: Annotated[
         str | None, typer.Option(metavar="mqtt://HOST:PORT", help="Show every rig on this broker instead.")
     ] = None,

@@ -26,6 +26,7 @@ class HeaterInterlock:
     def __init__(self, run: Run[Any], heater: OutputAdapter, rig: Rig) -> None:
         self._run, self._heater, self._limits = run, heater, rig.alarms
         self.wanted_C = heater.set_point  # the run before may have left it on
+        self.circulates: bool = heater.driver.settings.circulates
         self.changed_s = -math.inf  # when the interlock last switched it, or held it off
         self._may_be_on = True  # so may a run that was killed
         self._values: dict[str, float] = {}
@@ -63,7 +64,7 @@ class HeaterInterlock:
     def heat(self, celsius: float, wait: Callable[[], object]) -> None:
         """Once the flows are confirmed. `wait` lets about a second pass."""
         run, start_s = self._run, self._run.clock.now()
-        if self._heater.driver.settings.circulates and self.wanted_C is None:
+        if self.circulates and self.wanted_C is None:
             self._circulating_s = start_s + CIRCULATING_S
             self._switch_on(self._heater.driver.settings.limits[0])
         for name in self.typed if self.wanted_C is None else ():

@@ -96,6 +96,31 @@ class RigOutputs:
                     raise RunFailed(why)
                 self._run.recorder.warn(Caution("flow_not_reached", why))
 
+    def reach_exactly(self, name: str, flow_l_h: float) -> None:
+        """Raises InputError, with the pump as it was, if this flow cannot be had."""
+        setter, least_l_h = self.flows[name], self._rig.alarms.least_flow_l_h
+        if not flow_l_h > least_l_h:
+            raise InputError(
+                f"{name}: {flow_l_h:g} l/h is not above the alarm limit least_flow_l_h, {least_l_h:g} l/h."
+            )
+        before = setter.pump.set_point
+        if why := setter.reach(flow_l_h, self._wait):
+            if before is None:
+                self._run.command(setter.pump, setter.pump.make_safe)
+            else:
+                self._run.set_output(name, before)
+            raise InputError(why)
+
+    def check_heating(self, celsius: float) -> None:
+        assert self.heater
+        if celsius >= (limit_C := self._rig.alarms.too_hot_C):
+            raise InputError(
+                f"heater: {celsius:g} °C is not below the alarm limit too_hot_C, {limit_C:g} °C."
+            )
+        self._wait()  # for fresh readings
+        if (cause := self.heater.cause) and not self.heater.circulates:
+            raise InputError(f"The heater is not switched on. {cause}")
+
     def heat(self, celsius: float) -> None:
         if self.heater and self.heater.wanted_C != celsius:
             if not (self.is_heating or self._run.station_of("hot_flow")):

@@ -134,9 +134,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         return events
 
     def plant(self) -> dict[str, Any]:
-        rig = self.plan.rig
-        wall = {"wall_conductivity_W_mK": rig.geometry.wall_conductivity} if rig.is_double_pipe else {}
-        return rig.model_dump() | wall
+        return self.plan.rig.plant()
 
     def check_plan(self) -> None:
         rig = self.plan.rig

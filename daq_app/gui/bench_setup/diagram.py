@@ -10,7 +10,7 @@ from daq_app.bench.draft import Draft
 from daq_app.bench.file import unit_of
 from daq_app.bench.usual import AIR
 from daq_app.gui.bench_setup.connections import connection_of
-from daq_app.gui.bench_setup.wording import channel_title
+from daq_app.gui.bench_setup.wording import OUTPUTS, channel_title
 from daq_app.gui.kit import theme
 
 WIRE, DATA = "Hot wire", "data cable"
@@ -29,6 +29,7 @@ _KINDS = {
     "fan_drives": ("Fan drive", "RS-485"),
 }
 _CABLES = {"lan": "LAN", "usb": "USB", "gpib": "GPIB"}
+_PLACES = {"heater": "Hot stream", "hot_flow": "Hot stream", "cold_flow": "Cold stream"}
 _BY_EYE = {"A": "Ammeter", "°C": "Thermometers", "l/h": "Rotameters"}
 
 
@@ -44,8 +45,13 @@ class Box:
 
 def boxes_of(draft: Draft) -> list[Box]:
     roles = [role for role in draft.roles if not draft.is_idle(role)]
+    outputs = [
+        replace(_instrument(draft, role, OUTPUTS.get(role, role)), target=_PLACES.get(role, "Rig"))
+        for role in roles
+        if draft.job(role) == "output"
+    ]
     if draft.kind != "cta":
-        return [_sensor(draft, role) for role in roles]
+        return [*(_sensor(draft, role) for role in roles if draft.is_sensor(role)), *outputs]
     reader = draft.reader_of("current")
     boxes = _wire_circuit(draft, reader) if "setter" in roles else []
     boxes += [_sensor(draft, role) for role in roles if draft.is_sensor(role) and role != reader]
@@ -53,7 +59,7 @@ def boxes_of(draft: Draft) -> list[Box]:
         if role in roles and not draft.is_sensor(role):
             box = _instrument(draft, role, name)
             boxes.append(replace(box, name=name if box.name == "CTA" else box.name, target=target))
-    return boxes
+    return boxes + outputs
 
 
 def _instrument(draft: Draft, role: str, otherwise: str) -> Box:

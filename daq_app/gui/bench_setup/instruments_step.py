@@ -1,10 +1,11 @@
 """The second step: each instrument's model, connection and channels."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 
 from daq_app.bench.check import Check
 from daq_app.bench.draft import Draft
@@ -12,7 +13,7 @@ from daq_app.bench.file import Polling
 from daq_app.gui.bench_setup.channel_panel import ChannelPanel
 from daq_app.gui.bench_setup.key_form import KeyForm
 from daq_app.gui.bench_setup.parts import MARKS, Choice, FormArea
-from daq_app.gui.bench_setup.wording import instrument_title, model_title
+from daq_app.gui.bench_setup.wording import OUTPUTS, instrument_title, model_title
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, form, row
@@ -60,7 +61,10 @@ class InstrumentsStep(QWidget):
         self.test_button = button("&Test this instrument", self.test_wanted.emit)
         self.remove_button = button("&Remove", self.remove)
         self._verdicts: Mapping[str, str] = {}
-        left = column(self.role_list, row(button("&Add", self.add), self.remove_button))
+        self.output_button, self._outputs = QPushButton("Add an &output"), QMenu(self)
+        self.output_button.setToolTip("Something that HeatBench sets: a heater, a pump or a bath")
+        self.output_button.setMenu(self._outputs)
+        left = column(self.role_list, row(button("&Add", self.add), self.remove_button), self.output_button)
         middle = column(form(("&Model", self.driver_box)), (self._settings, 1), row(self.test_button, None))
         layout = row(left, (middle, 6), (self.channels, 5))
         layout.setSpacing(12)
@@ -78,6 +82,10 @@ class InstrumentsStep(QWidget):
         self.role_list.addItems(draft.roles)
         self.role_list.setCurrentRow(draft.roles.index(role) if role in draft.roles else 0)
         self.role_list.blockSignals(False)
+        self._outputs.clear()
+        for name in draft.addable_outputs():
+            self._outputs.addAction(OUTPUTS[name], partial(self.add, name))
+        self.output_button.setEnabled(not self._outputs.isEmpty())
         self._show_role()
 
     def choose(self, role: str) -> None:
@@ -89,8 +97,8 @@ class InstrumentsStep(QWidget):
             self.show_draft(self._draft, role)
             self._edited()
 
-    def add(self) -> None:
-        self.show_draft(self._draft, self._draft.add_sensor())
+    def add(self, output: str | None = None) -> None:
+        self.show_draft(self._draft, self._draft.add_output(output) if output else self._draft.add_sensor())
         self._edited()
         self.driver_box.setFocus()
 

@@ -19,7 +19,7 @@ from drivers.modbus_inputs import RegisterSettings
 from drivers.settings import ModbusSettings, PortSettings
 from drivers.signals import SIGNALS, ChannelSettings
 
-LINE_ENDS = {"LF": "\n", "CR": "\r", "CR LF": "\r\n"}
+LINE_ENDS = {"LF": "\n", "CR": "\r", "CR LF": "\r\n", "Space CR LF": " \r\n"}
 # Besides the required keys, these are in sight: a first run is likely to depend on them.
 IN_SIGHT = frozenset(
     {
@@ -27,6 +27,7 @@ IN_SIGHT = frozenset(
         *("ask_cold_resistance", "operate", "acknowledge", "four_wire", "max_current_A", "full_scale_Hz"),
         *("device", "range_V", "terminal", "differential", "axis", "reference_mm", "reverse", "ask_position"),
         *("input", "signal", "thermocouple", "unit", "reset", "vertical"),
+        *("output", "volts_per_unit", "counts_per_unit", "switch_register", "watchdog_s", "circulates"),
     }
 )
 STRAY = "This instrument has no such setting. Empty the field to remove it."

@@ -14,6 +14,12 @@ from drivers.signals import ChannelSettings
 
 RIGS = {"cta": "Hot wire", "exchanger": "Heat exchanger"}
 _JOBS = {"setter": "Wire heating", "tunnel": "Fan", "traverse": "Traverse"}
+OUTPUTS = {
+    "heater": "Heater or thermostat",
+    "hot_flow": "Hot pump or valve",
+    "cold_flow": "Cold pump or valve",
+    "bath": "Bath",
+}
 _CHANNELS = {"current": "Wire current", "resistance": "Wire resistance", "voltage": "Bridge voltage"}
 _GROUPS = {"°C": "temperatures", "l/h": "flows"}
 _TITLES = {"interval_s": "Time between readings (s)"}
@@ -77,7 +83,7 @@ def model_title(draft: Draft, role: str) -> str:
 
 def _purpose(draft: Draft, role: str) -> str:
     if not draft.is_sensor(role):
-        return _JOBS[role]
+        return (_JOBS | OUTPUTS).get(role) or channel_title(role)
     names = list(draft.channels(role))
     if len(names) == 1 or "current" in names:
         return channel_title("current" if "current" in names else names[0])

@@ -169,7 +169,7 @@ class _Registers(Device):
             if not self.stream.running:
                 raise Refused(2620)
             self.stream.stop()
-        elif self.stream.running and address != FLASH_POINTER:
+        elif self.stream.running and address not in (FLASH_POINTER, *IN_FLASH):
             raise Refused(2605)
         elif address == ENABLE:
             inputs = {2 * n: (self._range(n), int(self._values[NEGATIVES + n])) for n in range(INPUTS)}

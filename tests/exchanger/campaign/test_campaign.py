@@ -36,7 +36,7 @@ def test_the_manuals_campaign_over_the_wire(heatbench, path):
     ("options", "words"),
     [
         (["--tolerance", "0"], "tolerance"),
-        (["--cold-flows", "200,-5"], "cold_flows_l_h"),
+        (["--cold-flows", "200,-5"], "--cold-flows"),
         (["--hot-flows", "10"], "least_flow_l_h"),
         (["--heater", "120"], "too_hot_C"),
     ],

@@ -253,7 +253,9 @@ def test_every_driver_has_all_its_keys_in_plain_words_and_fits_the_screen(large_
     dialog = shown(qtbot)
     dialog.choice.extras["traverse"].setCurrentText("Moved by hand")
     for job, names in BUILT_IN.items():
-        role = "current" if job == "sensor" else job
+        role = {"sensor": "current", "output": "bath"}.get(job, job)
+        if job == "output":
+            dialog.instruments.add(role)
         for name in names:
             keys = {key.partition(".")[0] for key in fields(dialog, role, name)}
             assert keys >= dialog.draft.driver(role).settings_model().model_fields.keys()

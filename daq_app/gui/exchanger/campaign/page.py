@@ -26,6 +26,7 @@ class ExchangerSetupPage(SetupPage):
             "heater duty",
             "hot_flow tolerance",
             "cold_flow slowest",
+            "heaters",
             "start_up zeroing",
         )
         super().__init__("Run or monitor an exchanger", introduction, Campaign, "rig", *lines)

@@ -1,0 +1,3 @@
+"""Making a queue, and following it."""
+
+HELP_TOPIC = "queue"

@@ -1,0 +1,158 @@
+"""The page on which a queue is put together, checked and started."""
+
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
+
+from daq_app.bench.draft import write_whole
+from daq_app.gui.kit.fields import button, choose_file, choose_new_file
+from daq_app.gui.kit.labels import Heading, Label, Notice
+from daq_app.gui.kit.layouts import column, form, row
+from daq_app.gui.kit.tasks import Background
+from daq_app.gui.option_fields import OptionFields
+from daq_app.gui.queues.editor import QueueEditor
+from daq_app.gui.queues.kept import keep_entries, kept_entries
+from daq_app.gui.remembered import last_bench
+from daq_app.gui.setup_page import SPEEDS
+from daq_app.plans.options import RunOptions
+from daq_app.plans.plan import Plan
+from daq_app.problems import InputError
+from daq_app.queues.entries import Entry, queue_text, read_queue
+from daq_app.queues.results import outlook, queue_table
+from daq_app.queues.running import COPY, QueueRun
+from daq_app.system.folders import sessions_folder
+
+FILES = "Queues (*.toml);;All files (*)"
+INTRODUCTION = (
+    "The entries run one after the other on one bench, each run into a session of its own. "
+    "Add them here, or with “Add to queue” on any run's page."
+)
+
+
+class QueuePage(QWidget):
+    queue_opened = Signal(object)  # a QueueRun that has not started
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.editor, self.notice, self.outlook = QueueEditor(self.set_entries), Notice(), Label(wrap=True)
+        self.background = Background(self, self._refuse)
+        self.options = OptionFields(RunOptions, "bench")
+        self.speed_box = self.options.widgets["speed"] = QComboBox()
+        for words, speed in SPEEDS.items():
+            self.speed_box.addItem(words, speed)
+        self.folder_field = QLineEdit(f"queue_{datetime.now():%Y-%m-%d_%H%M}")
+        self.folder_field.setToolTip(f"A new folder in {sessions_folder()}, or a whole path")
+        self.start_button = button("&Start the queue", self._start, primary=True)
+        files = row(
+            button("&Open…", self._choose_file),
+            button("Sa&ve…", self._save),
+            button("Clear", lambda: self.set_entries([])),
+            button("Resume a &queue…", self._choose_folder),
+            None,
+            self.start_button,
+        )
+        fields = form(
+            *self.options.rows("bench"), ("&Folder", self.folder_field), *self.options.rows("speed")
+        )
+        layout = column(
+            Heading("Queue of runs"),
+            Label(INTRODUCTION, wrap=True),
+            (self.editor, 1),
+            self.outlook,
+            self.notice,
+            fields,
+            files,
+        )
+        layout.setContentsMargins(12, 12, 12, 12)
+        self.setLayout(layout)
+        try:
+            entries = kept_entries()
+        except InputError as error:
+            self.notice.error(error)
+            entries = []
+        kinds = [entry.task.bench_kind for entry in entries if isinstance(entry.task, Plan)]
+        self.options["bench"].set_path(last_bench(kinds[0]) if kinds else None)
+        self.options.changed.connect(self._check)
+        self._show(entries)
+
+    def set_entries(self, entries: list[Entry]) -> None:
+        keep_entries(entries)
+        self.notice.dismiss()
+        self._show(entries)
+
+    def open_file(self, path: Path) -> None:
+        try:
+            self.set_entries(read_queue(path))
+        except InputError as error:
+            self.notice.error(error)
+
+    def resume(self, folder: Path) -> None:
+        self._open(lambda: read_queue(folder / COPY), folder, resume=True)
+
+    def _show(self, entries: list[Entry]) -> None:
+        self.editor.show_entries(entries)
+        self._check()
+
+    def _queue(
+        self, entries: list[Entry], options: dict[str, Any], folder: Path, resume: bool = False
+    ) -> QueueRun:
+        return QueueRun(entries, RunOptions(**options), folder, resume, in_window=True)
+
+    @property
+    def _folder(self) -> Path:
+        return sessions_folder() / (self.folder_field.text().strip() or "queue")
+
+    def _check(self) -> None:
+        """As a dry run does."""
+        entries, options, folder = self.editor.entries, self.options.given(), self._folder
+        self.outlook.setText("Checking…" if entries else "The queue is empty.")
+        self.start_button.setEnabled(bool(entries))
+        self.background.cancel()
+        if entries:
+            self.background.run(lambda: self._queue(entries, options, folder), self._show_checked)
+
+    def _show_checked(self, queue: QueueRun) -> None:
+        self.editor.show_entries(self.editor.entries, queue_table(queue.items))
+        self.outlook.setText(outlook(queue.items))
+        self.notice.cautions(queue.warnings())
+
+    def _start(self) -> None:
+        entries = self.editor.entries
+        self._open(lambda: entries, self._folder, resume=False)
+
+    def _open(self, entries: Callable[[], list[Entry]], folder: Path, resume: bool) -> None:
+        def opened() -> QueueRun:
+            queue = self._queue(entries(), options, folder, resume)
+            queue.open()
+            return queue
+
+        options = self.options.given()
+        self.start_button.setEnabled(False)
+        self.notice.info("Opening the bench…")
+        self.background.run(opened, self.queue_opened.emit)
+
+    def _refuse(self, message: str) -> None:
+        self.outlook.setText("")
+        self.notice.error(message.replace(" with --out", "").replace("Add --resume", "Use “Resume a queue”"))
+        self.start_button.setEnabled(bool(self.editor.entries))
+
+    def _choose_file(self) -> None:
+        if path := choose_file(self, "Open a queue", FILES):
+            self.open_file(path)
+
+    def _choose_folder(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "The queue's folder", str(sessions_folder())):
+            self.resume(Path(folder))
+
+    def _save(self) -> None:
+        if self.editor.entries and (path := choose_new_file(self, "Save the queue", FILES, "queue.toml")):
+            try:
+                write_whole(path, queue_text(self.editor.entries))
+            except InputError as error:
+                self.notice.error(error)
+            else:
+                self.notice.info(f"Saved as {path}.")

@@ -1,0 +1,1 @@
+"""A procedure that a user's script makes up, step by step."""
