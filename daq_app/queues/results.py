@@ -2,9 +2,19 @@
 
 from collections.abc import Sequence
 
-from daq_app.presentation.notation import show_duration
 from daq_app.presentation.views import ResultTable
 from daq_app.queues.running import DONE, Item
+
+
+def _roughly(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    return (
+        f"{seconds:.0f} s"
+        if seconds < 100
+        else f"{minutes} min"
+        if minutes < 100
+        else f"{minutes / 60:.1f} h"
+    )
 
 
 def queue_table(items: Sequence[Item]) -> ResultTable:
@@ -16,7 +26,7 @@ def queue_table(items: Sequence[Item]) -> ResultTable:
             if found.calibration_of is None
             else f" (with the calibration of entry {found.calibration_of + 1})"
         )
-        time = show_duration(found.estimated_s) if found.estimated_s else ""
+        time = _roughly(found.estimated_s) if found.estimated_s else ""
         rows.append([str(number), f"{item.entry}{uses}", time, item.status, "; ".join(found.needs_person)])
     return ResultTable("Queue", ["Entry", "What", "Takes about", "Status", "A person is needed"], rows)
 
@@ -29,9 +39,9 @@ def outlook(items: Sequence[Item]) -> str:
             needed += [(number, elapsed_s)] * bool(item.forecast.needs_person)
             elapsed_s += item.forecast.estimated_s
     runs = sum(bool(item.session) and item.status not in DONE for item in items)
-    words = f"{runs} run{'s' * (runs != 1)} to do, in about {show_duration(elapsed_s)} of the bench's time. "
+    words = f"{runs} run{'s' * (runs != 1)} to do, in about {_roughly(elapsed_s)} of the bench's time. "
     if not needed:
         return words + "Nobody is needed."
     (first, first_s), last = needed[0], needed[-1][0]
     until = f", and last at entry {last}" if last != first else ""
-    return words + f"A person is first needed at entry {first}, after about {show_duration(first_s)}{until}."
+    return words + f"A person is first needed at entry {first}, after about {_roughly(first_s)}{until}."

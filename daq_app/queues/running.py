@@ -256,14 +256,15 @@ class QueueRun:
             phase, unsafe = ending.phase, ending.unsafe
             for number, message in enumerate(unsafe):
                 self._journal.recorder.alarm(f"{UNSAFE} {number}", UNSAFE, message)
+            why = ending.activity.removeprefix("Stopped.").strip()
             left = sum(item.status not in DONE for item in self.items)
             words = (
                 "The queue is finished."
                 if phase == "finished"
-                else f"The queue has stopped, with {left} of its entries to do. {ending.activity}"
+                else f"The queue has stopped, with {left} of its entries to do. {why}"
             )
             self.current = None
-            self._journal.note("ended", phase=phase, message=words)
+            self._journal.note("ended", phase=phase, message=words.strip())
 
     def _work_through(self) -> RunStatus:
         place, set_points = 0, dict[str, SetOutput]()

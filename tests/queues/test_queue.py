@@ -80,7 +80,9 @@ def test_a_queue_gives_a_session_for_each_run_and_a_later_one_uses_the_calibrati
     assert first["sweeps"][0]["h_W_m2K"] != second["sweeps"][0]["h_W_m2K"]  # each has its own seed
     assert record["mean_m_s"] == pytest.approx(4, rel=0.06)
     assert "--resume" in heatbench(*arguments).stderr
-    assert heatbench(*arguments, "--resume").json["runs"] == done["runs"]
+    recorded = [path.read_bytes() for path in sessions]
+    assert heatbench(*arguments, "--resume").json["complete"]
+    assert [path.read_bytes() for path in sessions] == recorded
 
 
 @pytest.mark.parametrize(

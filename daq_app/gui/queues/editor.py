@@ -51,7 +51,7 @@ class EntryDialog(QDialog):
         forms = row(*((form(*part), 1) for part in (rows[:half], rows[half:]) if part))
         self.setLayout(column(forms, self.notice, row(None, button("Cancel", self.reject), self.ok_button)))
         self.ok_button.setDefault(True)
-        self.setMinimumWidth(scaled(520))
+        self.setMinimumWidth(scaled(520 if half == len(rows) else 900))
 
     def _finish(self) -> None:
         try:
@@ -74,6 +74,7 @@ class QueueEditor(QWidget):
         self.table.doubleClicked.connect(lambda _: self.edit())
         self.dialog: EntryDialog | None = None
         add, menu = QPushButton("&Add"), QMenu(self)
+        self.add_button = add
         for command in (*PLANS, *BETWEEN_RUNS):
             menu.addAction(f"{TITLES.get(command, command)}…", partial(self.add, command))
         add.setMenu(menu)

@@ -25,7 +25,7 @@ REFRESH_MS = 100
 
 class QueueRunPage(QWidget):
     ended = Signal()
-    session_made = Signal(object)
+    session_made, queue_opened = Signal(object), Signal(object)
 
     def __init__(self, queue: QueueRun) -> None:
         super().__init__()
@@ -42,8 +42,18 @@ class QueueRunPage(QWidget):
         self.answer: AnswerBox | None = None
         self.status = StatusPanel("Queue", queue.bench.simulated, [], self._answer_place)
         self.status.clock.hide()
+        self.resume_button = button("Resume the &queue", self._resume, primary=True)
+        self.resume_button.hide()
         self.tabs = QTabWidget()
-        self.tabs.addTab(panel(column(self.status, (self.editor, 1), self.outlook, self.notice), 8), "Queue")
+        self.tabs.addTab(
+            panel(
+                column(
+                    self.status, (self.editor, 1), row((self.outlook, 1), self.resume_button), self.notice
+                ),
+                8,
+            ),
+            "Queue",
+        )
         self.tabs.setCornerWidget(panel(row(self.share_button, self.skip_button, self.stop_button)))
         self.setLayout(layout := column(self.tabs))
         layout.setContentsMargins(0, 4, 4, 0)
@@ -103,12 +113,21 @@ class QueueRunPage(QWidget):
     def _show_end(self) -> None:
         self._timer.stop()
         self.tabs.setCurrentIndex(0)
-        for each in (self.skip_button, self.stop_button):
+        for each in (self.skip_button, self.stop_button, self.editor.add_button):
             each.setEnabled(False)
         self.editor.show_entries(self.editor.entries, queue_table(self.queue.items), len(self.editor.entries))
         self.outlook.setText(f"The sessions are in {self.queue.folder}. Double-click one to open it.")
+        self.resume_button.setVisible(self.queue.snapshot.status.phase != "finished")
         QApplication.alert(self.window())
         self.ended.emit()
+
+    def _resume(self) -> None:
+        def opened(before: QueueRun = self.queue) -> QueueRun:
+            queue = QueueRun([item.entry for item in before.items], before.options, before.folder, True, True)
+            queue.open()
+            return queue
+
+        self.background.run(opened, self.queue_opened.emit)
 
     def _change(self, entries: list[Entry]) -> None:
         begun = self.editor.begun

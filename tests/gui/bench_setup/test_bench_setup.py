@@ -97,6 +97,7 @@ def test_pick_test_and_save(dialog, qtbot, tmp_path):
 @pytest.mark.parametrize("key", USUAL)
 def test_each_usual_bench_saves_once_what_it_asks_for_is_filled_in(dialog, tmp_path, key):
     answers = {
+        "Limits": ("limits", "20 50"),
         "Port": ("port", "tcp://127.0.0.1:502" if key == "labjack" else "COM{}"),
         "Top resistor (Ω)": ("top_ohm", "20"),
         "Bridge ratio": ("bridge_ratio", "20"),
