@@ -1,16 +1,19 @@
-"""python -m tests.benchmarks.fault_runs [RUNS [FIRST_SEED [ONLY]]], with ONLY such as deadlines."""
+"""python -m tests.benchmarks.fault_runs [RUNS [FIRST_SEED [ONLY]]], with ONLY such as deadlines or queues."""
 
 import sys
 from collections import Counter, defaultdict
 from itertools import islice
 from multiprocessing import Pool
 
+from tests.benchmarks.fault_runs import queues
 from tests.benchmarks.fault_runs.runs import seeds_of, verdict_of
 
 AT_ONCE = 8  # a run spends much of its time waiting for instruments that are silent
 
 
 def main(runs=500, first=0, only=""):
+    if only == "queues":
+        return queues.main(runs, first)
     longest_s = defaultdict(float)
     counts, failed, margins_K = Counter(), defaultdict(list), []
     with Pool(AT_ONCE) as pool:
