@@ -118,11 +118,17 @@ def replay_session(
 
     A damaged session gives no results. With `salvage`, what is whole of it opens as a plain log.
     """
-    from daq_app.sessions.plain_log import PlainLog
     from daq_app.sessions.reader import open_session
+
+    return replay_of(open_session(path), corrections, salvage, as_recorded)
+
+
+def replay_of(
+    session: "Session", corrections: "Given" = None, salvage: bool = False, as_recorded: bool = False
+) -> "Replay[Any]":
+    from daq_app.sessions.plain_log import PlainLog
     from daq_app.sessions.replay import Replay
 
-    session = open_session(path)
     try:
         replay = None if session.damage else Replay(session, experiment_of(session), corrections, as_recorded)
     except Exception:

@@ -5,7 +5,7 @@ import threading
 import weakref
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,10 @@ from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
 IN_MEMORY_BYTES = 2**22
+EXPORTED = (
+    ("wire_voltage", "air_velocity"),
+    ("voltage", "velocity", "outside calibration"),
+)  # by its columns
 SPREAD_TICKS = 1000  # a coarse clock's ticks that are held back, to find the spacing after the last one
 
 
@@ -62,6 +66,7 @@ class SpooledLog:
     slow: Spool  # the readings that an optional third column has
     has_unit: bool  # the file or the user has stated the signal's
     cautions: list[Caution]
+    is_exported: bool = False  # by HeatBench, so that its voltage is the bridge's own
 
 
 def spool_log(
@@ -72,6 +77,19 @@ def spool_log(
     log, cautions = in_order_without_header(
         path, wanted, options, lambda chosen: open_log(path, chosen, wanted, others=False, progress=progress)
     )
+    names = {field.name: field for field in log.table.fields}
+    is_exported = (
+        wanted[1].name == "voltage"
+        and "voltage" not in options.columns
+        and any(names.keys() >= set(each) for each in EXPORTED)
+    )
+    if is_exported and "wire_voltage" in names:  # beside a digitiser's own input, which is called voltage
+        own = {"voltage": str(names["wire_voltage"].index + 1)}
+        others = [str(names[name].index + 1) for name in ("voltage", "air_temperature_fast") if name in names]
+        chosen = replace(
+            options, columns={**options.columns, **own}, skip=(*options.skip, *others), sheet=log.table.sheet
+        )
+        log = open_log(path, chosen, wanted, others=False, progress=progress)
     places = {p.name: (n, i) for n, trace in enumerate(log.traces) for i, p in enumerate(trace.picks, 1)}
     (trace, column), (slow_trace, slow_column) = places[wanted[1].name], places.get(wanted[2].name, (-1, 0))
     signal, slow, count = Spool(), Spool(), 0
@@ -95,7 +113,9 @@ def spool_log(
         path, wanted[1].name, count, bool(count and signal.time_at(0) < signal.time_at(len(signal) - 1))
     )
     has_unit = bool(log.traces[trace].picks[column - 1].field.unit)
-    return SpooledLog(signal, slow, has_unit, [*cautions, *log.cautions, *[SIMULATED] * log.table.simulated])
+    return SpooledLog(
+        signal, slow, has_unit, [*cautions, *log.cautions, *[SIMULATED] * log.table.simulated], is_exported
+    )
 
 
 def _with_rising_times(blocks: Iterable[Array], cautions: list[Caution]) -> Iterator[Array]:

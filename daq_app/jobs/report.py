@@ -1,17 +1,21 @@
 """The job that writes the report of a session or a table."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, TypeVar
 
+from daq_app.experiments import replay_session
 from daq_app.jobs.corrections import SessionOptions
 from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, RigOptions
 from daq_app.jobs.job import OVERWRITE, Outcome, TableJob
 from daq_app.jobs.sweep import CtaFit
-from daq_app.options.fields import File
+from daq_app.options.fields import File, Repeated
 from daq_app.options.model import Options, flag_of
 from daq_app.problems import InputError
 from daq_app.reports import report as reports
 from daq_app.reports.document import Report as Document
+from daq_app.sessions.comparison import Comparison
+from daq_app.sessions.labels import Labels
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.outputs import claim_output
 from daq_app.tables import ColumnChoiceError, ReadOptions
@@ -28,38 +32,62 @@ class Report(TableJob, SessionOptions, RigOptions):
     to: Annotated[
         str | Path, File("Report", "The report, ending in .html or .pdf.", also="out", written=True)
     ]
+    overlay: Annotated[
+        Sequence[str | Path],
+        Repeated("Overlay", "Set another session beside it. Repeatable.", metavar="SESSION"),
+    ] = ()
     overwrite: Annotated[bool, OVERWRITE] = False
 
     def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Document]:
         reports.check_ending(to := Path(self.to))
         claim_output(to, self.overwrite)
-        written = self._of_session(source, to) if _is_session(source) else self._of_table(source, to)
-        result = {"report": to, "simulated": written.simulated, "warnings": written.warnings}
+        comparison = self._comparison(source) if _is_session(source) else None
+        if comparison:
+            written = reports.write_session_report(comparison.shown, to, comparison.overlays)
+        else:
+            written = self._of_table(source, to)
+        shown = comparison.shown if comparison else None
+        result = {
+            "report": to,
+            "simulated": written.simulated,
+            "amendments": [each.as_json() for each in shown.amendments] if shown else [],
+            "warnings": [*(shown.recording.amended if shown and shown.amendments else ()), *written.warnings],
+        }
         return Outcome(written, result, [f"Wrote {to}{' (simulated data)' * written.simulated}"])
 
-    def _of_session(self, source: Path, to: Path) -> Document:
+    def _comparison(self, source: Path) -> Comparison:
         if self.read_options() != ReadOptions():
             raise InputError(f"{source} is a session, so the options for reading a table do not apply.")
-        return reports.write_session_report(
-            self._as(SessionOptions, "a session, which has its own").replay(source), to
-        )
+        self._as(SessionOptions, "a session, which has its own", "overlay")
+        comparison = Comparison.of(self.replay(source))
+        for other in self.overlay:
+            comparison = comparison.with_overlay(replay_session(other, as_recorded=self.as_recorded))
+        return comparison
 
     def _of_table(self, source: Path, to: Path) -> Document:
         if self.probe:
             found = self._as(CtaFit, "a table of sweep points").run(source).found
-            return reports.write_sweeps_report(*found, bool(self.published_constants), source, to)
+            return reports.write_sweeps_report(
+                *found, bool(self.published_constants), source, to, self.labels()
+            )
         what = "a table of exchanger states"
         if self.rig and read_toml(Path(self.rig)).get("kind") == "finned-cooler":
-            return reports.write_fit_report(self._as(ExchangerFit, what).run(source).found, source, to)
+            return reports.write_fit_report(
+                self._as(ExchangerFit, what).run(source).found, source, to, self.labels()
+            )
         try:
             table = self._as(ExchangerReduce, what).run(source).found
         except ColumnChoiceError as error:
             raise InputError(f"{error}\nFor sweep points add --probe; for a log, import it first.") from error
-        return reports.write_states_report(table, source, to)
+        return reports.write_states_report(table, source, to, self.labels())
 
-    def _as(self, part: type[Part], what: str) -> Part:
+    def _as(self, part: type[Part], what: str, *used: str) -> Part:
         """The options that say how to analyse, all of which must be among `part`'s."""
-        given = {name: value for name, value in self.all_given().items() if name not in ("to", "overwrite")}
+        given = {
+            name: value
+            for name, value in self.all_given().items()
+            if name not in ("to", "overwrite", *Labels.model_fields, *used)
+        }
         if unfit := [name for name in given if name not in part.model_fields]:
             raise InputError(f"{flag_of(unfit[0])} does not apply to {what}. Leave it out.")
         return part(**given)

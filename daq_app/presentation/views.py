@@ -33,6 +33,7 @@ class Figure:
     y_label: str
     series: Sequence[Series]
     logarithmic: bool = False  # both axes
+    logarithmic_x: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """The order of a report's parts, whatever it is about."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
+from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution
 from daq_app.reports.document import Block, Report, Section, Text
+from daq_app.sessions.info import label_lines
 from daq_app.system.release import release_name
 from daq_app.tables.meanings.columns import SIMULATED
 
@@ -51,6 +53,15 @@ def assemble(
     dateline = f"{origin or f'From {source.name}'}\n{made}"
     opening = [*(Text(notice, "notice") for notice in notices), *findings.summary]
     return Report(title, source.name, dateline, simulated, opening, sections, warnings)
+
+
+def with_labels(report: Report, labels: Json | None) -> Report:
+    """A title of the user's own takes the place of the kind's, which moves below it."""
+    if not labels:
+        return report
+    lines = [*[report.title] * bool(labels["title"]), *label_lines(labels | {"title": ""})]
+    dateline = "\n".join([*[". ".join(lines)] * bool(lines), report.dateline])
+    return replace(report, title=labels["title"] or report.title, dateline=dateline)
 
 
 def day(when: date) -> str:

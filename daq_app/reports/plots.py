@@ -48,8 +48,10 @@ def figure_svg(figure: Figure, simulated: bool) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the viewer takes it from another font
         drawing = matplotlib.figure.Figure((WIDTH_PT / 72, HEIGHT_PT / 72), layout="constrained")
         axes = drawing.add_subplot(xlabel=_label(figure.x_label, 70), ylabel=_label(figure.y_label, 36))
+        if figure.logarithmic or figure.logarithmic_x:
+            _make_logarithmic(axes.set_xscale, axes.xaxis)
         if figure.logarithmic:
-            _make_logarithmic(axes)
+            _make_logarithmic(axes.set_yscale, axes.yaxis)
         drawn = [(_draw(axes, series), series.name) for series in visible_series(figure)]
         _add_legend(axes, [(line, _label(name, 24)) for line, name in drawn if name])
         if simulated:
@@ -61,12 +63,10 @@ def figure_svg(figure: Figure, simulated: bool) -> bytes:
     return svg.getvalue()[svg.getvalue().index(b"<svg") :]  # the doctype names an outside file
 
 
-def _make_logarithmic(axes: Axes) -> None:
-    axes.set_xscale("log", nonpositive="mask")
-    axes.set_yscale("log", nonpositive="mask")
-    for axis in (axes.xaxis, axes.yaxis):  # matplotlib's own labels are formulas, which are switched off
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+def _make_logarithmic(set_scale: Any, axis: Any) -> None:
+    set_scale("log", nonpositive="mask")
+    axis.set_major_formatter("{x:g}")  # matplotlib's own labels are formulas, which are switched off
+    axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
 
 
 def _draw(axes: Axes, series: Series) -> Line2D:

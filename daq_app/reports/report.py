@@ -12,11 +12,12 @@ from daq_app.exchanger.rig import KIND_NAMES
 from daq_app.exchanger.states.table import ReducedTable
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.fit import Sweep
+from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.reports.document import Report
 from daq_app.reports.exchanger_report import table_findings
 from daq_app.reports.fit_report import fit_findings
-from daq_app.reports.outline import assemble
+from daq_app.reports.outline import assemble, with_labels
 from daq_app.reports.session_report import session_report
 from daq_app.reports.sweep_report import sweep_findings
 from daq_app.sessions.replay import Replay
@@ -26,14 +27,14 @@ from daq_app.tables.writing import writing_output
 ENDINGS = (".pdf", ".html", ".htm")
 
 
-def write_session_report(replay: Replay[Any], path: Path) -> Report:
-    return _write(session_report(replay), path)
+def write_session_report(replay: Replay[Any], path: Path, overlays: Sequence[Replay[Any]] = ()) -> Report:
+    return _write(session_report(replay, overlays), path)
 
 
-def write_states_report(table: ReducedTable, source: Path, path: Path) -> Report:
+def write_states_report(table: ReducedTable, source: Path, path: Path, labels: Json | None = None) -> Report:
     """For what `reduce_table` made of `source`."""
     title = "Double-pipe exchanger" if table.rig.is_double_pipe else KIND_NAMES[table.rig.kind]
-    return _write(assemble(title, source, table_findings(table)), path)
+    return _write(assemble(title, source, table_findings(table)), path, labels)
 
 
 def write_sweeps_report(
@@ -43,16 +44,17 @@ def write_sweeps_report(
     published_constants: bool,
     source: Path,
     path: Path,
+    labels: Json | None = None,
 ) -> Report:
     """For what `fit_table` made of `source`."""
     findings = sweep_findings(probe, sweeps, cautions, published_constants)
-    return _write(assemble("Hot-wire sweep", source, findings), path)
+    return _write(assemble("Hot-wire sweep", source, findings), path, labels)
 
 
-def write_fit_report(fit: Fit, source: Path, path: Path) -> Report:
+def write_fit_report(fit: Fit, source: Path, path: Path, labels: Json | None = None) -> Report:
     """For one fit of film coefficients to the states of `source`."""
     simulated = fit.problem.data.simulated
-    return _write(assemble("Film coefficients", source, fit_findings(fit), simulated), path)
+    return _write(assemble("Film coefficients", source, fit_findings(fit), simulated), path, labels)
 
 
 def check_ending(path: Path) -> None:
@@ -60,8 +62,9 @@ def check_ending(path: Path) -> None:
         raise InputError(f"{path}: a report's name must end in .html or .pdf.")
 
 
-def _write(report: Report, path: Path) -> Report:
+def _write(report: Report, path: Path, labels: Json | None = None) -> Report:
     check_ending(path)
+    report = with_labels(report, labels)
     content = _as_pdf(report) if path.suffix.lower() == ".pdf" else _as_html(report)
     with writing_output(path) as draft:
         draft.write_bytes(content)

@@ -1,6 +1,6 @@
 """A session's report: what its kind of experiment has to tell, and what every recording has."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
@@ -9,17 +9,20 @@ from daq_app.acquisition.records import Event
 from daq_app.exchanger.steady.indicator import STEADINESS
 from daq_app.experiments import EXPERIMENTS
 from daq_app.hotwire.probes.probe import Probe
-from daq_app.presentation.notation import MISSING, show_duration
-from daq_app.presentation.views import ResultTable
+from daq_app.presentation.notation import show_duration
+from daq_app.presentation.views import Figure, ResultTable
 from daq_app.problems import Caution
 from daq_app.reports.document import Block, Report, Section, Text
-from daq_app.reports.outline import Findings, assemble, moment
+from daq_app.reports.outline import Findings, assemble, moment, with_labels
+from daq_app.reports.points import FOR_READING_BACK, readings_sheet, readings_table, taken_points
+from daq_app.reports.set_up import changes_table, set_up_tables
 from daq_app.reports.sweep_report import probe_table
 from daq_app.reports.traces import trace_figures
+from daq_app.sessions.amendments import amendment_table
 from daq_app.sessions.comparison import Comparison
+from daq_app.sessions.corrected_history import describe_line
 from daq_app.sessions.event_text import describe_event
-from daq_app.sessions.experiment import Experiment
-from daq_app.sessions.info import channel_statistics, channel_table
+from daq_app.sessions.info import channel_statistics, channel_table, without_idle_times
 from daq_app.sessions.reader import Session
 from daq_app.sessions.replay import Replay
 
@@ -36,22 +39,29 @@ INCIDENTS = {
     "ended": "Ended",
 }
 MOST_INCIDENTS = 200
-NOT_SETTINGS = ("probe", "save_as", "overwrite")
 
 
-def session_report(replay: Replay[Any]) -> Report:
+def session_report(replay: Replay[Any], overlays: Sequence[Replay[Any]] = ()) -> Report:
     session, experiment, status = replay.session, replay.experiment, replay.final.status
-    maker = resolve_name(OWN_FINDINGS[experiment.kind]) if experiment.kind in OWN_FINDINGS else _findings
-    findings: Findings = maker(experiment, replay.final.analysis)
+    if experiment.kind in OWN_FINDINGS:
+        findings: Findings = resolve_name(OWN_FINDINGS[experiment.kind])(experiment, replay.final.analysis)
+    else:
+        findings = _findings(replay)
     notices = [f"Incomplete session. {_ending(replay)}"] * (not session.complete)
     further = list(findings.further)
     if replay.is_corrected:
-        changes = _changes(session.header.setup, experiment.setup)
+        how = "Amended" if any(each.changes_results for each in replay.amendments) else "Re-analysis"
         notices.append(
-            "Re-analysis: these results rest on a set-up that was changed after the run. "
+            f"{how}: these results rest on corrections that were made after the run. "
             "The section “Re-analysis” sets them beside those as recorded."
         )
-        further.insert(0, Section("Re-analysis", _old_beside_new(replay, changes)))
+        further.insert(0, Section("Re-analysis", _old_beside_new(replay)))
+    elif replay.amendments:
+        further.insert(0, Section("Amendments", [amendment_table(replay.amendments)]))
+    elif replay.recording.amended:
+        notices.append("As recorded: the session's amendments are not applied here.")
+    if overlays:
+        findings = _with_overlays(findings, Comparison(replay.as_recorded, replay, tuple(overlays)))
     notes, import_warnings = _notes(replay.events)
     further += [
         Section("Notes", notes),
@@ -62,35 +72,64 @@ def session_report(replay: Replay[Any]) -> Report:
         findings,
         set_up=[*findings.set_up, _instruments(replay.events)],
         further=further,
-        warnings=[*replay.cautions, *import_warnings, *findings.warnings, *status.cautions.values()],
+        warnings=[
+            *(each for each in replay.cautions if each.code != "amended"),
+            *import_warnings,
+            *findings.warnings,
+            *status.cautions.values(),
+        ],
     )
     origin = f"{session.path.name}, begun on {moment(session.header.started)}, {_lasting(replay.duration_s)}"
-    return assemble(experiment.title, session.path, findings, session.header.simulated, origin, notices)
+    simulated = any(each.session.header.simulated for each in (replay, *overlays))
+    return with_labels(
+        assemble(experiment.title, session.path, findings, simulated, origin, notices), session.header.labels
+    )
 
 
-def _findings(experiment: Experiment[Any], state: Any) -> Findings:
-    tables, figures, setup = experiment.tables(state), experiment.figures(state), experiment.setup
+def _findings(replay: Replay[Any]) -> Findings:
+    experiment, state, setup = replay.experiment, replay.final.analysis, replay.experiment.setup
+    tables, figures = experiment.tables(state), experiment.figures(state)
     # An analyser that keeps the probe has its measured cold resistance.
-    probe = getattr(state, "probe", None) or (setup.get("probe") and Probe.model_validate(setup["probe"]))
-    shown = {key: value for key, value in _with_probes_described(setup).items() if key not in NOT_SETTINGS}
-    settings = ResultTable("Settings", ["Key", "Value"], list(_flattened(shown).items()))
+    on_file = setup.get("probe") or (setup.get("record", setup).get("bench") or {}).get("probe")
+    probe = getattr(state, "probe", None) or (on_file and Probe.model_validate(on_file))
+    readings = []
+    if experiment.kind == "cta_traverse":
+        sheet = readings_sheet("point", taken_points(replay))
+        readings.append(
+            readings_table(
+                sheet,
+                "Each position",
+                (*FOR_READING_BACK, "U95 (m/s)", "end (s)", "dwell (s)", "excluded"),
+                ".4g",
+            )
+        )
     return Findings(
         summary=[*tables[:1], *figures[:1]],
-        set_up=[probe_table(probe), settings] if probe else [settings],
+        set_up=[
+            *([probe_table(probe)] if probe else ()),
+            *set_up_tables(setup, replay.session.header.simulated),
+        ],
+        readings=readings,
         results=[*tables[1:], *figures[1:]],
         warnings=experiment.results(state).get("warnings", ()),
     )
 
 
-def _with_probes_described(setup: Mapping[str, Any]) -> dict[str, Any]:
-    described = dict(setup)
-    for key, value in setup.items():
-        if isinstance(value, Mapping):
-            is_probe = key == "probe"
-            described[key] = (
-                Probe.model_validate(value).describe() if is_probe else _with_probes_described(value)
-            )
-    return described
+def _with_overlays(findings: Findings, comparison: Comparison) -> Findings:
+    """The comparison opens the report, as it fills the screen."""
+    rows, warnings = [], []
+    for each in (comparison.shown, *comparison.overlays):
+        header, name = each.session.header, each.session.path.name
+        rows.append([name, header.title, header.operator, moment(header.started)])
+        own = each.outcome()["warnings"] if each is not comparison.shown else ()
+        warnings += [Caution(warning["code"], f"{name}: {warning['message']}") for warning in own]
+    compared = ResultTable(
+        "The sessions that are compared", ["Session", "Title", "Operator", "Begun on"], rows
+    )
+    blocks: list[Block | None] = [compared, comparison.figure(), comparison.table()]
+    alone = Text(f"The rest of this report is of {comparison.shown.session.path.name} alone.")
+    summary = [*(block for block in blocks if block), alone, *findings.summary]
+    return replace(findings, summary=summary, warnings=[*findings.warnings, *warnings])
 
 
 def _notes(events: Sequence[Event]) -> tuple[list[Text], list[Caution]]:
@@ -118,34 +157,15 @@ def _lasting(seconds: float) -> str:
     return f"{seconds / 60:.0f} min long" if seconds < 7200 else f"{seconds / 3600:.1f} h long"
 
 
-def _flattened(setup: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
-    flat: dict[str, str] = {}
-    for key, value in setup.items():
-        if isinstance(value, Mapping):
-            flat |= _flattened(value, f"{prefix}{key}.")
-        elif value not in (None, "", []):
-            flat[prefix + key] = _in_words(value)
-    return flat
-
-
-def _in_words(value: Any) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_in_words, value))
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def _changes(recorded: Mapping[str, Any], used: Mapping[str, Any]) -> list[tuple[str, str, str]]:
-    """A key that the recording's release did not have yet is no change."""
-    old, new = _flattened(recorded), _flattened({key: used.get(key) for key in recorded})
-    return [(k, old.get(k, MISSING), new.get(k, MISSING)) for k in old | new if old.get(k) != new.get(k)]
-
-
-def _old_beside_new(replay: Replay[Any], changes: Sequence[Sequence[str]]) -> list[Block]:
-    both = Comparison.of(replay).table()
-    changed = ResultTable("What was changed", ["Key", "As recorded", "Re-analysed"], changes)
-    return [changed, both] if both else [changed]
+def _old_beside_new(replay: Replay[Any]) -> list[Block]:
+    lines = [(name, describe_line(*line)) for name, line in replay.lines.items()]
+    blocks: list[Block | None] = [
+        amendment_table(replay.applied),
+        changes_table(replay.recording.header.setup, replay.experiment.setup),
+        ResultTable("Channels that were corrected", ["Channel", "In all"], lines),
+        Comparison.of(replay).table(),
+    ]
+    return [block for block in blocks if block]
 
 
 def _instruments(events: Sequence[Event]) -> ResultTable:
@@ -159,7 +179,21 @@ def _recording(replay: Replay[Any]) -> list[Block]:
     is_rig = replay.experiment.kind == "exchanger"
     hidden = [channel.name for channel in STEADINESS if is_rig]  # the indicator's state, not readings
     statistics = [channel for channel in channel_statistics(history) if channel["name"] not in hidden]
-    return [channel_table(statistics), *trace_figures(history, replay.duration_s, hidden)]
+    table = channel_table(statistics)
+    if any(event.kind == "overheat_set" for event in replay.events):
+        table = replace(
+            channel_table(without_idle_times(replay.session, statistics)),
+            title="Channels, without the times at which the wire was off",
+        )
+    traces = trace_figures(history, replay.duration_s, hidden)
+    if replay.is_corrected:
+        traces = [
+            replace(b, title=b.title.replace("As recorded", "With the corrections"))
+            if isinstance(b, Figure)
+            else b
+            for b in traces
+        ]
+    return [table, *traces]
 
 
 def _incidents(events: Sequence[Event]) -> Iterator[Block]:

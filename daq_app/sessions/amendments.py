@@ -57,7 +57,10 @@ def _in_words(name: str, value: Any) -> str:
 
 
 def amendment_table(amendments: Iterable[Amendment]) -> ResultTable:
-    rows = [[each.time[:16].replace("T", " "), each.describe(), each.reason] for each in amendments]
+    rows = [
+        [each.time[:16].replace("T", " "), each.describe(), each.reason or "(not stored)"]
+        for each in amendments
+    ]
     return ResultTable("Amendments", ["Time", "Changes", "Reason"], rows)
 
 

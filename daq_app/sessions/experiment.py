@@ -84,6 +84,9 @@ class Experiment(ABC, Generic[State]):
         """For events that hold a reading of a corrected channel."""
         return events
 
+    def check_corrected(self, state: State) -> None:
+        """Refuse, with InputError, a correction that leaves no sense in the results."""
+
     def correction_warnings(self, lines: Lines, state: State) -> list[Caution]:
         return []
 

@@ -1,8 +1,12 @@
 """What a session holds, in brief."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from daq_app.acquisition.history import History
 from daq_app.presentation.jsonable import Json
@@ -13,6 +17,8 @@ from daq_app.sessions.amendments import Amendment, amendment_table
 from daq_app.sessions.reader import Session
 from daq_app.sessions.tally import Tally
 from daq_app.system.unconfirmed import left_unconfirmed
+
+ALARM_DELAY_S = 1.0  # from a failed reading to its alarm, at the most
 
 
 def session_info(session: Session, tallies: Mapping[str, Tally] | None = None) -> Json:
@@ -72,6 +78,41 @@ def channel_statistics(history: History, tallies: Mapping[str, Tally] | None = N
                 tally.add(block)
         statistics += tally.statistics()
     return statistics
+
+
+def without_idle_times(session: Session, statistics: list[Json]) -> list[Json]:
+    """A wire that is off, or between two points, gives no reading. One that fails raises an alarm too."""
+    raised: dict[str, float] = {}
+    spans = []
+    for event in session.events:
+        if event.kind == "alarm":
+            raised.setdefault(event.data["key"], event.time_s - ALARM_DELAY_S)
+        elif event.kind == "alarm_cleared" and event.data["key"] in raised:
+            spans.append((raised.pop(event.data["key"]), event.time_s))
+    spans += [(since_s, math.inf) for since_s in raised.values()]
+    failed: Counter[str] = Counter()
+    for name, stream in session.history.streams.items():
+        done_s = -math.inf
+        for start_s, end_s in sorted(spans):
+            for rows in session.history.blocks(name, max(start_s, math.nextafter(done_s, math.inf)), end_s):
+                failed.update(
+                    dict(
+                        zip(
+                            (c.name for c in stream.channels),
+                            np.isnan(rows[:, 1:]).sum(0).tolist(),
+                            strict=True,
+                        )
+                    )
+                )
+            done_s = max(done_s, end_s)
+    return [
+        each
+        | {
+            "samples": each["samples"] - each["missing"] + failed[each["name"]],
+            "missing": failed[each["name"]],
+        }
+        for each in statistics
+    ]
 
 
 def channel_table(statistics: list[Json]) -> ResultTable:

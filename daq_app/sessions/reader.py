@@ -87,7 +87,8 @@ class Session:
         doubts = {
             "damaged": self.damage
             and f"{self.path} is damaged. Lost: {self.damage}. `heatbench export` saves what is whole; "
-            "for the rest, copy it again from the original.",
+            "for the rest, copy it again from the "
+            f"original.{' Its amendments are not applied.' * bool(self.amendments)}",
             "log_missing": not (self.has_log or (self.events and self.events[-1].kind == "ended"))
             and _lacks_log(self.path),
             "incomplete": not self.complete and not self.damage.parts and message,

@@ -53,12 +53,14 @@ class Replay(Generic[State]):
             snapshot, found = self._snapshots[-1].after(event, self.experiment, history)
             self._snapshots.append(snapshot)
             results |= {result.key: result.data for result in found}
+        if self.trial and self.trial.changes_results:
+            self.experiment.check_corrected(self.final.analysis)
         self.session = replace(
             session,
             header=replace(session.header, **labelled(session.header.labels, self.applied)),
             history=history,
             results=jsonable(results) if self.is_corrected else session.results,
-            amendments=(),
+            amendments=session.amendments if session.damage else (),  # those that are still to be applied
         )
 
     @cached_property

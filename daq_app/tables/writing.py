@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, count, islice
@@ -67,13 +67,15 @@ def write_number_csv(
             file.write(text.translate(marks, b"nul") if marks or b"n" in text else text)
 
 
-def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
-    """A table that is too long for one sheet goes on in `name (2)`, and so on."""
+def write_xlsx(path: Path, sheets: Iterable[Sheet], opening: Callable[[Any], None] | None = None) -> None:
+    """A table too long for one sheet goes on in `name (2)`. `opening` adds a first sheet to the book."""
     import xlsxwriter
 
     with writing_output(path) as draft, draft.open("wb") as file:
         book = xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True})
         try:
+            if opening:
+                opening(book)
             for sheet in sheets:
                 _add_sheets(book, sheet)
         finally:

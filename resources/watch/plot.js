@@ -59,7 +59,7 @@ function look(series, points, bars = "") {
 
 export function plot(figure) {
   const ends = (series) => series.y.flatMap((y, i) => (y === null ? [] : [y - (series.error?.[i] ?? 0), y + (series.error?.[i] ?? 0)]));
-  const x = axis(figure.series.flatMap((series) => series.x.filter((value) => value !== null)), LEFT, RIGHT, figure.logarithmic);
+  const x = axis(figure.series.flatMap((series) => series.x.filter((value) => value !== null)), LEFT, RIGHT, figure.logarithmic || figure.logarithmic_x);
   const y = axis(figure.series.flatMap(ends), BOTTOM, TOP, figure.logarithmic);
   const svg = shape("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": figure.title });
   const text = (words, attributes) => svg.append(shape("text", { "text-anchor": "middle", ...attributes }, words));

@@ -59,6 +59,10 @@ class RigMapping(LogMapping):
 
     def check(self, log: Log) -> list[Caution]:
         cautions = []
+        if not self._zero_s and (
+            zeroing := re.search(r"the zeroing was from (\S+) to (\S+) s", log.table.note)
+        ):
+            self._zero_s = float(zeroing[1]), float(zeroing[2])
         known = {pick.name for trace in log.traces for pick in trace.picks} | {
             *self._constant,
             *self._rig.constant_flows,

@@ -23,6 +23,7 @@ from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
 from daq_app.tables.meanings.names import SAME_LETTERS, likeness
+from daq_app.tables.meanings.own_columns import own_columns
 
 MOST_STATES = 20_000
 LEAST_LIKELY_L_H = 20.0  # flows without a unit that are all below this may well be in l/min
@@ -108,7 +109,8 @@ def _read_table(
             + "Say which it is with --column hot_flow=HEADER, or give a constant with --hot-flow."
         )
     directions = read_directions(table, path, rig.flow)
-    measurements = []
+    noises = {f"noise of {name}": name for name in columns}
+    measurements, own = [], own_columns(path, table, options, ["zeroed", *noises])
     for row, line in enumerate(table.lines.tolist()):
         values = {name: float(column[row]) for name, column in columns.items()}
         for side in SIDES:
@@ -119,6 +121,10 @@ def _read_table(
         measurements.append(
             Measurement(
                 values,
+                noise={
+                    name: float(own[row][header]) for header, name in noises.items() if header in own[row]
+                },
+                zeroed=frozenset(str(own[row].get("zeroed", "")).split()),
                 cautions=tuple(_unread_direction(rig, directions, row)),
                 line=line,
                 flow=directions.flows[row],

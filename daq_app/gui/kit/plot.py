@@ -138,8 +138,9 @@ class Plot(QWidget):
         """Shows this figure in place of the last."""
         self._title = figure.title and f"“{figure.title}”"
         self.set_labels(figure.x_label, figure.y_label)
-        if figure.logarithmic != self.item.getAxis("left").logMode:
-            self.item.setLogMode(figure.logarithmic, figure.logarithmic)
+        modes = figure.logarithmic or figure.logarithmic_x, figure.logarithmic
+        if modes != (self.item.getAxis("bottom").logMode, self.item.getAxis("left").logMode):
+            self.item.setLogMode(*modes)
         wanted: dict[object, Series] = {}
         alike: Counter[object] = Counter()
         for series in figure.series:

@@ -16,6 +16,7 @@ from daq_app.physics.hot_wire import Array
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Column, Columns, ReadOptions
+from daq_app.tables.meanings.own_columns import own_columns
 from daq_app.tables.toml_files import validate
 
 COLUMNS = (
@@ -62,6 +63,11 @@ def calibrate_table(
 ) -> CalibrationFit:
     """From a table, or a folder with a file for each velocity. One that gives none is an InputError."""
     table, labels = read_folder(path, options) if path.is_dir() else _read_table(path, options)
+    own = [] if path.is_dir() else own_columns(path, table, options, ["excluded"])
+    excluded = [
+        *excluded,
+        *(range(n, n + 1) for n, cells in zip(table.lines.tolist(), own, strict=False) if cells),
+    ]
     for lines in excluded:
         if not any(line in lines for line in table.lines.tolist()):
             raise InputError(

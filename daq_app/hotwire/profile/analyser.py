@@ -121,15 +121,18 @@ def _with_point(plan: TraversePlan, state: TraverseState, event: Event) -> Trave
     return _reduced(plan, state, [*earlier, point], record.viscosity)
 
 
+def curve_share(plan: TraversePlan) -> float:
+    """An error that all velocities share cancels in U/Ue, so of the calibration only its curve's counts."""
+    return COVERAGE * plan.record.calibration.error_percent(plan.record.curve) / 100 / math.sqrt(3)
+
+
 def _reduced(
     plan: TraversePlan, state: TraverseState, points: list[Point], viscosity_m2_s: float | None
 ) -> TraverseState:
-    """An error that all velocities share cancels in U/Ue, so of the calibration only its curve's counts."""
-    curve_share = COVERAGE * plan.record.calibration.error_percent(plan.record.curve) / 100 / math.sqrt(3)
     usable = [
         point if math.isfinite(point.velocity_m_s) else replace(point, excluded="no samples")
         for point in points
     ]
     return replace(
-        state, station=reduce_station(usable, plan.method(viscosity_m2_s), curve_share=curve_share)
+        state, station=reduce_station(usable, plan.method(viscosity_m2_s), curve_share=curve_share(plan))
     )

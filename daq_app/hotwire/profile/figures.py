@@ -66,18 +66,16 @@ def _wall_figure(stations: Sequence[Station]) -> Figure:
     series = []
     for look, station in enumerate(stations):
         if (friction := station.profile.rough_friction) > 0 and (viscosity := station.method.viscosity_m2_s):
-            decades = [math.log10(point.y_m * friction / viscosity) for point in station.used]
-            series.append(
-                Series("", decades, [point.velocity_m_s / friction for point in station.used], look)
-            )
-    inner, outer = np.linspace(0, 1.1, 12), np.array([1.0, max(max(each.x) for each in series)])
+            y_plus = [point.y_m * friction / viscosity for point in station.used]
+            series.append(Series("", y_plus, [point.velocity_m_s / friction for point in station.used], look))
+    inner, outer = np.geomspace(1, 12.5, 12), np.array([10.0, max(max(each.x) for each in series)])
     laws = [
-        Series("U⁺ = y⁺", inner.tolist(), (10**inner).tolist(), WALL_LOOK, "line", dash=1),
-        Series("Logarithmic law", outer.tolist(), log_law(10**outer).tolist(), WALL_LOOK, "line"),
+        Series("U⁺ = y⁺", inner.tolist(), inner.tolist(), WALL_LOOK, "line", dash=1),
+        Series("Logarithmic law", outer.tolist(), log_law(outer).tolist(), WALL_LOOK, "line"),
     ]
     is_rough = not any(station.profile.friction_velocity > 0 for station in stations)
     y_label = "U⁺, with a guessed uτ" if is_rough else "Velocity U⁺ = U/uτ"
-    return Figure("Wall units", "Distance from the wall, log₁₀ y⁺", y_label, series + laws)
+    return Figure("Wall units", "Distance from the wall y⁺", y_label, series + laws, logarithmic_x=True)
 
 
 def _y_mm(station: Station) -> list[float]:

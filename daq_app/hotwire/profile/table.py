@@ -16,6 +16,7 @@ from daq_app.presentation.notation import parse_number
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Column, Columns, ReadOptions, read_columns
 from daq_app.tables.meanings.names import words
+from daq_app.tables.meanings.own_columns import own_columns
 from daq_app.tables.writing import write_csv
 
 RATIOS = ("U/Ue", "U/Uinf", "U/U∞", "U/U0", "U/Uref", "U/Umax")
@@ -63,6 +64,9 @@ def reduce_table(
             "from the "
             "wall. Shift it with --wall-offset, or use --kind wake."
         )
+    own = own_columns(path, table, options, ("U95 (m/s)", "viscosity (m²/s)", "curve share"))
+    if method.viscosity_m2_s is None and "viscosity (m²/s)" in own[0]:
+        method = replace(method, viscosity_m2_s=float(own[0]["viscosity (m²/s)"]))
     method, scale = _in_units(table, method, cautions)
     rms = table.values.get("rms", np.sqrt(np.abs(table.values.get("variance", y * math.nan))))
     grouped: dict[str, list[Point]] = defaultdict(list)
@@ -70,10 +74,14 @@ def reduce_table(
     for index, cell in enumerate(table.texts.get("station") or [""] * len(y)):
         name = cell or name  # a sheet often names a station in its first row only
         if whole[index]:
-            numbers = float(y[index]), scale * float(velocity[index]), math.nan, scale * float(rms[index])
+            u95 = float(own[index].get("U95 (m/s)", math.nan))
+            numbers = float(y[index]), scale * float(velocity[index]), u95, scale * float(rms[index])
             mark = "" if marks[index].lower() in ("no", "false") else marks[index]
             grouped[name].append(Point(int(table.lines[index]), *numbers, excluded=mark))
-    stations = [reduce_station(points, method, *_named(table, name)) for name, points in grouped.items()]
+    stations = [
+        reduce_station(points, method, *_named(table, name), float(own[0].get("curve share", 0)))
+        for name, points in grouped.items()
+    ]
     if not any(station.profile.momentum_thickness > 0 for station in stations):
         raise InputError(f"{path}: {stations[0].warnings[-1].message}")
     if any(len({p.y_m for p in station.used}) < 0.75 * len(station.used) for station in stations):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from daq_app.hotwire.sweep.fit import Point, Sweep, analyse_sweep
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Column, ReadOptions, read_columns
+from daq_app.tables.meanings.own_columns import own_columns
 
 SWEEP_COLUMNS = (
     Column("current", "A", ("I", "wire current", "Iw")),
@@ -23,6 +24,7 @@ SWEEP_COLUMNS = (
     Column("velocity", "m/s", ("v", "U", "w", "speed", "air velocity"), required=False),
     Column("air_temperature", "°C", ("T0", "T air", "Ta", "air", "T", "temperature"), required=False),
 )
+COLD, COLD_AIR, CURRENT_ERROR = "cold reading (Ω)", "at cold reading (°C)", "standard error (A)"  # exported
 _HEATING_COLUMNS = ("overheat", "resistance", "voltage")
 SAME_AIR_K, OTHER_AIR_K = 0.95, 5.0  # a step between these starts a sweep only if the ratios start again
 
@@ -55,18 +57,35 @@ def fit_table(
         for row in rows.values():
             del row["air_temperature"]
     by_velocity: dict[float | None, list[Point]] = defaultdict(list)
+    own = own_columns(path, table, options, (COLD, COLD_AIR, CURRENT_ERROR, "excluded"))
+    probes = [_as_measured(probe, cells) for cells in own]
     for index, row in rows.items():
-        point = _point(index + 1, row, probe, f"{path}, line {table.lines[index]}")
+        point = replace(
+            _point(index + 1, row, *probes[index], f"{path}, line {table.lines[index]}"),
+            current_error_A=float(own[index].get(CURRENT_ERROR, math.nan)),
+            excluded=str(own[index].get("excluded", "")),
+        )
         by_velocity[point.velocity_m_s].append(point)
     groups = [group for points in by_velocity.values() for group in _by_air(points)]
-    sweeps = [
-        replace(analyse_sweep(probe, group, published_constants), names_air=len(groups) > len(by_velocity))
-        for group in groups
-    ]
+    sweeps = []
+    for group in groups:
+        measured, straight = probes[group[-1].number - 1]
+        sweep = analyse_sweep(measured, group, published_constants, straight=straight)
+        sweeps.append(replace(sweep, names_air=len(groups) > len(by_velocity)))
     if not any(sweep.fit for sweep in sweeps):
         place = sweeps[0].place and f",{sweeps[0].place}"
         raise InputError(f"{path}{place}: {sweeps[0].problem}")
     return sweeps, cautions
+
+
+def _as_measured(probe: Probe, own: Mapping[str, float | str]) -> tuple[Probe, Probe]:
+    """With the cold reading of an exported sweep; and the same, as the published method takes it."""
+    if COLD not in own:
+        return probe, probe.as_ideal()
+    reading = float(own[COLD]), float(own[COLD_AIR]) + ZERO_CELSIUS_K if COLD_AIR in own else probe.t0_K
+    if reading[0] <= probe.lead_resistance_ohm:
+        raise InputError(f"The cold reading of {reading[0]:g} Ω is no more than the probe's lead resistance.")
+    return probe.with_cold_reading(*reading), probe.as_ideal().with_cold_reading(*reading)
 
 
 def _by_air(points: Sequence[Point]) -> list[list[Point]]:
@@ -109,9 +128,9 @@ def _wire_ohm(row: dict[str, float], probe: Probe) -> float:
     return abs(row["voltage"] / row["current"])
 
 
-def _point(number: int, row: dict[str, float], probe: Probe, place: str) -> Point:
+def _point(number: int, row: dict[str, float], probe: Probe, straight: Probe, place: str) -> Point:
     air_K = row["air_temperature"] + ZERO_CELSIUS_K if "air_temperature" in row else probe.t0_K
-    cold_ohm, curved_ohm = probe.as_ideal().cold_resistance(air_K), probe.cold_resistance(air_K)
+    cold_ohm, curved_ohm = straight.cold_resistance(air_K), probe.cold_resistance(air_K)
     if min(cold_ohm, curved_ohm, air_K) <= 0:
         raise InputError(f"{place}: the air cannot be at {row['air_temperature']:g} °C. Check the unit.")
     if row["current"] == 0:

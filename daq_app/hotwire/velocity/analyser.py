@@ -22,7 +22,7 @@ from daq_app.physics.flow_statistics import (
     with_even_block,
 )
 from daq_app.physics.sampling import even_times, is_even, stretches
-from daq_app.problems import Caution
+from daq_app.problems import Caution, InputError
 from drivers.roles import Channel
 
 VOLTAGE, VELOCITY = Channel("wire_voltage", "V"), Channel("air_velocity", "m/s")
@@ -117,6 +117,17 @@ def with_samples(
         found = _with_stretch(found, block, times[part], velocities[part])
     summary = Block(block["start_s"], block["end_s"], float(velocities.mean()), float(velocities.std()))
     return replace(state, statistics=found, blocks=state.blocks.plus(summary))
+
+
+def check_within_calibration(record: str, plan: RecordPlan, found: Statistics) -> None:
+    if plan.calibration and 0 < found.moments.count == found.below + found.above:
+        (low, high), volts = plan.calibration.velocity_range_m_s, plan.calibration.voltage_range_V
+        raise InputError(
+            f"{record} lies wholly outside the calibration, which has {low:.4g} to {high:.4g} m/s at "
+            f"{volts[0]:.4g} to {volts[1]:.4g} V: {found.below} samples are below it and {found.above} "
+            "above. "
+            "Check the calibration, the column, its unit, and a conditioner's gain and offset."
+        )
 
 
 def _with_gap(found: Statistics, lost: int) -> Statistics:

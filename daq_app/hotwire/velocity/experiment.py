@@ -9,7 +9,7 @@ from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
 from daq_app.hotwire import revised_record
 from daq_app.hotwire.corrections import VelocityCorrections
-from daq_app.hotwire.velocity.analyser import FlowState, after_event
+from daq_app.hotwire.velocity.analyser import FlowState, after_event, check_within_calibration
 from daq_app.hotwire.velocity.figures import (
     VELOCITY_LABEL,
     correlation_figure,
@@ -24,6 +24,7 @@ from daq_app.hotwire.wire_signal import FASTEST_BURST_HZ, check_readout
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Series
+from daq_app.problems import InputError
 from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.reader import Session
@@ -55,6 +56,11 @@ class VelocityExperiment(BenchExperiment[FlowState]):
 
     def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
         return revised_record.with_cold_reading_corrected(lines, events)
+
+    def check_corrected(self, state: FlowState) -> None:
+        check_within_calibration("So corrected, the record", self.plan, state.statistics)
+        if state.statistics.missing and not state.statistics.moments.count:
+            raise InputError("So corrected, no sample has a velocity. Is the air hotter than the wire?")
 
     def results(self, state: FlowState) -> Json:
         return FlowResults(self.plan, state).json()

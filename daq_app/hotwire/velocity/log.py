@@ -14,7 +14,14 @@ from daq_app.hotwire.calibration.file import Calibration, Curve, pressure_in_kPa
 from daq_app.hotwire.calibration.sources import open_calibration
 from daq_app.hotwire.log_spool import Spool, SpooledLog, spool_log
 from daq_app.hotwire.readings import AIR
-from daq_app.hotwire.velocity.analyser import LONGEST_SEGMENT, VELOCITY, VOLTAGE, FlowState, with_samples
+from daq_app.hotwire.velocity.analyser import (
+    LONGEST_SEGMENT,
+    VELOCITY,
+    VOLTAGE,
+    FlowState,
+    check_within_calibration,
+    with_samples,
+)
 from daq_app.hotwire.velocity.experiment import VelocityExperiment
 from daq_app.hotwire.velocity.plan import RecordPlan, VelocityPlan
 from daq_app.hotwire.wire_logs import AIR_COLUMN, TIME_COLUMN, VOLTAGE_COLUMN, LogRecord, pieces
@@ -126,6 +133,9 @@ def velocity_record(
     path: Path, plan: RecordPlan, options: ReadOptions, progress: Progress | None = None
 ) -> VelocityRecord:
     log, calibration = _read(path, plan, options, progress), plan.calibration
+    if calibration and calibration.king and log.is_exported:
+        calibration = calibration.model_copy(update={"gain": 1.0, "offset_V": 0.0})
+        plan = plan.model_copy(update={"calibration": calibration})
     cautions = [*plan.cautions, *log.cautions]
     if calibration and calibration.temperatures_C is None and (len(log.slow) or plan.air_C is not None):
         message = "The air's temperature is not corrected for: the calibration lacks its own, or the wire's."
@@ -150,6 +160,7 @@ def velocity_record(
         state = with_samples(rows.plan, state, block, times, signal, air_C)
     if not state.statistics.moments.count:
         raise InputError(f"{path}: the air is hotter than the wire. Check the temperature's unit.")
+    check_within_calibration(str(path), plan, state.statistics)
     simulated = SIMULATED in log.cautions or bool(calibration and calibration.simulated)
     experiment = VelocityExperiment(rows.plan.setup())
     return VelocityRecord(experiment, Stream("log", rows.channels), rows, events, simulated, state)

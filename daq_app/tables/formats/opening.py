@@ -18,13 +18,17 @@ from daq_app.tables.structure.grids import grid_table
 from daq_app.tables.structure.orientation import Check, oriented_table
 from daq_app.tables.structure.table import Row, Table, first_rows, no_progress
 
-SAMPLES_SHEET = "Samples"  # of an exported session
+SAMPLES_SHEET, READINGS_SHEET = "Samples", "Readings table"  # of an exported session
 
 
 def open_table(
-    path: Path, options: ReadOptions, check: Check | None = None, progress: Progress = no_progress
+    path: Path,
+    options: ReadOptions,
+    check: Check | None = None,
+    progress: Progress = no_progress,
+    own: str = SAMPLES_SHEET,
 ) -> Table:
-    """`check` raises InputError for a sheet that will not do, so that another can be tried."""
+    """`check` raises InputError for a sheet that will not do. Of an export, the sheet `own` is taken."""
     note_input(path)
     with naming(path):
         _check_options(options)
@@ -42,7 +46,7 @@ def open_table(
         if start.startswith(workbooks.SIGNATURES):
             sheets = workbooks.sheet_names(path)
             return _choose_sheet(
-                sheets, lambda name: _sheet_table(path, options, name, check), options, check
+                sheets, lambda name: _sheet_table(path, options, name, check), options, check, own
             )
         if start.startswith(b"SQLite format 3"):
             raise InputError(
@@ -113,13 +117,18 @@ def _sheet_table(path: Path, options: ReadOptions, name: str, check: Check | Non
 
 
 def _choose_sheet(
-    names: Sequence[str], read: Callable[[str], Table], options: ReadOptions, check: Check | None
+    names: Sequence[str],
+    read: Callable[[str], Table],
+    options: ReadOptions,
+    check: Check | None,
+    own: str = SAMPLES_SHEET,
 ) -> Table:
     """The one named, or else the first that will do; failing that the widest, whose fault is then told."""
     readable: list[Table] = []
     suitable: list[Table] = []
     errors = []
-    for name in [_named_sheet(names, options.sheet)] if options.sheet else names:
+    own = own if own in names else SAMPLES_SHEET
+    for name in [_named_sheet(names, options.sheet)] if options.sheet else sorted(names, key=own.__ne__):
         try:
             readable.append(table := replace(read(name), sheet=name, sheets=names))
             if check:
@@ -127,14 +136,14 @@ def _choose_sheet(
             suitable.append(table)
         except InputError as error:
             errors.append(InputError(f"in sheet {quoted(name)}, {error}"))
-        if len(suitable) == 2 or (suitable and name == SAMPLES_SHEET):
+        if len(suitable) == 2 or (suitable and name == own):
             break
     if not readable:
         raise errors[0] if errors else InputError("the file holds no readings.")
     if not suitable:
         return max(readable, key=lambda table: len(table.fields))
-    table, *others = sorted(suitable, key=lambda table: table.sheet != SAMPLES_SHEET)
-    if others and table.sheet != SAMPLES_SHEET:
+    table, *others = sorted(suitable, key=lambda table: table.sheet != own)
+    if others and table.sheet != own:
         message = (
             f"Sheet “{table.sheet}” was read, but “{others[0].sheet}” would also do. Choose with --sheet."
         )

@@ -1,5 +1,6 @@
 """Reads the columns that a command wants, in the units in which it wants them."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from daq_app.problems import Caution
-from daq_app.tables.formats.opening import open_table
+from daq_app.tables.formats.opening import READINGS_SHEET, open_table
 from daq_app.tables.meanings.logs import Block, Log, NoTimeError, open_log
 from daq_app.tables.meanings.matching import Column
 from daq_app.tables.meanings.selection import TIME, Pick, Selection
@@ -19,6 +20,7 @@ from daq_app.tables.structure.table import Lines, Table, no_progress
 from daq_app.tables.units import Array
 
 SIMULATED = Caution("simulated", "The table holds simulated data, not measurements.")
+OWN_READINGS = {"start (s)", "end (s)", "excluded"}  # the last headers of `export --what readings`
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def read_columns(
     if time := next((column for column in wanted if column.name == TIME), None):
         with suppress(*(() if time.required else (NoTimeError,))):
             return _gathered(open_log(path, options, wanted, others=False, progress=progress), progress)
-    table = open_table(path, options, lambda sheet: pick_columns(sheet, wanted), progress)
+    table = open_table(path, options, lambda sheet: pick_columns(sheet, wanted), progress, READINGS_SHEET)
     with naming(path, table.sheet):
         picks, selection = pick_columns(table, wanted)
         worded = [*selection.texts.values(), *(f for f in selection.fields if f.kind == "text")]
@@ -84,6 +86,10 @@ def pick_columns(table: Table, wanted: Sequence[Column]) -> tuple[list[Pick], Se
     selection = Selection(table, wanted)
     selection.refuse_other_names()
     picks = selection.wanted()
+    if {each.header for each in table.fields} >= OWN_READINGS:
+        selection.cautions[:] = [each for each in selection.cautions if each.code != "column_ignored"]
+    if re.search("amended|corrected|not zeroed", table.note):
+        selection.cautions.append(Caution("export_note", f"The table says of itself: {table.note}."))
     for zones in (f for f in selection.fields if f.names_zones):
         if len(names := list(dict.fromkeys(table.sample.texts(zones)))) > 1:
             message = f"Several blocks of rows were read as one table: {', '.join(map(quoted, names[:8]))}."

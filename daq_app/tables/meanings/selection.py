@@ -70,7 +70,7 @@ class Selection:
         by_index = {
             find_field(table.fields, k).index: unit for k, unit in self._units.items() if k not in known
         }
-        skipped = {find_field(table.fields, wish).index for wish in options.skip}
+        skipped = {find_field(table.fields, wish).index for wish in options.skip} | table.own_marks
         fields = [replace(field, unit=by_index.get(field.index, field.unit)) for field in table.fields]
         self.given = {name: self.with_unit(name, fields[field.index]) for name, field in given.items()}
         self.fields = [field for field in fields if field.index not in skipped]

@@ -1,5 +1,6 @@
 """A table whose layout is known, whatever kind of file it is in."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -18,6 +19,7 @@ from daq_app.tables.structure.fields import Field
 from daq_app.tables.units import Array, convert, quantity_of
 
 SIMULATED_HEADER = "SIMULATED DATA"  # heads an empty column in the export of a simulated session
+NOTE_HEADER = "NOTE: "  # begins the header of an empty column, which says what an export has applied
 ZONE = "zone"  # heads the column that is added to name the block that each row is in
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -62,6 +64,22 @@ class Table:
     @property
     def simulated(self) -> bool:
         return any(field.header.upper() == SIMULATED_HEADER for field in self.fields)
+
+    @property
+    def note(self) -> str:
+        """Of HeatBench's own export."""
+        notes = (field.header for field in self.fields if field.header.startswith(NOTE_HEADER))
+        return next(notes, "").removeprefix(NOTE_HEADER)
+
+    @property
+    def own_marks(self) -> set[int]:
+        """The indices of that note, and of the columns that number an export's points."""
+        pattern = rf"{NOTE_HEADER}.*|(state|point)( \d+)?"
+        return (
+            {field.index for field in self.fields if re.fullmatch(pattern, field.header)}
+            if self.note
+            else set()
+        )
 
     def numbers(self, chunk: Chunk, field: Field, warnings: LineWarnings, lenient: bool = False) -> Array:
         """Text is an error, unless the user or the caller is `lenient`."""
