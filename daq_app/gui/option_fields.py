@@ -62,7 +62,9 @@ class OptionFields(QObject):
                 widget.setCurrentIndex([*offered, value].index(value))
             elif widget and kind:
                 widget.setText(
-                    f"{1e3 * value:.12g}" if value and isinstance(kind, Length) else kind.show(value)
+                    f"{1e3 * value:.12g}"
+                    if isinstance(value, float) and value and isinstance(kind, Length)
+                    else kind.show(value)
                 )
 
     def recall_labels(self) -> None:
@@ -80,7 +82,7 @@ class OptionFields(QObject):
         kind, default = self._kinds[name], self._model.default_of(name)
         widget: Any
         if isinstance(kind, ProbeName):
-            signal = (widget := ProbePicker(kind.suggested)).changed
+            signal = (widget := ProbePicker(kind.suggested, kind.empty)).changed
         elif isinstance(kind, File):
             filters = f"{kind.label.replace('&', '')} ({kind.patterns});;All files (*)"
             signal = (

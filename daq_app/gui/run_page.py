@@ -14,12 +14,15 @@ from daq_app.gui.kit.fields import NumberField, button, paint_button
 from daq_app.gui.kit.labels import ElidedLabel, Label, Notice
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.kit.sizing import Scrolling, scaled
+from daq_app.gui.kit.tasks import Background
 from daq_app.gui.screen import make_screen
 from daq_app.gui.session_actions import SessionActions
 from daq_app.gui.share import ShareButton
 from daq_app.gui.status_panel import StatusPanel
 from daq_app.problems import InputError
+from daq_app.sessions.amending import amend_sessions
 from daq_app.sessions.live import LiveRun
+from daq_app.sessions.replay import Replay
 from drivers.roles import InstrumentError
 
 
@@ -119,6 +122,9 @@ class RunPage(QWidget):
         self._timer = QTimer(self, interval=self.screen_widget.frame_ms, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.refresh)
         self._end_shown = False
+        self._amended: Replay[Any] | None = None
+        self.background = Background(self, self.notice.error)
+        self.screen_widget.exclusion_wanted.connect(self._exclude_afterwards)
 
     def start(self) -> None:
         self.live.start()
@@ -135,7 +141,24 @@ class RunPage(QWidget):
         self.pause_button.setText("Resume" if status.phase == "paused" else "&Pause")
         if not active and not self._end_shown:
             self._show_end()
-        self.screen_widget.show_snapshot(snapshot, time_s)
+        self.screen_widget.show_snapshot(self._amended.final if self._amended else snapshot, time_s)
+
+    def _exclude_afterwards(self, number: int, excluded: bool) -> None:
+        """The recording is closed, so it becomes an amendment."""
+        live, choice = self.live, "exclude" if excluded else "include"
+
+        def amended() -> Replay[Any]:
+            live.wait()
+            reason = f"{choice.capitalize()}d in the window, right after the run"
+            amend_sessions([live.path], reason, {choice: [number]}, replay_session)
+            return replay_session(live.path)
+
+        def show(replay: Replay[Any]) -> None:
+            self._amended = replay
+            self._place.setText(f"Amended, and saved as {live.path}")
+
+        if not self.background.busy:
+            self.background.run(amended, show)
 
     def _show_end(self) -> None:
         self._end_shown = True

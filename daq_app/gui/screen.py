@@ -1,8 +1,9 @@
 """The part of the window that belongs to one kind of session."""
 
 from pkgutil import resolve_name
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from daq_app.acquisition.analysis import Snapshot, State
@@ -11,11 +12,17 @@ from daq_app.experiments import EXPERIMENTS
 from daq_app.sessions.experiment import Experiment
 from daq_app.sessions.live import LiveRun
 
+if TYPE_CHECKING:
+    from daq_app.gui.kit.table import TextTable
+    from daq_app.gui.kit.trace import TracePlot
+
 FRAME_MS = 30
 
 
 class Screen(QWidget, Generic[State]):
     """Serves a run and its replay alike: `live` is None in replay. Subclasses keep this signature."""
+
+    exclusion_wanted = Signal(int, bool)  # of a point, by its number, when no run is there to be told
 
     def __init__(self, experiment: Any, history: History, live: LiveRun[State] | None) -> None:
         super().__init__()
@@ -28,6 +35,16 @@ class Screen(QWidget, Generic[State]):
             self._analysis = snapshot.analysis
             self.show_analysis(snapshot.analysis)
         self.show_frame(snapshot, time_s)
+
+    def chooser(self) -> "tuple[TextTable, TracePlot] | None":
+        """The table with a row for each point or state, and the trace that can show its samples."""
+        return None
+
+    def exclude(self, number: int, excluded: bool) -> None:
+        if self.live and not self.live.snapshot.status.ended:
+            self.experiment.obey(self.live.run, "exclude" if excluded else "include", str(number))
+        else:
+            self.exclusion_wanted.emit(number, excluded)
 
     def show_analysis(self, analysis: State) -> None:
         """Called when the results have changed, backwards too."""

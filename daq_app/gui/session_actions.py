@@ -1,6 +1,6 @@
 """The Export and Report buttons of a session."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,9 +21,10 @@ _CSV_STYLES = {"": False, ", semicolons and decimal commas": True}
 EXPORTS: dict[str, tuple[Any, bool]] = {
     "Excel workbook with everything (*.xlsx)": ("samples", False),
     "MATLAB or Octave file with everything (*.mat)": ("samples", False),
+    "netCDF file with everything (*.nc)": ("samples", False),
 } | {
     f"CSV of the {what}{style} (*.csv)": (what, comma)
-    for what in ("results", "samples", "events")
+    for what in ("results", "readings", "samples", "events")
     for style, comma in _CSV_STYLES.items()
 }
 REPORTS = ("PDF (*.pdf)", "Web page (*.html)")
@@ -68,10 +69,16 @@ class ReportButton(QPushButton):
 
 
 class SessionActions(QWidget):
-    def __init__(self, path: Path, replay: Callable[[], Replay[Any]], notice: Notice) -> None:
+    def __init__(
+        self,
+        path: Path,
+        replay: Callable[[], Replay[Any]],
+        notice: Notice,
+        overlays: Callable[[], Sequence[Replay[Any]]] = tuple,
+    ) -> None:
         """`replay` gives the session as it is to be reported; it is called off the window's thread."""
         super().__init__()
-        self._path, self._replay, self._notice = path, replay, notice
+        self._path, self._replay, self._notice, self._overlays = path, replay, notice, overlays
         self.background = Background(self, notice.error)
         self.export_button, self.report_button = button("&Export…", self._export), ReportButton(notice)
         self.report_button.offer(path, self._write_report)
@@ -88,14 +95,14 @@ class SessionActions(QWidget):
                 self.background,
                 self._notice,
                 chosen[0],
-                lambda to: export_session(self._replay().session, to, what, decimal_comma),
+                lambda to: export_session(self._replay(), to, what, decimal_comma),
             )
 
     def _write_report(self, target: Path) -> None:
         from daq_app.reports.report import write_session_report
 
         check_output(target, session=self._path)
-        write_session_report(self._replay(), target)
+        write_session_report(self._replay(), target, self._overlays())
 
 
 def _save(background: Background, notice: Notice, target: Path, write: Callable[[Path], object]) -> None:

@@ -47,6 +47,8 @@ def export_session(
     check_output(path, session=(source.session if isinstance(source, Replay) else source).path)
     if (ending := path.suffix.lower()) not in ENDINGS:
         raise InputError(f"{path}: an export's name must end in .nc, .mat, .csv or .xlsx.")
+    if isinstance(source, Replay) and source.session.damage:
+        source = source.recording
     exported = Exported.of(source) if isinstance(source, Replay) else _prepared(source, ending)
     session, events = exported.session, _events(exported.session)
     results, *details = result_sheets(session.results)

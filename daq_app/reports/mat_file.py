@@ -26,7 +26,7 @@ KEYWORDS = (
     "switch try until unwind_protect unwind_protect_cleanup while"
 )
 UNMARKED = str.maketrans("łŁøØđĐıæÆ", "lLoOdDiaA") | {ord("ß"): ord("s")}  # letters that do not decompose
-AS_WRITTEN = ("title", "operator", "tags", "bench")
+AS_WRITTEN = ("title", "operator", "tags", "bench", "applied")
 # Octave reads no other letters from this format.
 SPELT = str.maketrans(
     {

@@ -24,7 +24,7 @@ def write_netcdf(path: Path, exported: Exported, tables: dict[str, Sheet], progr
     """A group for each stream, and one for each of `tables`."""
     import h5netcdf
 
-    with writing_output(path) as draft, h5netcdf.File(draft, "w") as file:
+    with writing_output(path) as draft, h5netcdf.File(draft, "w", track_order=True) as file:
         streams = exported.session.filled_streams
         for number, stream in enumerate(streams):
             group = file.create_group(_free_name(stream.name, [*file.groups, *tables]))
@@ -81,6 +81,8 @@ def _add_stream(group: Any, exported: Exported, stream: Stream, progress: Progre
             variable.attrs.update(
                 zip(("applied_scale", "applied_offset"), replay.lines[channel.name], strict=True)
             )
+    if exported.points:
+        variables[-1].attrs["comment"] = f"The number of the {exported.word} that the sample was taken for."
     blocks = history.blocks(stream.name)
     while pages := list(islice(blocks, PAGES_AT_ONCE)):
         rows = np.concatenate(pages)

@@ -52,7 +52,11 @@ def readings_table(
     sheet: Sheet, title: str, leave_out: Sequence[str] = (), digits: str = ".5g"
 ) -> ResultTable:
     """Rounded, for people."""
-    shown = [index for index, header in enumerate(sheet.headers) if header not in leave_out]
+    shown = [
+        index
+        for index, header in enumerate(sheet.headers)
+        if header not in leave_out and not header.startswith(FOR_READING_BACK)
+    ]
     rows = [
         [row[i] if isinstance(row[i], str) else show(row[i], digits) for i in shown] for row in sheet.rows
     ]
@@ -168,4 +172,4 @@ SYMBOLS = {
     "rms_plus": "u′⁺",
     "air temperature (°C)": "air (°C)",
 }
-FOR_READING_BACK = ("viscosity (m²/s)", "curve share")
+FOR_READING_BACK = ("viscosity", "curve share", "noise of", "zeroed", "cold reading", "at cold reading")

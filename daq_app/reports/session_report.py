@@ -14,7 +14,7 @@ from daq_app.presentation.views import Figure, ResultTable
 from daq_app.problems import Caution
 from daq_app.reports.document import Block, Report, Section, Text
 from daq_app.reports.outline import Findings, assemble, moment, with_labels
-from daq_app.reports.points import FOR_READING_BACK, readings_sheet, readings_table, taken_points
+from daq_app.reports.points import readings_sheet, readings_table, taken_points
 from daq_app.reports.set_up import changes_table, set_up_tables
 from daq_app.reports.sweep_report import probe_table
 from daq_app.reports.traces import trace_figures
@@ -99,7 +99,7 @@ def _findings(replay: Replay[Any]) -> Findings:
             readings_table(
                 sheet,
                 "Each position",
-                (*FOR_READING_BACK, "U95 (m/s)", "end (s)", "dwell (s)", "excluded"),
+                ("U95 (m/s)", "end (s)", "dwell (s)", "excluded"),
                 ".4g",
             )
         )

@@ -49,6 +49,10 @@ class TracePlot(Plot):
     def follow(self, following: bool) -> None:
         self._following, self._shown = following, None
 
+    def show_span(self, start_s: float, end_s: float) -> None:
+        self.follow(False)
+        self.item.setXRange(start_s, end_s, padding=0.02)
+
     def show_time(self, time_s: float) -> None:
         if not self.isVisible():
             return

@@ -1,7 +1,7 @@
 """Arrays that MATLAB, Octave or numpy have saved. Those of one length make a table, offered as a sheet."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,9 +15,10 @@ from daq_app.tables import limits
 from daq_app.tables.messages import LineWarnings
 from daq_app.tables.options import Progress, ReadOptions
 from daq_app.tables.structure.fields import Field, is_date_name, is_time_name, name_fields
-from daq_app.tables.structure.table import SIMULATED_HEADER, Chunk, Table, no_progress
+from daq_app.tables.structure.table import NOTE_HEADER, SIMULATED_HEADER, Chunk, Table, no_progress
 
 NPY_SIGNATURE = b"\x93NUMPY"
+HDF5_SIGNATURE = b"\x89HDF"
 DATENUMS = (719529, 767011)  # 1970 to 2100 in MATLAB's count of days
 DATENUM_OF_SERIAL_0 = 693960
 _RATE = re.compile(r"(?i)f_?s|sampl(?:e|ing)_?(?:rate|freq(?:uency)?)(?:_hz)?")
@@ -31,6 +32,7 @@ class ArrayFile:
     path: Path
     format: str
     load: Callable[[], Variables]  # a mapped file is mapped anew for each chunk, which frees the memory
+    marks: Sequence[str] = ()  # the headers of an export's empty columns
 
     def sheets(self) -> dict[str, list[str]]:
         """The names of the arrays in each, the longest first."""
@@ -68,7 +70,7 @@ class ArrayFile:
                 cells = [_cells(column) for name in names for column in loaded[name][first:stop].T]
                 for index in dated:
                     cells[index] -= DATENUM_OF_SERIAL_0
-                marks = [[""] * (stop - first)] if SIMULATED_HEADER in self.load() else []
+                marks = [[""] * (stop - first) for _ in self.marks]
                 yield Chunk(np.arange(first + 1, stop + 1), [*cells, *marks])
                 progress(stop / length)
 
@@ -82,10 +84,10 @@ class ArrayFile:
         kinds: list[Any] = ["date" if column.dtype.kind == "M" else "number" for column in columns]
         sample = next(chunks(LineWarnings(), no_progress, 200))
         fields = name_fields(headers, units, kinds)
-        if SIMULATED_HEADER in self.load():
-            fields.append(
-                Field(len(fields), SIMULATED_HEADER, SIMULATED_HEADER, "", "text", is_bookkeeping=True)
-            )
+        fields += [
+            Field(n, mark, mark, "", "text", is_bookkeeping=True)
+            for n, mark in enumerate(self.marks, len(fields))
+        ]
         return Table(self.path, options, fields, sample, chunks, self.format, cautions=cautions)
 
     def _series(self) -> dict[str, Any]:
@@ -137,8 +139,9 @@ def open_arrays(path: Path, start: bytes) -> ArrayFile | None:
     if start.startswith(b"MATLAB 7.3"):
         raise InputError("this is MATLAB's format 7.3, which is not read. Save it again with save -v7.")
     if start.startswith(b"MATLAB 5") or (path.suffix.lower() == ".mat" and b"\0" in start[:4]):
-        variables = _from_matlab(path)
-        return ArrayFile(path, "MATLAB", lambda: variables)
+        return _from_matlab(path)
+    if start.startswith(HDF5_SIGNATURE):
+        return _from_netcdf(path)
     if re.match(rb"(?s)PK\x03\x04.{26}[ -~]+?\.npy", start[:300]):
         with _damage_reported(), np.load(path) as archive:
             variables = _flattened(dict(archive))
@@ -151,23 +154,64 @@ def _mapped(path: Path) -> Variables:
         return _flattened({"": np.load(path, mmap_mode="r")})
 
 
-def _from_matlab(path: Path) -> Variables:
+def _from_matlab(path: Path) -> ArrayFile:
     from scipy.io import loadmat
 
     with path.open("rb") as file, _damage_reported(), catch_warnings(action="ignore"):
         loaded = loadmat(file, simplify_cells=True)
-    if isinstance(units := loaded.get("units"), dict) and isinstance(about := loaded.get("about"), dict):
-        return _from_export(loaded, units, about)
-    return _flattened({name: value for name, value in loaded.items() if not name.startswith("__")})
+    if isinstance(loaded.get("units"), dict) and isinstance(about := loaded.get("about"), dict):
+        return _from_export(path, loaded, about)
+    variables = _flattened({name: value for name, value in loaded.items() if not name.startswith("__")})
+    return ArrayFile(path, "MATLAB", lambda: variables)
 
 
-def _from_export(loaded: Variables, units: Variables, about: Variables) -> Variables:
-    """HeatBench's own file: its channels, in their units, and its mark of simulated data."""
-    channels = {
-        name + (f" ({unit})" if isinstance(unit, str) else ""): loaded.get(name)
-        for name, unit in units.items()
-    }
-    return _flattened(channels | ({SIMULATED_HEADER: 1} if about.get("simulated") == 1 else {}))
+def _from_export(path: Path, loaded: Variables, about: Variables) -> ArrayFile:
+    """HeatBench's own MAT file. That of an earlier release has no `names`."""
+    names, groups = loaded.get("names", {}), list[list[tuple[str, Any]]]()
+    for name, unit in loaded["units"].items():
+        if not groups or (re.fullmatch(r"time_\d+", name) and unit == "s"):
+            groups.append([])
+        unit = unit.replace("deg", "°").replace("Ohm", "Ω") if isinstance(unit, str) else "-"
+        groups[-1].append((f"{names.get(name, name)} ({unit})", np.atleast_1d(loaded[name])))
+    return _side_by_side(path, "MATLAB", groups, about)
+
+
+def _from_netcdf(path: Path) -> ArrayFile:
+    import h5netcdf
+
+    with _damage_reported(), h5netcdf.File(path, "r") as file:
+        about = dict(file.attrs)
+        streams = [
+            group for group in file.groups.values() if "time" in group.dimensions and "applied" in about
+        ]
+        groups = [
+            [
+                (f"{each.attrs['long_name']} ({each.attrs['units']})".replace("(1)", "(-)"), each[:])
+                for each in group.variables.values()
+                if "comment" not in each.attrs or "zero_offset" in each.attrs  # not the points' numbers
+            ]
+            for group in streams
+        ]
+    if not groups:
+        raise InputError("of netCDF and HDF5 files, only HeatBench's own are read. Save the data as CSV.")
+    return _side_by_side(path, "netCDF", groups, about)
+
+
+def _side_by_side(
+    path: Path, format: str, groups: list[list[tuple[str, Any]]], about: Variables
+) -> ArrayFile:
+    """As in an exported CSV file: each group after its own times, and the shorter ones filled up."""
+    length, variables = max((len(group[0][1]) for group in groups), default=0), {}
+    for number, ((_, times), *channels) in enumerate(groups, 1):
+        for header, values in [("time (s)" if number == 1 else f"time {number} (s)", times), *channels]:
+            variables[header] = np.pad(
+                values.astype(float), (0, length - len(values)), constant_values=np.nan
+            )
+    marks = [
+        *[NOTE_HEADER + str(about.get("applied"))] * ("applied" in about),
+        *[SIMULATED_HEADER] * int(about.get("simulated") == 1),
+    ]
+    return ArrayFile(path, format, lambda: variables, marks)
 
 
 def _flattened(variables: Variables) -> Variables:

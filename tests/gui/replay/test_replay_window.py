@@ -2,9 +2,11 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
+from daq_app.api import open_session
 from daq_app.gui import session_actions
 from daq_app.gui.replay.page import ReplayPage
 from tests.gui.clicking import SCREEN, click, page_of, until
+from tests.sessions.test_amendments import copy_of
 from tests.sessions.test_replay import CAMPAIGN, SWEEP
 
 
@@ -106,3 +108,35 @@ def test_a_bad_session_is_explained_in_place(qtbot, window, tmp_path):
     (tmp_path / "bad.heatbench").write_text("<h1>not a session</h1>")
     drop(window, tmp_path / "bad.heatbench")
     until(qtbot, lambda: "not a HeatBench session" in window.notice.text())
+
+
+def test_a_chosen_point_shows_its_samples_and_its_exclusion_is_tried_kept_and_undone(
+    qtbot, window, tmp_path, monkeypatch
+):
+    window.open_file(path := copy_of("traverse_v2", tmp_path))
+    page = page_of(qtbot, window, ReplayPage)
+    page.screen_widget.point_table.selectRow(1)
+    page.refresh()
+    point, times = page.points.points[1], page.screen_widget.trace.curves["air_velocity"].xData
+    assert (times.min(), times.max()) == pytest.approx((point.start_s, point.end_s), abs=0.1)
+    page.tabs.setCurrentWidget(page.points)
+    assert [plot.accessibleName().split()[0] for plot in page.points.plots] == [
+        "Velocity",
+        "Probability",
+        "Density",
+    ]
+    click(qtbot, page.points.exclude_button)
+    until(qtbot, lambda: "Analysed again, with exclude: 2" in page.mark.text())
+    monkeypatch.setattr(session_actions, "choose_target", lambda *asked: (tmp_path / "out.csv", asked[-1][3]))
+    click(qtbot, page.actions_box.export_button)
+    until(qtbot, lambda: page.notice.text().startswith("Saved"))
+    assert "Analysed again" in page.mark.text()
+    assert "exclude: 2" in (tmp_path / "out.csv").read_text("utf-8")
+    page.tabs.setCurrentWidget(page.compare)
+    page.compare.reason.setText("A door slammed")
+    click(qtbot, page.compare.keep_button)
+    until(qtbot, lambda: "A door slammed" in page.mark.text())
+    assert open_session(path).amendments[0].changes == {"exclude": [2]}
+    click(qtbot, page.compare.undo_button)
+    until(qtbot, page.mark.isHidden)
+    assert not open_session(path).amendments

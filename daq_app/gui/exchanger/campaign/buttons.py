@@ -44,7 +44,7 @@ class RunButtons(QWidget):
         self.log.setEnabled(running)
         self.skip.setEnabled(running and book.can_skip(plan))
         self.repeat.setEnabled(can_take_more and chosen is not None)
-        self.exclude.setEnabled(running and chosen is not None)
+        self.exclude.setEnabled(chosen is not None)
         self.exclude.setText("In&clude" if self._is_excluded else "Ex&clude")
         if plan.campaign and can_take_more and book.states is not self._advised_of:
             self._advised_of, advice = book.states, next_setting(plan.rig, book.states)

@@ -22,6 +22,8 @@ from daq_app.gui.exchanger.states.view import SIDE_WIDTH, StateTabs
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import column, panel, row
 from daq_app.gui.kit.sizing import SidePanel
+from daq_app.gui.kit.table import TextTable
+from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
 from daq_app.presentation.notation import show_duration
 from daq_app.problems import InputError
@@ -62,6 +64,9 @@ class ExchangerScreen(Screen[Logbook]):
         layout = row(side, (column((self.tabs, 1), self.notice), 1))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
+
+    def chooser(self) -> tuple[TextTable, TracePlot]:
+        return self.tabs.table, self.trends.plot
 
     def show_analysis(self, analysis: Logbook) -> None:
         self.tabs.show_states(
@@ -117,7 +122,9 @@ class ExchangerScreen(Screen[Logbook]):
 
     def _send(self, command: str, argument: str) -> None:
         try:
-            if self.live:
+            if command in ("exclude", "include"):
+                self.exclude(int(argument), command == "exclude")
+            elif self.live:
                 self.experiment.obey(self.live.run, command, argument)
         except InputError as error:
             self.notice.error(error)

@@ -131,11 +131,10 @@ class CalibrationScreen(Screen[CalibrationState]):
         self.view.toggled.connect(self._toggle)
 
     def _toggle(self, index: int) -> None:
-        if self.live and not self.live.snapshot.status.ended:
-            command = "include" if index in self.view.fit.excluded else "exclude"
-            self.experiment.obey(self.live.run, command, str(index + 1))
-        else:
-            self.view.refit(index)
+        self.exclude(index + 1, index not in self.view.fit.excluded)
+
+    def chooser(self) -> tuple[TextTable, TracePlot]:
+        return self.view.point_table, self.trace
 
     def show_analysis(self, analysis: CalibrationState) -> None:
         self.view.show_fit(analysis.fit, analysis.cautions)

@@ -13,12 +13,14 @@ from daq_app.problems import InputError
 class ProbePicker(QWidget):
     changed = Signal()
 
-    def __init__(self, chosen: str = "S2") -> None:
+    def __init__(self, chosen: str = "S2", empty: str = "") -> None:
         super().__init__()
         self.box = QComboBox(editable=True)
         self.box.setAccessibleName("Probe")
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.box.addItems(list(named_probes()))
+        if not chosen and (edit := self.box.lineEdit()):
+            edit.setPlaceholderText(empty)
         self.setFocusProxy(self.box)
         self._description = Label(muted=True, wrap=True)
         layout = column(row((self.box, 1), button("Browse…", self._browse)), self._description)

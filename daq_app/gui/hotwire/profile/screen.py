@@ -41,9 +41,14 @@ class TraverseScreen(Screen[TraverseState]):
             if not traverse.by_hand:
                 self.jog_panel = JogPanel(partial(experiment.obey, live.run), traverse.reference_mm)
                 below.append(self.jog_panel)
+        else:
+            below.append(self.exclude_button)
         self.view = ProfileView(below, self.trace)
         self.view.fill(self)
         self._station: Station | None = None
+
+    def chooser(self) -> tuple[TextTable, TracePlot]:
+        return self.point_table, self.trace
 
     def show_analysis(self, analysis: TraverseState) -> None:
         self._show_dwell(analysis)
@@ -70,8 +75,8 @@ class TraverseScreen(Screen[TraverseState]):
     def show_frame(self, snapshot: Snapshot[TraverseState], time_s: float) -> None:
         self.trace.show_time(time_s)
         point, is_on = self._selected(), not snapshot.status.ended
-        for each in (self.repeat_button, self.exclude_button):
-            each.setEnabled(point is not None and is_on)
+        self.repeat_button.setEnabled(point is not None and is_on)
+        self.exclude_button.setEnabled(point is not None)
         self.exclude_button.setText("In&clude point" if point and point.excluded else "Ex&clude point")
         if self.jog_panel and self.live:
             self.jog_panel.show_state(snapshot.analysis.position_mm, is_on and may_jog(self.live.run))
@@ -90,8 +95,8 @@ class TraverseScreen(Screen[TraverseState]):
         return None if index is None or self._station is None else self._station.points[index]
 
     def _toggle_exclusion(self) -> None:
-        point = self._selected()
-        self._send("include" if point and point.excluded else "exclude")
+        if point := self._selected():
+            self.exclude(point.number, not point.excluded)
 
     def _send(self, command: str) -> None:
         if self.live and (point := self._selected()):

@@ -5,6 +5,7 @@ from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.sweep.view import SweepView
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.layouts import column
+from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
 from daq_app.hotwire.readings import CURRENT
@@ -27,10 +28,13 @@ class SweepScreen(Screen[SweepState]):
         buttons = [self.repeat_button, self.exclude_button]
         for each in buttons:
             each.setToolTip("Select a point in the table first.")
-        self.view = SweepView(self.trace, buttons if live else [])
+        self.view = SweepView(self.trace, buttons if live else [self.exclude_button])
         layout = column(self.view)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
+
+    def chooser(self) -> tuple[TextTable, TracePlot]:
+        return self.view.point_table, self.trace
 
     def show_analysis(self, analysis: SweepState) -> None:
         sweeps = list(analysis.sweeps.values())
@@ -41,13 +45,13 @@ class SweepScreen(Screen[SweepState]):
         is_off = status.phase == "finished" or any(prompt.topic == REVIEW.topic for prompt in status.prompts)
         self.trace.show_time(min(time_s, snapshot.analysis.last_point_s) if is_off else time_s)
         point = self.view.selected_point()
-        for each in (self.repeat_button, self.exclude_button):
-            each.setEnabled(point is not None and not snapshot.status.ended)
+        self.repeat_button.setEnabled(point is not None and not snapshot.status.ended)
+        self.exclude_button.setEnabled(point is not None)
         self.exclude_button.setText("In&clude point" if point and point.excluded else "Ex&clude point")
 
     def _toggle_exclusion(self) -> None:
-        point = self.view.selected_point()
-        self._send("include" if point and point.excluded else "exclude")
+        if point := self.view.selected_point():
+            self.exclude(point.number, not point.excluded)
 
     def _send(self, command: str) -> None:
         if self.live and (point := self.view.selected_point()):
