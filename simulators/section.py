@@ -15,6 +15,7 @@ Values = float | Vector
 TOPICS = ("boundary-layer", "wake", "zero", "move", "position")  # of the operator's requests
 VISCOSITY_M2_S = 1.53e-5
 LAYER_M, WAKE_STRENGTH = 0.03, 0.45  # δ, and Coles's Π
+DAMPING = 24.65  # in wall units; it gives the logarithmic law B = 5.0, where van Driest's own 26 gives 5.28
 CYLINDER_M, DRAG_COEFFICIENT, STROUHAL, HALF_WIDTH_M = 0.004, 1.1, 0.203, 0.007
 SLOWEST_M_S = 0.2  # in slower air the profile keeps this one's shape
 
@@ -38,7 +39,7 @@ def boundary_layer(velocity_m_s: float) -> Flow:
     friction_m_s = velocity_m_s / 20
     for _ in range(20):
         y_plus = eta * LAYER_M * friction_m_s / VISCOSITY_M2_S
-        slope = 2 / (1 + np.sqrt(1 + (0.82 * y_plus * (1 - np.exp(-y_plus / 26))) ** 2))
+        slope = 2 / (1 + np.sqrt(1 + (0.82 * y_plus * (1 - np.exp(-y_plus / DAMPING))) ** 2))
         u_plus = np.append(0, np.cumsum(np.diff(y_plus) * (slope[1:] + slope[:-1]) / 2))
         u_plus += (2 * WAKE_STRENGTH * eta**2 * (3 - 2 * eta) + eta**2 * (1 - eta)) / 0.41
         friction_m_s = math.sqrt(friction_m_s * velocity_m_s / u_plus[-1])

@@ -9,11 +9,13 @@ from daq_app.hotwire.calibration.file import pressure_in_kPa, save_calibration
 from daq_app.hotwire.calibration.fit import CalibrationFit
 from daq_app.hotwire.calibration.results import calibration_json, calibration_tables
 from daq_app.hotwire.calibration.table import calibrate_table, parse_lines, table_conditions
-from daq_app.hotwire.profile.reduction import Kind, Method, Station
+from daq_app.hotwire.profile.options import INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
+from daq_app.hotwire.profile.reduction import Kind, Method, Offset, Station
 from daq_app.hotwire.profile.results import profile_tables, profiles_json
 from daq_app.hotwire.profile.table import reduce_table, write_profiles
 from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, TableOptions, claimed
-from daq_app.options.fields import Flag, Listed, Number, ProbeName, TextOrNumber, parse_length
+from daq_app.options.fields import Flag, Length, Listed, Number, ProbeName
+from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 from daq_app.plans.flow import Calibrate, Traverse
 from daq_app.problems import Caution
 from daq_app.tables.options import Progress
@@ -109,17 +111,32 @@ class CtaProfile(TableJob, CsvOutput):
             "Wake", "Mirror a wake about y = 0, or never. By default as its points suggest.", opposite="whole"
         ),
     ] = None
-    wall_offset: Annotated[
-        float | str,
-        TextOrNumber("Add to y (mm)", "Added to every y, where y = 0 is not the wall.", metavar="MM"),
-    ] = "0"
+    wall_offset: Annotated[float | str, WALL_OFFSET] = "0"
+    kappa: Annotated[float, KAPPA_FIELD] = KAPPA
+    log_intercept: Annotated[float, INTERCEPT_FIELD] = INTERCEPT
+    wire_length: Annotated[
+        float | str | None,
+        Length(
+            "Wire's length",
+            "To give it in wall units: in m, or as in 1.25mm.",
+            empty="Optional",
+            above=0,
+            most=0.1,
+            remedy="For millimetres, write 1.25mm.",
+        ),
+    ] = None
     overwrite: Annotated[bool, OVERWRITE] = False
 
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[Profiles]:
         csv, chord_m = claimed(self.to, self.overwrite), None if self.chord is None else float(self.chord)
-        method = Method(self.kind, self.viscosity, chord_m, self.free_stream, self.half)
-        offset_m = parse_length(str(self.wall_offset), "--wall-offset", "mm")
-        stations, cautions = reduce_table(table, method, self.read_options(), offset_m)
+        offset, wire_m = (
+            offset_mm(self.wall_offset),
+            None if self.wire_length is None else float(self.wire_length),
+        )
+        offset_m: Offset = "fit" if offset == "fit" else offset / 1e3
+        layer = offset_m, LogLaw(self.kappa, self.log_intercept), wire_m
+        method = Method(self.kind, self.viscosity, chord_m, self.free_stream, self.half, *layer)
+        stations, cautions = reduce_table(table, method, self.read_options())
         if csv:
             write_profiles(csv, stations, self.decimal_comma)
         return Outcome((stations, cautions), profiles_json(stations, cautions), profile_tables(stations))

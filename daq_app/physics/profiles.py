@@ -10,9 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from daq_app.physics.autocorrelation import student_95
 from daq_app.physics.hot_wire import Array
+from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 
-KAPPA, INTERCEPT = 0.41, 5.0  # of the logarithmic law
+__all__ = ["INTERCEPT", "KAPPA"]
+
+USUAL_LAW = LogLaw()
+CLAUSER_U95 = 0.4  # in U⁺: B differs between layers, and the wake reaches into the window
 LOWEST_Y_PLUS, HIGHEST_SHARE = 50.0, 0.2  # Clauser's window; the share is of δ99
 FEWEST_POINTS, FEWEST_FITTED = 4, 2
 LAMINAR_SHAPE_FACTOR = 2.1  # Blasius has 2.59, and a turbulent layer 1.3 to 1.6
@@ -39,6 +44,13 @@ class Profile:
     fitted_points: int = 0  # in Clauser's window
     misfit: float = math.nan  # their RMS distance from the law, as a share of the velocity
     mirrored: bool = False
+    edge_u95: float = math.nan
+    friction_u95: float = math.nan
+
+    @property
+    def skin_friction_u95(self) -> float:
+        shares = self.friction_u95 / self.friction_velocity, self.edge_u95 / self.edge_velocity
+        return 2 * self.skin_friction * math.hypot(*shares)
 
     @property
     def shape_factor(self) -> float:
@@ -54,10 +66,12 @@ class Profile:
 
 
 def log_law(y_plus: Array) -> Array:
-    return np.log(y_plus) / KAPPA + INTERCEPT
+    return USUAL_LAW(y_plus)
 
 
-def boundary_layer(y: Array, velocity: Array, viscosity: float | None, u95: Array | None = None) -> Profile:
+def boundary_layer(
+    y: Array, velocity: Array, viscosity: float | None, u95: Array | None = None, law: LogLaw = USUAL_LAW
+) -> Profile:
     """For rising distances from the wall, above 0.
 
     The law of the wall bridges the gap from the wall's own point (0, 0) to the first. A straight line does so
@@ -66,7 +80,7 @@ def boundary_layer(y: Array, velocity: Array, viscosity: float | None, u95: Arra
     """
     if len(y) < FEWEST_POINTS or velocity.max() <= 0:
         return Profile()
-    u95 = _scatter(y, velocity) if u95 is None else u95
+    u95 = layer_scatter(y, velocity) if u95 is None else u95
     from_wall = np.append(0, y), np.append(0, velocity)
     edge = float(np.sort(velocity[-3:])[1])
     for _ in range(3):
@@ -77,42 +91,65 @@ def boundary_layer(y: Array, velocity: Array, viscosity: float | None, u95: Arra
     if edge <= 0:
         return Profile()
     delta_99 = _crossing(*from_wall, 0.99 * edge)
+    # Short of 1.3 δ99 the velocity may still rise, by what is left of its last per cent.
+    short_by = max(FREE_STREAM[0] - y[-1] / delta_99, 0.0) / (FREE_STREAM[0] - 1)
+    unreached = 0.01 * edge * min(short_by, 1.0) ** 2
 
     def integrated(near_wall: Array) -> Profile:
         found = _integrated(y, velocity, u95, slice(first + 1), lambda u: u[outside].mean(), near_wall)
-        return replace(found, delta_99=delta_99, edge_reached=_last_rise(y, velocity) < LEVEL_LAYER * edge)
+        by_edge = (y[first] - found.displacement_thickness - 2 * found.momentum_thickness) / edge
+        return replace(
+            found,
+            delta_99=delta_99,
+            edge_reached=_last_rise(y, velocity) < LEVEL_LAYER * edge,
+            edge_u95=math.hypot(float(np.linalg.norm(u95[outside])) / len(u95[outside]), unreached),
+            momentum_u95=math.hypot(found.momentum_u95, by_edge * unreached),
+        )
 
     found = integrated(_GAP)
     if viscosity is None or found.is_laminar or velocity.min() <= 0:
         return found
-    friction, residuals = clauser_fit(y, velocity, viscosity, delta_99)
+    friction, residuals = clauser_fit(y, velocity, viscosity, delta_99, law)
     if len(residuals) < FEWEST_FITTED:
         friction, inner = edge / 22, max(int(y.searchsorted(HIGHEST_SHARE * delta_99)) - 1, 0)
         for _ in range(20):
             friction = math.sqrt(
-                friction * velocity[inner] / _law_of_the_wall(y * friction / viscosity)[inner]
+                friction * velocity[inner] / _law_of_the_wall(y * friction / viscosity, law)[inner]
             )
-    near_wall = _law_of_the_wall(_GAP * y[0] * friction / viscosity)
+    near_wall = _law_of_the_wall(_GAP * y[0] * friction / viscosity, law)
     found = replace(
         integrated(near_wall / near_wall[-1]), fitted_points=len(residuals), rough_friction=friction
     )
     if len(residuals) < FEWEST_FITTED:
         return found
-    return replace(found, friction_velocity=friction, misfit=math.sqrt(np.mean(residuals**2)))
+    window, misfit = clauser_window(y, found), math.sqrt(np.mean(residuals**2))
+    scatter = max(float(np.mean(u95[window])), 2 * misfit * velocity[window].mean()) / math.sqrt(
+        len(residuals)
+    )
+    per_velocity = 1 / (velocity[window].mean() / friction + 1 / law.kappa)
+    friction_u95 = float(per_velocity * math.hypot(CLAUSER_U95 * friction, scatter))
+    return replace(found, friction_velocity=friction, friction_u95=friction_u95, misfit=misfit)
 
 
-def clauser_fit(y: Array, velocity: Array, viscosity: float, delta_99: float) -> tuple[float, Array]:
+def clauser_window(y: Array, found: Profile) -> slice:
+    stop = int(y.searchsorted(HIGHEST_SHARE * found.delta_99, "right"))
+    return slice(stop - found.fitted_points, stop)
+
+
+def clauser_fit(
+    y: Array, velocity: Array, viscosity: float, delta_99: float, law: LogLaw = USUAL_LAW
+) -> tuple[float, Array]:
     """uτ by least squares on U/uτ = ln(y uτ/ν)/κ + B, and the relative residuals of the points used."""
     inner = (y <= HIGHEST_SHARE * delta_99) & (velocity > 0)
     y, velocity = y[inner], velocity[inner]
     friction = float(velocity.max(initial=0)) / 16
     while len(y):  # the window depends on uτ; it only ever shrinks, so this ends
         for _ in range(30):
-            law = log_law(np.maximum(y * friction / viscosity, 1.0))
-            slope = law + 1 / KAPPA
-            friction += float(np.sum((velocity - friction * law) * slope) / np.sum(slope**2))
+            plus = law(np.maximum(y * friction / viscosity, 1.0))
+            slope = plus + 1 / law.kappa
+            friction += float(np.sum((velocity - friction * plus) * slope) / np.sum(slope**2))
         if y[0] * friction / viscosity >= LOWEST_Y_PLUS:
-            return friction, friction * law / velocity - 1
+            return friction, friction * plus / velocity - 1
         y, velocity = y[1:], velocity[1:]
     return math.nan, np.empty(0)
 
@@ -222,10 +259,11 @@ def _smooth(y: Array, f: Array) -> tuple[Array, Array]:
     return np.append((y[:-1] + t * steps).T, y[-1]), np.append((f[:-1] + t * rises + bend).T, f[-1])
 
 
-def _law_of_the_wall(y_plus: Array) -> Array:
+def _law_of_the_wall(y_plus: Array, law: LogLaw) -> Array:
     """Reichardt's formula, with its constant set so that it meets the logarithmic law."""
     buffer = 1 - np.exp(-y_plus / 11) - y_plus / 11 * np.exp(-y_plus / 3)
-    return np.asarray(np.log1p(KAPPA * y_plus) / KAPPA + (INTERCEPT - math.log(KAPPA) / KAPPA) * buffer)
+    kappa = law.kappa
+    return np.asarray(np.log1p(kappa * y_plus) / kappa + (law.intercept - math.log(kappa) / kappa) * buffer)
 
 
 def _last_rise(away: Array, velocity: Array) -> float:
@@ -233,13 +271,32 @@ def _last_rise(away: Array, velocity: Array) -> float:
 
 
 def _scatter(y: Array, velocity: Array) -> Array:
-    """One U95 for all points, from how far each five of them typically are from lying on a cubic."""
+    """One U95 for all points."""
+    return np.full(len(y), 1.96 / 0.6745 * float(np.median(_off_cubics(y, velocity))) if len(y) > 4 else 0.0)
+
+
+def layer_scatter(y: Array, velocity: Array) -> Array:
+    """The scatter may be the same at all points or a share of each, and Ue rests on the fastest few."""
     if len(y) < 5:
         return np.zeros(len(y))
+    speeds = np.maximum(np.abs(velocity), 0.05 * velocity.max())
+
+    def typical(values: Array) -> float:
+        """Their RMS, but for those at a sharp bend."""
+        return 1.1 * math.sqrt(np.mean(np.minimum(values, 2.5 * np.median(values)) ** 2))
+
+    # Among few points the profile's own shape passes for scatter, and less so against the logarithm of y.
+    off = min((_off_cubics(x, velocity) for x in (y, np.log(y - 2 * y[0] + y[1]))), key=typical)
+    by_point = np.maximum(typical(off), typical(off / speeds[2:-2]) * speeds)
+    return np.asarray(student_95(max(len(off) / 2, 8)) * by_point)
+
+
+def _off_cubics(y: Array, velocity: Array) -> Array:
+    """How far each five points are from lying on a cubic."""
     places = sliding_window_view(y, 5)
     weights = 1 / np.prod(places[:, :, None] - places[:, None, :] + np.eye(5), axis=2)
     off = np.sum(weights * sliding_window_view(velocity, 5), axis=1) / np.linalg.norm(weights, axis=1)
-    return np.full(len(y), 1.96 / 0.6745 * float(np.median(np.abs(off))))
+    return np.asarray(np.abs(off))
 
 
 def _crossing(y: Array, values: Array, level: float) -> float:

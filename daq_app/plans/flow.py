@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from daq_app.hotwire.calibration.file import Conditions, Curve, pressure_in_kPa
 from daq_app.hotwire.calibration.plan import DEFAULT_VELOCITIES, CalibrationPlan
 from daq_app.hotwire.profile import plan as profile
+from daq_app.hotwire.profile.options import INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
 from daq_app.hotwire.profile.reduction import KINDS, Kind
 from daq_app.hotwire.tunnel_runs import DEFAULT_OVERHEAT, is_simulated, mounted_probe
 from daq_app.hotwire.velocity.plan import RATES_HZ, VelocityPlan
@@ -20,6 +21,7 @@ from daq_app.hotwire.velocity.procedure import (
 from daq_app.hotwire.velocity.results import CURVE_NAMES
 from daq_app.options.fields import LONGEST_S, Choice, File, Length, Number, Numbers, ProbeName
 from daq_app.physics.king_law import FEWEST_VELOCITIES
+from daq_app.physics.wall_fit import INTERCEPT, KAPPA
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, PREPARING_S, VELOCITY_LIMITS
@@ -301,6 +303,9 @@ class Traverse(_Calibrated):
             **VELOCITY_LIMITS,
         ),
     ] = None
+    wall_offset: Annotated[float | str, WALL_OFFSET] = "0"
+    kappa: Annotated[float, KAPPA_FIELD] = KAPPA
+    log_intercept: Annotated[float, INTERCEPT_FIELD] = INTERCEPT
 
     def _check(self) -> None:
         if self.velocity == 0:
@@ -333,6 +338,9 @@ class Traverse(_Calibrated):
             settling_s=self.settle,
             chord_m=None if chord is None else float(chord),
             free_stream_m_s=self.free_stream,
+            wall_offset_mm=offset_mm(self.wall_offset),
+            kappa=self.kappa,
+            log_intercept=self.log_intercept,
         )
         return TraverseExperiment(stored.setup())
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from daq_app.hotwire.profile.reduction import Station
-from daq_app.physics.profiles import log_law
 from daq_app.presentation.views import Figure, Series
 
 POSITION = "Position y (mm)"
@@ -37,7 +36,7 @@ def mean_figure(stations: Sequence[Station]) -> Figure:
         )
         if left := [point for point in station.points if point not in station.used and point.y_m]:
             series.append(
-                Series("", [1e3 * p.y_m for p in left], [p.velocity_m_s for p in left], look, "hollow")
+                Series("", [1e3 * station.distance_m(p) for p in left], [p.velocity_m_s for p in left], look, "hollow")
             )
     return Figure("Mean velocity", POSITION, "Mean velocity U (m/s)", series)
 
@@ -58,7 +57,7 @@ def scaled_figure(stations: Sequence[Station]) -> Figure:
     for look, station in enumerate(stations):
         if (theta := station.profile.momentum_thickness) > 0:
             ratios = [point.velocity_m_s / station.profile.edge_velocity for point in station.used]
-            series.append(Series(_name(stations, look), [p.y_m / theta for p in station.used], ratios, look))
+            series.append(Series(_name(stations, look), [station.distance_m(p) / theta for p in station.used], ratios, look))
     return Figure("Outer units", "Position y/θ", "Velocity U/Ue", series)
 
 
@@ -66,12 +65,12 @@ def _wall_figure(stations: Sequence[Station]) -> Figure:
     series = []
     for look, station in enumerate(stations):
         if (friction := station.profile.rough_friction) > 0 and (viscosity := station.method.viscosity_m2_s):
-            y_plus = [point.y_m * friction / viscosity for point in station.used]
+            y_plus = [station.distance_m(point) * friction / viscosity for point in station.used]
             series.append(Series("", y_plus, [point.velocity_m_s / friction for point in station.used], look))
     inner, outer = np.geomspace(1, 12.5, 12), np.array([10.0, max(max(each.x) for each in series)])
     laws = [
         Series("U⁺ = y⁺", inner.tolist(), inner.tolist(), WALL_LOOK, "line", dash=1),
-        Series("Logarithmic law", outer.tolist(), log_law(outer).tolist(), WALL_LOOK, "line"),
+        Series("Logarithmic law", outer.tolist(), stations[0].method.law(outer).tolist(), WALL_LOOK, "line"),
     ]
     is_rough = not any(station.profile.friction_velocity > 0 for station in stations)
     y_label = "U⁺, with a guessed uτ" if is_rough else "Velocity U⁺ = U/uτ"
@@ -79,7 +78,7 @@ def _wall_figure(stations: Sequence[Station]) -> Figure:
 
 
 def _y_mm(station: Station) -> list[float]:
-    return [1e3 * point.y_m for point in station.used]
+    return [1e3 * station.distance_m(point) for point in station.used]
 
 
 def _name(stations: Sequence[Station], index: int) -> str:

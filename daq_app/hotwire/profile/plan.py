@@ -6,9 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from daq_app.hotwire.profile.reduction import Kind, Method
+from daq_app.hotwire.profile.reduction import Kind, Method, Offset
 from daq_app.hotwire.tunnel_runs import Plan
 from daq_app.hotwire.velocity.plan import BenchPlan, VelocityPlan
+from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 from daq_app.presentation.notation import parse_number, parse_numbers
 from daq_app.problems import InputError
 
@@ -27,6 +28,9 @@ class TraversePlan(Plan):
     settling_s: float = SETTLING_S  # after a move, while the probe's holder still shakes
     chord_m: float | None = None
     free_stream_m_s: float | None = None
+    wall_offset_mm: Offset = 0.0  # for the analysis alone: the probe goes where the positions say
+    kappa: float = KAPPA
+    log_intercept: float = INTERCEPT
 
     @property
     def bench(self) -> BenchPlan:
@@ -37,7 +41,14 @@ class TraversePlan(Plan):
         """Only a plan that stays on one side of the zero may be half a wake."""
         is_one_sided = min(self.positions_mm) >= 0 or max(self.positions_mm) <= 0
         return Method(
-            self.kind, viscosity_m2_s, self.chord_m, self.free_stream_m_s, None if is_one_sided else False
+            self.kind,
+            viscosity_m2_s,
+            self.chord_m,
+            self.free_stream_m_s,
+            None if is_one_sided else False,
+            "fit" if self.wall_offset_mm == "fit" else self.wall_offset_mm / 1e3,
+            LogLaw(self.kappa, self.log_intercept),
+            self.record.bench.probe.length_m if self.record.bench else None,
         )
 
     def check(self) -> None:

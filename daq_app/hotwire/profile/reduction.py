@@ -7,19 +7,32 @@ from typing import Literal
 
 import numpy as np
 
-from daq_app.physics import profiles
+from daq_app.physics import profiles, wall_offset
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.profiles import Profile
+from daq_app.physics.wall_fit import FEWEST_FOR_WALL, WALL_Y_PLUS, LogLaw, Wall
 from daq_app.problems import Caution, InputError
 
 Kind = Literal["boundary-layer", "wake"]
 KINDS: dict[Kind, str] = {"boundary-layer": "Boundary layer", "wake": "Wake"}
-WALL_Y_PLUS = 5.0  # below it the wall cools the wire too
+Offset = float | Literal["fit"]
+LONGEST_WIRE_PLUS = 25.0  # such a wire misses about a tenth of u′² near the wall
+LARGEST_FRICTION_U95 = 0.1  # of cf
 LARGEST_MISFIT, LARGEST_GAP, LARGEST_U95 = 0.03, 0.1, 0.15
 PLAUSIBLE_DRAG = (0.002, 3.0)
 NEAR_WAKE = 0.25  # a deficit from which the pressure has hardly recovered
 # Doubts that leave θ as good as it is.
-NOTES = ("half_wake", "laminar", "near_wall", "few_clauser_points", "two_clauser_points", "not_logarithmic")
+NOTES = (
+    "half_wake",
+    "laminar",
+    "near_wall",
+    "few_clauser_points",
+    "two_clauser_points",
+    "not_logarithmic",
+    "long_wire",
+    "points_at_wall",
+    "friction_uncertain",
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,13 @@ class Method:
     chord_m: float | None = None  # or a cylinder's diameter
     free_stream_m_s: float | None = None  # for Squire and Young's formula
     half: bool | None = None  # of a wake; None: as the points suggest
+    wall_offset_m: Offset = 0.0  # added to every y
+    law: LogLaw = profiles.USUAL_LAW
+    wire_length_m: float | None = None
+
+    @property
+    def fits_wall(self) -> bool:
+        return self.wall_offset_m == "fit"
 
     def check(self) -> None:
         if self.viscosity_m2_s is not None and not 1e-8 <= self.viscosity_m2_s <= 1e-2:
@@ -40,12 +60,14 @@ class Method:
                 raise InputError(f"The {name} must be above 0; got {value:g}.")
         if self.kind != "wake" and (self.chord_m or self.half):
             raise InputError("A chord and mirroring apply only to a wake. Leave them out.")
+        if self.kind == "wake" and (self.fits_wall or self.law != profiles.USUAL_LAW):
+            raise InputError("A wake has no wall to fit, and no κ or B. Leave them out.")
 
 
 @dataclass(frozen=True)
 class Point:
     number: int  # in a run, or its line in a file
-    y_m: float
+    y_m: float  # as measured
     velocity_m_s: float
     u95_m_s: float = math.nan
     rms_m_s: float = math.nan
@@ -63,6 +85,17 @@ class Station:
     used: tuple[Point, ...]  # by position
     profile: Profile
     warnings: tuple[Caution, ...]
+    offset_m: float = 0.0  # that is added to each point's y
+    wall: Wall | None = None  # as the points show it, with its offset from the measured y
+    at_wall: tuple[Point, ...] = ()  # left out by the wall's fit
+
+    def distance_m(self, point: Point) -> float:
+        return point.y_m + self.offset_m
+
+    @property
+    def wire_length_plus(self) -> float:
+        length_m, viscosity = self.method.wire_length_m or math.nan, self.method.viscosity_m2_s or math.nan
+        return length_m * self.profile.rough_friction / viscosity
 
     @property
     def drag_coefficient(self) -> float:
@@ -87,22 +120,27 @@ def reduce_station(
     curve_share: float = 0.0,
 ) -> Station:
     """`curve_share` is the U95 that a calibration's curve adds to each point, as a share of its velocity."""
-    is_wake = method.kind == "wake"
-    used = sorted((p for p in points if not p.excluded and (is_wake or p.y_m > 0)), key=lambda p: p.y_m)
-    y, velocity, _ = _merged(used)
+    is_wake, offset_m = method.kind == "wake", 0.0 if method.wall_offset_m == "fit" else method.wall_offset_m
+    used = sorted((p for p in points if not p.excluded), key=lambda p: p.y_m)
+    used = [p for p in used if is_wake or method.fits_wall or p.y_m + offset_m > 0]
+    y, velocity, _ = _merged(used, curve_share)
     stray_y = y[profiles.stray_points(velocity, has_trough=is_wake)]
     strays, used = [p for p in used if p.y_m in stray_y], [p for p in used if p.y_m not in stray_y]
-    y, velocity, u95 = _merged(used)
-    known = np.hypot(u95, curve_share * velocity) if np.isfinite(u95).all() else None
-    if not is_wake:
-        found = profiles.boundary_layer(y, velocity, method.viscosity_m2_s, known)
-    else:
-        half = len(y) > 0 and profiles.is_half_wake(y, velocity) if method.half is None else method.half
-        found = profiles.wake(y, velocity, known, half)
-    station = Station(name, label, method, tuple(points), tuple(used), found, ())
+    y, velocity, u95 = _merged(used, curve_share)
+    wall = None if is_wake else wall_offset.find_wall(y, velocity, method.viscosity_m2_s, u95, method.law)
+    at_wall: list[Point] = []
+    if method.fits_wall:
+        offset_m = wall.offset if wall else 0.0
+        at_wall = [p for p in used if (p.y_m < y[wall.skipped] if wall else p.y_m <= 0)]
+        used = used[len(at_wall) :]
+        y, velocity, u95 = _merged(used, curve_share)
+    y = y + offset_m
+    found = _profile(method, y, velocity, u95, wall and replace(wall, offset=wall.offset - offset_m))
+    station = Station(
+        name, label, method, tuple(points), tuple(used), found, (), offset_m, wall, tuple(at_wall)
+    )
     warnings = {
-        "stray_point": strays
-        and f"Left out, as far off both neighbours: {', '.join(f'y = {1e3 * p.y_m:g} mm' for p in strays)}.",
+        "stray_point": strays and f"Left out, as far off both neighbours: {_places(strays)}.",
         **_warnings(station, y, velocity),
     }
     return replace(
@@ -110,11 +148,27 @@ def reduce_station(
     )
 
 
-def _merged(points: Sequence[Point]) -> tuple[Array, Array, Array]:
-    """Positions, velocities and their U95, with the mean of the points that share a position."""
+def _profile(method: Method, y: Array, velocity: Array, u95: Array | None, wall: Wall | None) -> Profile:
+    """The wall's offset is what is left of it in this y."""
+    if method.kind == "wake":
+        half = len(y) > 0 and profiles.is_half_wake(y, velocity) if method.half is None else method.half
+        return profiles.wake(y, velocity, u95, half)
+    found = profiles.boundary_layer(y, velocity, method.viscosity_m2_s, u95, method.law)
+    if method.fits_wall and wall:
+        return wall_offset.with_fitted_wall(found, wall)
+    return wall_offset.with_doubtful_wall(found, wall, y, velocity, method.viscosity_m2_s, method.law)
+
+
+def _merged(points: Sequence[Point], curve_share: float) -> tuple[Array, Array, Array | None]:
+    """Positions, velocities and their U95 if it is known, with the mean of points that share a position."""
     y, places, counts = np.unique([p.y_m for p in points], return_inverse=True, return_counts=True)
     velocity = np.bincount(places, [p.velocity_m_s for p in points]) / counts
-    return y, velocity, np.sqrt(np.bincount(places, [p.u95_m_s**2 for p in points])) / counts
+    u95 = np.sqrt(np.bincount(places, [p.u95_m_s**2 for p in points])) / counts
+    return y, velocity, np.hypot(u95, curve_share * velocity) if np.isfinite(u95).all() else None
+
+
+def _places(points: Sequence[Point]) -> str:
+    return ", ".join(f"y = {1e3 * point.y_m:g} mm" for point in points)
 
 
 def _warnings(station: Station, y: Array, velocity: Array) -> dict[str, object]:
@@ -141,6 +195,8 @@ def _warnings(station: Station, y: Array, velocity: Array) -> dict[str, object]:
 def _layer_warnings(station: Station, y: Array) -> dict[str, object]:
     found, viscosity = station.profile, station.method.viscosity_m2_s
     window = f"between y⁺ = {profiles.LOWEST_Y_PLUS:g} and {profiles.HIGHEST_SHARE:g} δ99"
+    if station.method.fits_wall and station.wall:
+        window = "of the wall's fit"
     near = int(np.sum(y * found.friction_velocity < WALL_Y_PLUS * viscosity)) if viscosity else 0
     is_fitted = viscosity and not found.is_laminar
     return {
@@ -161,6 +217,42 @@ def _layer_warnings(station: Station, y: Array) -> dict[str, object]:
         "near_wall": near
         and f"{near} of the points lie below y⁺ = {WALL_Y_PLUS:g}, where the wall makes a hot wire "
         "read high.",
+        "long_wire": station.wire_length_plus > LONGEST_WIRE_PLUS
+        and f"The wire is {station.wire_length_plus:.0f} wall units long. Above {LONGEST_WIRE_PLUS:g} it averages "
+        "over the small eddies, so u′ reads low near the wall; the mean is hardly affected. Use a shorter "
+        "wire, or "
+        "a slower flow.",
+        "friction_uncertain": found.skin_friction_u95 > LARGEST_FRICTION_U95 * found.skin_friction
+        and f"cf is uncertain by {found.skin_friction_u95 / found.skin_friction:.0%}.",
+    } | _wall_warnings(station)
+
+
+def _wall_warnings(station: Station) -> dict[str, object]:
+    wall, method = station.wall, station.method
+    if wall is None:
+        needs = (
+            "a viscosity" if method.viscosity_m2_s is None else f"{FEWEST_FOR_WALL} points in its inner half"
+        )
+        return {
+            "wall_not_found": method.fits_wall
+            and f"The points do not tell where the wall is, so y was taken as given. A layer needs {needs}, "
+            "and a smooth wall."
+        }
+    left = replace(wall, offset=wall.offset - station.offset_m)
+    side = "further from" if left.offset > 0 else "nearer to"
+    # Leaving out what lies below y⁺ = 5 is routine; a probe that stood still is not.
+    viscous_m = (method.viscosity_m2_s or math.nan) / wall.friction_velocity
+    stuck = [
+        p
+        for p in station.at_wall
+        if not 0 < station.distance_m(p) <= WALL_Y_PLUS * viscous_m and p.velocity_m_s
+    ]
+    return {
+        "wall_offset": wall_offset.shows_offset(station.profile, left, method.viscosity_m2_s)
+        and f"The points near the wall show it {1e3 * abs(left.offset):.2g} mm {side} the probe than y says, "
+        f"which makes θ and cf wrong. Give --wall-offset fit, or --wall-offset {1e3 * wall.offset:.3f}.",
+        "points_at_wall": stuck
+        and f"Left out, as the probe felt the wall or had not begun to move: {_places(stuck)}.",
     }
 
 

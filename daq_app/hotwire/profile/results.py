@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from daq_app.hotwire.profile.reduction import Method, Point, Station
-from daq_app.physics import profiles
+from daq_app.physics import profiles, wall_fit
+from daq_app.physics.wall_fit import Wall
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import MainResult, ResultTable
@@ -17,6 +18,7 @@ def station_json(station: Station) -> Json:
         "station": station.name,
         "kind": method.kind,
         "edge_velocity_m_s": found.edge_velocity,
+        "edge_velocity_U95_m_s": found.edge_u95,
         "delta_99_m": found.delta_99,
         "displacement_thickness_m": found.displacement_thickness,
         "momentum_thickness_m": found.momentum_thickness,
@@ -24,7 +26,12 @@ def station_json(station: Station) -> Json:
         "shape_factor": found.shape_factor,
         "momentum_reynolds": _reynolds(station),
         "friction_velocity_m_s": found.friction_velocity,
+        "friction_velocity_U95_m_s": found.friction_u95,
         "skin_friction": found.skin_friction,
+        "skin_friction_U95": found.skin_friction_u95,
+        "wall_offset_m": math.nan if method.fits_wall and not station.wall else station.offset_m,
+        "wall_offset_U95_m": station.wall.offset_u95 if method.fits_wall and station.wall else math.nan,
+        "wire_length_plus": station.wire_length_plus,
         "clauser_points": found.fitted_points,
         "drag_coefficient": station.drag_coefficient,
         "drag_coefficient_U95": station.drag_u95,
@@ -35,14 +42,19 @@ def station_json(station: Station) -> Json:
         "free_stream_m_s": method.free_stream_m_s,
         "doubtful": station.is_doubtful,
         "doubts": " ".join(warning.code for warning in station.warnings),
-        "readings": [vars(point) | {"excluded": _left_out(station, point)} for point in station.points],
+        "readings": [
+            vars(point) | {"y_m": station.distance_m(point), "excluded": _left_out(station, point)}
+            for point in station.points
+        ],
     }
 
 
 def profiles_json(stations: Sequence[Station], cautions: Sequence[Caution]) -> Json:
+    law = stations[0].method.law
     method = {
-        "kappa": profiles.KAPPA,
-        "b": profiles.INTERCEPT,
+        "kappa": law.kappa,
+        "b": law.intercept,
+        "wall_fitted": stations[0].method.fits_wall,
         "lowest_y_plus": profiles.LOWEST_Y_PLUS,
         "highest_share_of_delta_99": profiles.HIGHEST_SHARE,
     }
@@ -94,11 +106,17 @@ def station_cells(station: Station) -> dict[str, str]:
     }
     if station.method.kind == "wake":
         return cells | {"Cd ± U95": show_with_uncertainty(station.drag_coefficient, station.drag_u95)}
-    return cells | {
+    cells |= {
         "Re θ": show(_reynolds(station), ".0f"),
-        "uτ (m/s)": show(found.friction_velocity),
-        "cf": show(found.skin_friction, ".3g"),
+        "uτ (m/s)": show_with_uncertainty(found.friction_velocity, found.friction_u95),
+        "1000 cf": show_with_uncertainty(1e3 * found.skin_friction, 1e3 * found.skin_friction_u95),
     }
+    if station.method.fits_wall:
+        wall = station.wall or Wall(math.nan, math.nan)
+        cells["Wall offset (mm)"] = show_with_uncertainty(1e3 * wall.offset, 1e3 * wall.offset_u95)
+    return cells | (
+        {"Wire l⁺": show(station.wire_length_plus, ".0f")} if station.method.wire_length_m else {}
+    )
 
 
 def profile_tables(stations: Sequence[Station]) -> list[ResultTable]:
@@ -115,7 +133,7 @@ def point_table(station: Station) -> ResultTable:
     rows = [
         [
             str(point.number),
-            show(1e3 * point.y_m, ".5g"),
+            show(1e3 * station.distance_m(point), ".5g"),
             show_with_uncertainty(point.velocity_m_s, point.u95_m_s),
             show(100 * point.rms_m_s / (point.velocity_m_s or math.nan), ".1f"),
             show(point.dwell_s, ".0f"),
@@ -136,18 +154,24 @@ def _method_table(method: Method) -> ResultTable:
             "Free stream (m/s)": show(method.free_stream_m_s),
         }
     else:
+        fit, lowest, highest = "Clauser's fit", profiles.LOWEST_Y_PLUS, profiles.HIGHEST_SHARE
+        if method.fits_wall:
+            fit, lowest, highest = "Fit of uτ and the wall", wall_fit.WALL_Y_PLUS, wall_fit.HIGHEST_SHARE
         cells = {
-            "Clauser's fit": f"κ = {profiles.KAPPA:g}, B = {profiles.INTERCEPT:.1f}",
-            "Window": f"y⁺ = {profiles.LOWEST_Y_PLUS:g} to {profiles.HIGHEST_SHARE:g} δ99",
+            fit: f"κ = {method.law.kappa:g}, B = {round(method.law.intercept, 4) + 0.0}",
+            "Window": f"y⁺ = {lowest:g} to {highest:g} δ99",
             "ν (m²/s)": show(method.viscosity_m2_s),
         }
+    if method.wall_offset_m and method.wall_offset_m != "fit":
+        cells["Added to y (mm)"] = show(1e3 * method.wall_offset_m)
     return ResultTable("Method", list(cells), [list(cells.values())])
 
 
 def _left_out(station: Station, point: Point) -> str:
     if point.excluded or any(point is used for used in station.used):
         return point.excluded
-    return "at the wall" if station.method.kind != "wake" and point.y_m <= 0 else "stray"
+    is_at_wall = any(point is each for each in station.at_wall) or station.distance_m(point) <= 0
+    return "at the wall" if station.method.kind != "wake" and is_at_wall else "stray"
 
 
 def _reynolds(station: Station) -> float:

@@ -40,6 +40,7 @@ def reduce_table(
     path: Path, method: Method, options: ReadOptions, wall_offset_m: float = 0.0
 ) -> tuple[list[Station], list[Caution]]:
     """A table in which no station gives a thickness is an InputError."""
+    method = replace(method, wall_offset_m=wall_offset_m or method.wall_offset_m)
     method.check()
     table = _read(path, options)
     cautions = [caution for caution in table.cautions if caution.code != "blocks_joined"]
@@ -52,17 +53,20 @@ def reduce_table(
         cautions.append(
             Caution("row_skipped", f"{path}, line {lacking[0]} lacks y or velocity and is left out{more}.")
         )
-    if method.kind != "wake" and y[whole].max() <= 0:
+    # A scale that counts from elsewhere may be negative and yet rise away from the wall.
+    is_shifted = (
+        method.wall_offset_m and velocity[whole][y[whole].argmax()] > velocity[whole][y[whole].argmin()]
+    )
+    if method.kind != "wake" and y[whole].max() <= 0 and not is_shifted:
         y = -y
         cautions.append(
             Caution("y_reversed", "No y is above 0, so the distance from the wall is taken as −y.")
         )
-    y = y + wall_offset_m
-    if method.kind != "wake" and (y[whole] < 0).any():
+    below = whole & (False if method.wall_offset_m == "fit" else y + method.wall_offset_m < 0)
+    if method.kind != "wake" and below.any():
         raise InputError(
-            f"{path}, line {table.lines[whole & (y < 0)][0]}: y is negative, and must be the distance "
-            "from the "
-            "wall. Shift it with --wall-offset, or use --kind wake."
+            f"{path}, line {table.lines[below][0]}: y is negative, and must be the distance from the "
+            "wall. Shift it with --wall-offset MM or --wall-offset fit, or use --kind wake."
         )
     own = own_columns(path, table, options, ("U95 (m/s)", "viscosity (m²/s)", "curve share"))
     if method.viscosity_m2_s is None and "viscosity (m²/s)" in own[0]:

@@ -20,6 +20,7 @@ from daq_app.plans.flow import Traverse
 from daq_app.presentation.views import MainResult
 from resources import resource_path
 
+OF_A_LAYER = ("kappa", "log_intercept")
 MIRRORING = {"As its points suggest": None, "Half: mirror it": True, "Whole": False}
 
 
@@ -33,6 +34,7 @@ class TraverseSetupPage(SetupPage):
             "rate min_dwell free_stream",
             "air_temperature max_dwell viscosity",
             "pressure settle overheat",
+            "wall_offset kappa log_intercept",
         )
         super().__init__(
             "Traverse a boundary layer or a wake",
@@ -57,15 +59,18 @@ class TraverseSetupPage(SetupPage):
         self.fields["uncertainty"].setPlaceholderText(f"{plan.DEFAULT_UNCERTAINTY_PERCENT[kind]:g}")
         for name in ("chord", "free_stream"):
             self.fields[name].setEnabled(kind == "wake")
+        for name in OF_A_LAYER:
+            self.fields[name].setEnabled(kind != "wake")
 
 
 class ProfileTablePage(FilePage):
     def __init__(self) -> None:
         hint, numbers = (
             "Columns y and velocity and, optionally, station",
-            "viscosity chord free_stream wall_offset",
+            "viscosity chord free_stream",
         )
-        super().__init__("Table of profiles", hint, PROFILE_COLUMNS, CtaProfile, f"kind {numbers}")
+        layer = "wall_offset kappa log_intercept wire_length"
+        super().__init__("Table of profiles", hint, PROFILE_COLUMNS, CtaProfile, f"kind {numbers} {layer}")
         self.offer_example(self.open_example)
         self.stations: list[Station] = []
         self.kind, self.mirroring = self.fields.widgets["kind"], QComboBox()
@@ -85,6 +90,7 @@ class ProfileTablePage(FilePage):
                     form(("Wake", self.mirroring)),
                 ),
                 row(*map(form, self.fields.rows(*numbers.split()))),
+                row(*map(form, self.fields.rows(*layer.split()))),
                 self.notice,
                 (self.view, 1),
             )
@@ -103,6 +109,8 @@ class ProfileTablePage(FilePage):
     def _offer_wake(self) -> None:
         for field in (self.fields.widgets["chord"], self.mirroring):
             field.setEnabled(self.kind.currentData() == "wake")
+        for name in (*OF_A_LAYER, "wire_length"):
+            self.fields[name].setEnabled(self.kind.currentData() != "wake")
 
     def show_result(self, result: Profiles | None) -> None:
         self.stations, cautions = result or ([], [])

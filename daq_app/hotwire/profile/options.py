@@ -1,0 +1,40 @@
+"""The options of a boundary layer's analysis, which runs, tables and corrections share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from daq_app.hotwire.profile.reduction import Offset
+from daq_app.options.fields import Number, TextOrNumber, parse_length, refusal
+from daq_app.problems import InputError
+
+LARGEST_OFFSET_M = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class WallOffset(TextOrNumber):
+    """It stays text: `fit`, or millimetres unless it has a unit."""
+
+    def read(self, given: Any, flag: str) -> Any:
+        offset_mm(text := super().read(given, flag), flag)
+        return text
+
+
+def offset_mm(given: object, flag: str = "--wall-offset") -> Offset:
+    if str(given).strip().lower() == "fit":
+        return "fit"
+    try:
+        offset_m = parse_length(str(given), flag, "mm")
+    except InputError as error:
+        raise refusal(flag, "a length in mm, such as -0.2, or the word fit", given) from error
+    if abs(offset_m) > LARGEST_OFFSET_M:
+        raise refusal(flag, f"within ±{LARGEST_OFFSET_M:g} m", given)
+    return float(f"{1e3 * offset_m:.12g}")
+
+
+WALL_OFFSET = WallOffset(
+    "Add to y (mm or fit)",
+    "Added to every y, where y = 0 is not the wall. With fit, it is found together with uτ.",
+    metavar="MM|fit",
+)
+KAPPA_FIELD = Number("κ", "Von Kármán's constant in U⁺ = ln(y⁺)/κ + B.", metavar="KAPPA", least=0.3, most=0.5)
+INTERCEPT_FIELD = Number("B", "The intercept B of that logarithmic law.", metavar="B", least=1, most=9)
