@@ -1,12 +1,15 @@
 """What can be corrected in the session of a wire."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from daq_app.hotwire.calibration.file import Calibration, Curve, pressure_in_kPa
 from daq_app.hotwire.calibration.transfer import for_the_record, with_probe
 from daq_app.hotwire.probes.probe import Probe, load_probe
+from daq_app.hotwire.profile.options import INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
+from daq_app.hotwire.profile.reduction import NO_WALL
 from daq_app.hotwire.readings import AIR
 from daq_app.hotwire.velocity.plan import Drift
 from daq_app.hotwire.velocity.results import CURVE_NAMES
@@ -173,25 +176,10 @@ class VelocityCorrections(RecordCorrections):
         return super().changes(setup, session) | ({} if self.size is None else {"size_m": self.size})
 
 
-class WallOffset(Length):
-    """In millimetres unless it has a unit, and kept with that unit, so that reading it again is harmless."""
-
-    def read(self, given: object, flag: str, default_unit: str = "mm") -> str:
-        return f"{1e3 * super().read(given, flag, default_unit):.10g} mm"
-
-
 class TraverseCorrections(Exclusions, RecordCorrections):
-    wall_offset: Annotated[
-        float | str | None,
-        WallOffset(
-            "Add to y",
-            "Added to every recorded y, where y = 0 was not the wall.",
-            metavar="MM",
-            empty=AS_RECORDED,
-            least=-100,
-            most=100,
-        ),
-    ] = None
+    wall_offset: Annotated[float | str | None, replace(WALL_OFFSET, empty=AS_RECORDED)] = None
+    kappa: Annotated[float | None, replace(KAPPA_FIELD, empty=AS_RECORDED)] = None
+    log_intercept: Annotated[float | None, replace(INTERCEPT_FIELD, empty=AS_RECORDED)] = None
     chord: Annotated[
         float | str | None,
         Length(
@@ -217,8 +205,16 @@ class TraverseCorrections(Exclusions, RecordCorrections):
     def changes(self, setup: Json, session: "Session") -> Json:
         if self.chord and setup["kind"] != "wake":
             raise InputError("--chord applies only to a wake, and this is a boundary layer. Leave it out.")
-        offset_mm = None if self.wall_offset is None else float(str(self.wall_offset).removesuffix(" mm"))
-        own = {"wall_offset_mm": offset_mm, "chord_m": self.chord, "free_stream_m_s": self.free_stream}
+        offset = None if self.wall_offset is None else offset_mm(self.wall_offset)
+        if setup["kind"] == "wake" and (offset == "fit" or self.kappa or self.log_intercept):
+            raise InputError(NO_WALL)
+        own = {
+            "wall_offset_mm": offset,
+            "kappa": self.kappa,
+            "log_intercept": self.log_intercept,
+            "chord_m": self.chord,
+            "free_stream_m_s": self.free_stream,
+        }
         return super().changes(setup, session) | {key: new for key, new in own.items() if new is not None}
 
 

@@ -23,7 +23,7 @@ LINEAR_SHARE = 0.6  # of Ue, up to which a laminar profile tells the wall
 # Standard uncertainties of the law, in U⁺: of its level, of its slope against ln y⁺, and of its humps by
 # place.
 LEVEL, SLOPE, HUMPS = 0.13, 0.08, {10.0: 0.3, 25.0: 0.5, 60.0: 0.15}
-OVERSHOOT = 0.03  # in U⁺: the middle of the published laws lies so far above Musker's
+OVERSHOOT = 0.05  # in U⁺: the middle of the published laws lies so far above Musker's
 WAKE = {
     2: (5.0, 3.0),
     3: (0.0, 6.0),
@@ -99,7 +99,7 @@ def laminar_wall(y: Array, velocity: Array, edge: float) -> Wall | None:
 def _first_rising(velocity: Array, edge: float) -> int:
     """Close to the wall a wire reads ever higher, and a probe that rests on it reads the same."""
     slow = np.flatnonzero(
-        (velocity[1:] < 1.005 * velocity[:-1]) & (velocity[1:] < min(edge / 3, 1.1 * velocity[0]))
+        (velocity[1:] < 1.01 * velocity[:-1]) & (velocity[1:] < min(LINEAR_SHARE * edge, 1.06 * velocity[0]))
     )
     return int(slow[-1]) + 2 if len(slow) else 0
 

@@ -71,14 +71,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
     def revised_events(
         self, recorded: Experiment[TraverseState], events: Sequence[Event], history: History
     ) -> Sequence[Event]:
-        offset_mm = self.setup.get("wall_offset_mm", 0.0)
-        shifted = [
-            replace(event, data={**event.data, "position_mm": event.data["position_mm"] + offset_mm})
-            if event.data.get("position_mm") is not None
-            else event
-            for event in events
-        ]
-        return revised_record.with_exclusions(self.setup, shifted, "position_taken")
+        return revised_record.with_exclusions(self.setup, events, "position_taken")
 
     def results(self, state: TraverseState) -> Json:
         found = results.profiles_json([state.station], analyser.cautions(self.plan, state))

@@ -12,11 +12,14 @@ LARGEST_OFFSET_M = 100.0
 
 @dataclass(frozen=True, kw_only=True)
 class WallOffset(TextOrNumber):
-    """It stays text: `fit`, or millimetres unless it has a unit."""
+    """`fit`, or millimetres unless it has a unit. It stays text, with that unit."""
 
     def read(self, given: Any, flag: str) -> Any:
-        offset_mm(text := super().read(given, flag), flag)
-        return text
+        offset = offset_mm(super().read(given, flag), flag)
+        return offset if offset == "fit" else f"{offset:.12g} mm"
+
+    def show(self, value: Any) -> str:
+        return super().show(value).removesuffix(" mm")
 
 
 def offset_mm(given: object, flag: str = "--wall-offset") -> Offset:

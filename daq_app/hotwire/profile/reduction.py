@@ -16,6 +16,7 @@ from daq_app.problems import Caution, InputError
 Kind = Literal["boundary-layer", "wake"]
 KINDS: dict[Kind, str] = {"boundary-layer": "Boundary layer", "wake": "Wake"}
 Offset = float | Literal["fit"]
+NO_WALL = "A wake has no wall to fit, and no κ or B. Leave them out."
 LONGEST_WIRE_PLUS = 25.0  # such a wire misses about a tenth of u′² near the wall
 LARGEST_FRICTION_U95 = 0.1  # of cf
 LARGEST_MISFIT, LARGEST_GAP, LARGEST_U95 = 0.03, 0.1, 0.15
@@ -61,7 +62,7 @@ class Method:
         if self.kind != "wake" and (self.chord_m or self.half):
             raise InputError("A chord and mirroring apply only to a wake. Leave them out.")
         if self.kind == "wake" and (self.fits_wall or self.law != profiles.USUAL_LAW):
-            raise InputError("A wake has no wall to fit, and no κ or B. Leave them out.")
+            raise InputError(NO_WALL)
 
 
 @dataclass(frozen=True)
@@ -218,10 +219,9 @@ def _layer_warnings(station: Station, y: Array) -> dict[str, object]:
         and f"{near} of the points lie below y⁺ = {WALL_Y_PLUS:g}, where the wall makes a hot wire "
         "read high.",
         "long_wire": station.wire_length_plus > LONGEST_WIRE_PLUS
-        and f"The wire is {station.wire_length_plus:.0f} wall units long. Above {LONGEST_WIRE_PLUS:g} it averages "
-        "over the small eddies, so u′ reads low near the wall; the mean is hardly affected. Use a shorter "
-        "wire, or "
-        "a slower flow.",
+        and f"The wire is {station.wire_length_plus:.0f} wall units long. Above {LONGEST_WIRE_PLUS:g} it "
+        "averages over the small eddies, so u′ reads low near the wall; the mean is hardly affected. Use a "
+        "shorter wire, or a slower flow.",
         "friction_uncertain": found.skin_friction_u95 > LARGEST_FRICTION_U95 * found.skin_friction
         and f"cf is uncertain by {found.skin_friction_u95 / found.skin_friction:.0%}.",
     } | _wall_warnings(station)
