@@ -36,7 +36,13 @@ def mean_figure(stations: Sequence[Station]) -> Figure:
         )
         if left := [point for point in station.points if point not in station.used and point.y_m]:
             series.append(
-                Series("", [1e3 * station.distance_m(p) for p in left], [p.velocity_m_s for p in left], look, "hollow")
+                Series(
+                    "",
+                    [1e3 * station.distance_m(p) for p in left],
+                    [p.velocity_m_s for p in left],
+                    look,
+                    "hollow",
+                )
             )
     return Figure("Mean velocity", POSITION, "Mean velocity U (m/s)", series)
 
@@ -57,7 +63,11 @@ def scaled_figure(stations: Sequence[Station]) -> Figure:
     for look, station in enumerate(stations):
         if (theta := station.profile.momentum_thickness) > 0:
             ratios = [point.velocity_m_s / station.profile.edge_velocity for point in station.used]
-            series.append(Series(_name(stations, look), [station.distance_m(p) / theta for p in station.used], ratios, look))
+            series.append(
+                Series(
+                    _name(stations, look), [station.distance_m(p) / theta for p in station.used], ratios, look
+                )
+            )
     return Figure("Outer units", "Position y/θ", "Velocity U/Ue", series)
 
 
