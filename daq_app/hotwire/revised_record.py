@@ -17,6 +17,11 @@ from daq_app.sessions.reader import Session
 from drivers.roles import Channel
 
 FAST = "_fast"  # ends the name of a digitiser's further channel at the full rate
+READINGS_IN_EVENTS = {
+    "cold_resistance": (RESISTANCE, "total_ohm"),
+    "position_taken": ("position", "position_mm"),
+}
+RECORD_CHANNELS = (CURRENT, AIR, VOLTAGE.name, VELOCITY.name)
 _SAME_POINT = ("velocity_m_s", "overheat", "planned_mm")
 
 
@@ -57,15 +62,17 @@ def record_history(plan: RecordPlan, session: Session, lines: Lines) -> History:
     return changed(history, {stream.name: convert})
 
 
-def with_cold_reading_corrected(lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
-    """The instrument that reads the hot wire's resistance has read the cold one's."""
-    scale, offset = lines.get(RESISTANCE, (1.0, 0.0))
-    return [
-        replace(event, data={**event.data, "total_ohm": event.data["total_ohm"] * scale + offset})
-        if event.kind == "cold_resistance" and event.data["total_ohm"] is not None
-        else event
-        for event in events
-    ]
+def with_readings_corrected(lines: Lines, events: Sequence[Event]) -> list[Event]:
+    """For the cold wire's resistance and the probe's position, which events hold."""
+    revised = []
+    for event in events:
+        channel, key = READINGS_IN_EVENTS.get(event.kind, ("", ""))
+        if channel in lines and event.data[key] is not None:
+            event = replace(
+                event, data={**event.data, key: event.data[key] * lines[channel][0] + lines[channel][1]}
+            )
+        revised.append(event)
+    return revised
 
 
 def with_exclusions(setup: Json, events: Sequence[Event], taken: str) -> list[Event]:

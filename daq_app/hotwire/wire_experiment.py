@@ -10,6 +10,7 @@ from daq_app.bench.bench import Bench
 from daq_app.hotwire import revised_record
 from daq_app.hotwire.guard import hottest_ohm
 from daq_app.hotwire.probes.probe import Probe
+from daq_app.hotwire.readings import AIR, CURRENT, RESISTANCE
 from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment, Experiment
 from daq_app.sessions.reader import Session
@@ -33,13 +34,14 @@ class WirePlan(Protocol):
 class WireExperiment(BenchExperiment[State]):
     bench_kind = "cta"
     simulated_speed = 5.0
+    analysed_channels = (CURRENT, RESISTANCE, AIR)
     plan: WirePlan
 
     def revised_history(self, session: Session, lines: Lines) -> History:
         return revised_record.wire_history(session, lines)
 
     def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
-        return revised_record.with_cold_reading_corrected(lines, events)
+        return revised_record.with_readings_corrected(lines, events)
 
     def revised_events(
         self, recorded: Experiment[State], events: Sequence[Event], history: History

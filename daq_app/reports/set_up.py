@@ -77,7 +77,7 @@ def changes_table(recorded: Mapping[str, Any], used: Mapping[str, Any]) -> Resul
 
 def _rows(setup: Mapping[str, Any], group: str = "", whole_probe: bool = False) -> Iterator[tuple[str, str]]:
     for key, value in setup.items():
-        if key in NOT_SETTINGS or value in (None, "", []):
+        if key in NOT_SETTINGS or value in (None, "", []) or (key == "origin_s" and not value):
             continue
         words, unit = words_and_unit(key)
         name = f"{group}: {words}" if group else WORDS.get(words, words[:1].upper() + words[1:])

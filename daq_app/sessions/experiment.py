@@ -28,6 +28,7 @@ class Experiment(ABC, Generic[State]):
     kind: ClassVar[str]
     title: ClassVar[str]
     corrections: ClassVar[type[KindCorrections]] = KindCorrections
+    analysed_channels: ClassVar[tuple[str, ...]] = ()  # where the results rest on only some
     landmarks: ClassVar[tuple[str, ...]] = ()  # kinds of event that replay offers as points to jump to
 
     def __init__(self, setup: Json) -> None:
@@ -88,7 +89,13 @@ class Experiment(ABC, Generic[State]):
         """Refuse, with InputError, a correction that leaves no sense in the results."""
 
     def correction_warnings(self, lines: Lines, state: State) -> list[Caution]:
-        return []
+        used = self.analysed_channels
+        message = "No result rests on {}, so only its samples are corrected. The results rest on {}."
+        return [
+            Caution("channel_unused", message.format(name, ", ".join(used)))
+            for name in lines
+            if used and name not in used
+        ]
 
     def revised_events(
         self, recorded: "Experiment[State]", events: Sequence[Event], history: History

@@ -38,7 +38,7 @@ def misread(monkeypatch, channel, scale, offset):
 # A plan, its number, and how closely the amended run must meet a sound one.
 RUNS = {
     "sweep": (
-        lambda _: Sweep(probe="S2", velocities=[2], overheats=[1.3, 1.7], cold_resistance=False),
+        lambda _: Sweep(probe="S2", velocities=[2], overheats=[1.3, 1.7], r0_from_probe=True),
         lambda r: r["sweeps"][0]["h_end_corrected_W_m2K"],
         2e-3,
     ),
@@ -118,6 +118,8 @@ def test_the_wall_and_excluded_points_of_a_traverse_and_a_calibration(tmp_path):
     amend(path, reason="r", wall_offset="0,25", exclude=[2])
     after = analyse_session(path)["profiles"][0]["readings"]
     assert [p["y_m"] for p in after] == pytest.approx([p["y_m"] + 0.25e-3 for p in before])
+    stretched = analyse_session(path, channel_scale={"position": 1.1})["profiles"][0]["readings"]
+    assert stretched[0]["y_m"] == pytest.approx(1.1 * before[0]["y_m"] + 0.25e-3)
     assert after[1]["excluded"] == "excluded" != before[1]["excluded"]
     assert replay_session(
         FIXTURES / "calibration_v2.heatbench", {"exclude": [1]}

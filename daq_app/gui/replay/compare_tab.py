@@ -57,8 +57,11 @@ class CompareTab(QWidget):
         hint = Label(
             "Give what was wrong at the time. The recording itself never changes.", wrap=True, muted=True
         )
+        channels = Label(
+            f"Channels: {', '.join(list(comparison.shown.recording.channels)[:40])}", wrap=True, muted=True
+        )
         left = column(
-            (SidePanel(column(hint, form(*self.fields.rows()), None), 380), 1),
+            (SidePanel(column(hint, form(*self.fields.rows()), channels, None), 380), 1),
             form(("Reason", self.reason)),
             row(self.analyse_button, self.keep_button, self.reset_button),
         )

@@ -38,6 +38,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
     moves_probe = True
     simulated_speed = 10.0
     corrections = TraverseCorrections
+    analysed_channels = (*revised_record.RECORD_CHANNELS, "position")
     landmarks = ("position_taken",)
     commands: ClassVar[dict[str, str]] = {
         "repeat": "repeat N: take point N again",
@@ -66,7 +67,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         return revised_record.record_history(self.plan.record, session, lines)
 
     def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
-        return revised_record.with_cold_reading_corrected(lines, events)
+        return revised_record.with_readings_corrected(lines, events)
 
     def revised_events(
         self, recorded: Experiment[TraverseState], events: Sequence[Event], history: History

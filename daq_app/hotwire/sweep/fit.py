@@ -87,6 +87,8 @@ def analyse_sweep(
 
 
 def _fit(probe: Probe, straight: Probe, sweep: Sweep) -> Fit:
+    if not sweep.used:
+        raise InputError("Every point is excluded.")
     overheat = np.array([point.overheat for point in sweep.used])
     current, real_overheat, air_K, errors = _columns(sweep.used)
     if np.any(np.minimum(overheat, real_overheat) <= 1):

@@ -36,6 +36,7 @@ class VelocityExperiment(BenchExperiment[FlowState]):
     bench_kind = "cta"
     simulated_speed = 2.0
     corrections = VelocityCorrections
+    analysed_channels = revised_record.RECORD_CHANNELS
     landmarks = ("block_taken",)
     commands: ClassVar[dict[str, str]] = {"restart": "restart: begin the statistics and the time again"}
 
@@ -55,7 +56,7 @@ class VelocityExperiment(BenchExperiment[FlowState]):
         return revised_record.record_history(self.plan, session, lines)
 
     def events_with(self, lines: Lines, events: Sequence[Event]) -> Sequence[Event]:
-        return revised_record.with_cold_reading_corrected(lines, events)
+        return revised_record.with_readings_corrected(lines, events)
 
     def check_corrected(self, state: FlowState) -> None:
         check_within_calibration("So corrected, the record", self.plan, state.statistics)
