@@ -61,7 +61,7 @@ class SetupPage(QWidget):
         self.form = _arranged(self.fields, *lines)
         groups = [QGroupBox("Plan"), QGroupBox("Bench and record")]
         groups[0].setLayout(self.form)
-        groups[1].setLayout(_arranged(self.options, "bench", "out", "title operator tag", "speed seed"))
+        groups[1].setLayout(_arranged(self.options, "bench out", "title operator tag", "speed seed"))
         last_row = row((self.notice, 100), None)
         for each in (self._open_queue, self.queue_button, self.start_button):
             last_row.addWidget(each, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)

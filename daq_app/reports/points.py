@@ -127,11 +127,11 @@ def _positions(replay: Replay[Any]) -> Iterator[TakenPoint]:
         dwell = replay.at(event.time_s).analysis.dwell
         blocks, found = list(dwell.blocks), dwell.statistics
         cells = {
-            "y (mm)": event.data["position_mm"],
+            "y (mm)": round(1e3 * station.distance_m(point), 10),
             "velocity (m/s)": point.velocity_m_s,
             "rms (m/s)": point.rms_m_s,
             "U95 (m/s)": point.u95_m_s,
-            "y_plus": point.y_m * friction / viscosity,
+            "y_plus": station.distance_m(point) * friction / viscosity,
             "U_plus": point.velocity_m_s / friction,
             "rms_plus": point.rms_m_s / friction,
             "skewness": found.moments.skewness,

@@ -15,6 +15,7 @@ from daq_app.problems import Caution
 from daq_app.reports.document import Block, Report, Section, Text
 from daq_app.reports.outline import Findings, assemble, moment, with_labels
 from daq_app.reports.points import readings_sheet, readings_table, taken_points
+from daq_app.reports.set_up import NOT_SETTINGS as NOT_SETTINGS
 from daq_app.reports.set_up import changes_table, set_up_tables
 from daq_app.reports.sweep_report import probe_table
 from daq_app.reports.traces import trace_figures
@@ -50,9 +51,10 @@ def session_report(replay: Replay[Any], overlays: Sequence[Replay[Any]] = ()) ->
     notices = [f"Incomplete session. {_ending(replay)}"] * (not session.complete)
     further = list(findings.further)
     if replay.is_corrected:
-        how = "Amended" if any(each.changes_results for each in replay.amendments) else "Re-analysis"
+        how = "Amended after the run. " * any(each.changes_results for each in replay.amendments)
         notices.append(
-            f"{how}: these results rest on corrections that were made after the run. "
+            f"{how}Re-analysis: these results rest on a set-up that was changed, or readings that were "
+            "corrected, afterwards. "
             "The section “Re-analysis” sets them beside those as recorded."
         )
         further.insert(0, Section("Re-analysis", _old_beside_new(replay)))

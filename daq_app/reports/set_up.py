@@ -71,8 +71,12 @@ def set_up_tables(setup: Mapping[str, Any], simulated: bool) -> list[ResultTable
 
 def changes_table(recorded: Mapping[str, Any], used: Mapping[str, Any]) -> ResultTable:
     old, new = (dict(_rows(setup, whole_probe=True)) for setup in (recorded, used))
-    rows = [(k, old.get(k, MISSING), new.get(k, MISSING)) for k in old | new if old.get(k) != new.get(k)]
-    return ResultTable("What was changed", ["Setting", "As recorded", "Re-analysed"], rows)
+    rows = [
+        (k[0].lower() + k[1:], old.get(k, MISSING), new.get(k, MISSING))
+        for k in old | new
+        if old.get(k) != new.get(k)
+    ]
+    return ResultTable("What was changed", ["Key", "As recorded", "Re-analysed"], rows)
 
 
 def _rows(setup: Mapping[str, Any], group: str = "", whole_probe: bool = False) -> Iterator[tuple[str, str]]:
