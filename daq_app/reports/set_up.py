@@ -93,7 +93,7 @@ def _rows(setup: Mapping[str, Any], group: str = "", whole_probe: bool = False) 
         elif isinstance(value, Mapping):
             yield from _rows(value, group if key in UNNAMED_GROUPS else name, whole_probe)
         else:
-            yield name, f"{_in_words(value)} {unit}".strip()
+            yield name, f"{_in_words(value)} {unit * (not isinstance(value, str))}".strip()
 
 
 def _in_words(value: Any) -> str:

@@ -39,7 +39,8 @@ def numbers(found):
         (index, key): value
         for index, entry in enumerate(entries)
         for key, value in entry.items()
-        if isinstance(value, float | bool) and not re.match("true_|wall_offset|time_s|averaged_s|forced", key)
+        if isinstance(value, float | bool)
+        and not re.match("true_|wall_offset|wire_|time_s|averaged_s|forced", key)
     }
 
 

@@ -2,9 +2,10 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
-from daq_app.api import open_session
+from daq_app.api import Sweep, open_session
 from daq_app.gui import session_actions
 from daq_app.gui.replay.page import ReplayPage
+from daq_app.plans.options import RunOptions, open_run
 from tests.gui.clicking import SCREEN, click, page_of, until
 from tests.sessions.test_amendments import copy_of
 from tests.sessions.test_replay import CAMPAIGN, SWEEP
@@ -140,3 +141,15 @@ def test_a_chosen_point_shows_its_samples_and_its_exclusion_is_tried_kept_and_un
     click(qtbot, page.compare.undo_button)
     until(qtbot, page.mark.isHidden)
     assert not open_session(path).amendments
+
+
+def test_a_point_is_excluded_on_the_page_of_a_finished_run(qtbot, window, tmp_path):
+    plan = Sweep(probe="S2", velocities=[2], overheats=[1.2, 1.5, 1.8])
+    window.show_run(open_run(plan, RunOptions(out=tmp_path / "run.heatbench", speed="max")))
+    page = window.page
+    until(qtbot, page.replay_button.isVisible)
+    page.screen_widget.view.point_table.selectRow(0)
+    until(qtbot, page.screen_widget.exclude_button.isEnabled)
+    click(qtbot, page.screen_widget.exclude_button)
+    until(qtbot, lambda: page.screen_widget.view.points[0].excluded)
+    assert open_session(tmp_path / "run.heatbench").amendments[0].changes == {"exclude": [1]}

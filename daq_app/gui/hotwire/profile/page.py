@@ -40,9 +40,8 @@ class TraverseSetupPage(SetupPage):
             "Traverse a boundary layer or a wake",
             introduction,
             Traverse,
-            "calibration",
             "probe",
-            "positions",
+            "calibration positions",
             "kind curve",
             *lines,
         )
