@@ -18,6 +18,9 @@ KNOBS = {
     "velocity_step_m_s": (0.0, -100.0, 100.0),
     "fan_lag_s": (FAN_LAG_S, 0.1, 1000.0),
     "turbulence_percent": (0.1, 0.0, 50.0),
+    "velocity_drift_m_s2": (0.0, -10.0, 10.0),
+    "tone_m_s": (0.0, 0.0, 10.0),  # the amplitude of hum or a prong's vibration, as the wire feels it
+    "tone_Hz": (50.0, 0.0, 1e5),
     "air_C": (21.5, -40.0, 200.0),
     "air_drift_K_s": (0.0, -1.0, 1.0),
     "air_sine_K": (0.0, 0.0, 50.0),
@@ -44,6 +47,7 @@ class Tunnel:
         if knob not in KNOBS or math.isnan(value):
             raise ValueError(f"The tunnel has no setting {knob} = {value}; it has {', '.join(KNOBS)}.")
         now_s = self._now()
+        self.knobs["velocity_step_m_s"] = self._step_m_s(now_s)
         self.knobs["air_C"], self._drift_since_s = self._drifted_C(now_s), now_s
         self.knobs[knob] = min(max(value, KNOBS[knob][1]), KNOBS[knob][2])
 
@@ -52,12 +56,12 @@ class Tunnel:
         return self.fan_m_s + (self._fan_was_m_s - self.fan_m_s) * lag
 
     def mean_velocity(self, time_s: float) -> float:
-        return abs(self.fan_velocity(time_s) + self.knobs["velocity_step_m_s"])
+        return abs(self.fan_velocity(time_s) + self._step_m_s(time_s))
 
     def velocity(self, time_s: float) -> float:
         gust = turbulence.gust(self._seed, time_s)
         free_m_s = self.mean_velocity(time_s) * abs(1 + self.knobs["turbulence_percent"] / 100 * gust)
-        return float(self.section.at_probe(self.fan_m_s, free_m_s, gust, time_s))
+        return float(self.section.at_probe(self.fan_m_s, free_m_s, gust, time_s) + self._tone_m_s(time_s))
 
     def velocities(self, times_s: Vector) -> Vector:
         """`velocity` for a digitiser's samples, which span so little time that the mean changes evenly."""
@@ -65,7 +69,9 @@ class Tunnel:
         means = np.interp(times_s, ends_s, [self.mean_velocity(float(time_s)) for time_s in ends_s])
         gusts = turbulence.gusts(self._seed, times_s)
         free_m_s = means * np.abs(1 + self.knobs["turbulence_percent"] / 100 * gusts)
-        return np.asarray(self.section.at_probe(self.fan_m_s, free_m_s, gusts, times_s))
+        return np.asarray(
+            self.section.at_probe(self.fan_m_s, free_m_s, gusts, times_s) + self._tone_m_s(times_s)
+        )
 
     def scales(self, time_s: float, viscosity_m2_s: float = USUAL_VISCOSITY_M2_S) -> dict[str, float]:
         """The truth under Taylor's hypothesis and isotropy."""
@@ -78,6 +84,15 @@ class Tunnel:
     def air_K(self, time_s: float) -> float:
         sine_K = self.knobs["air_sine_K"] * math.sin(math.tau * self.knobs["air_sine_Hz"] * time_s)
         return 273.15 + self._drifted_C(time_s) + sine_K
+
+    def _step_m_s(self, time_s: float) -> float:
+        return self.knobs["velocity_step_m_s"] + self.knobs["velocity_drift_m_s2"] * (
+            time_s - self._drift_since_s
+        )
+
+    def _tone_m_s(self, times_s: float | Vector) -> float | Vector:
+        amplitude = self.knobs["tone_m_s"]
+        return amplitude and amplitude * np.sin(math.tau * self.knobs["tone_Hz"] * times_s)
 
     def _drifted_C(self, time_s: float) -> float:
         drifted = self.knobs["air_C"] + self.knobs["air_drift_K_s"] * (time_s - self._drift_since_s)

@@ -1,12 +1,15 @@
 """The autocorrelation of a record that comes block by block, and the uncertainty of the record's mean."""
 
 import math
-from dataclasses import dataclass, field
-from functools import reduce
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
+from daq_app.physics.drift import Course, MeanDrift
 from daq_app.physics.hot_wire import Array
+from daq_app.physics.spectral_lines import Line
 
 LAGS = 32  # on each level
 COARSENING = 4  # samples of a level that are averaged into one of the next
@@ -42,12 +45,14 @@ class Autocorrelation:
     sums: Array = field(default_factory=lambda: np.zeros((LEVELS, 3, LAGS + 1)))
     tails: Array = field(default_factory=lambda: np.zeros((LEVELS, LAGS)))
     unbroken: int = 0  # samples since the last gap
+    course: Course = field(default_factory=Course)
 
     def plus(self, values: Array, step_s: float, continues: bool = False) -> "Autocorrelation":
         """With more evenly spaced values. Unless they continue the last ones, no pair spans the two."""
         step_s, origin = (self.step_s, self.origin) if self.count else (step_s, float(values.mean()))
         sums, tails = self.sums.copy(), self.tails.copy() if continues else np.zeros_like(self.tails)
         unbroken, fresh = self.unbroken if continues else 0, values - origin
+        course = self.course.plus(fresh)
         for level in range(LEVELS):
             if not len(fresh):
                 break
@@ -59,11 +64,26 @@ class Autocorrelation:
             fresh = (
                 reduce(np.add, (waiting[first:whole:COARSENING] for first in range(COARSENING))) / COARSENING
             )
-        return Autocorrelation(step_s, origin, sums, tails, unbroken + len(values))
+        return Autocorrelation(step_s, origin, sums, tails, unbroken + len(values), course)
 
     @property
     def count(self) -> int:
         return int(self.sums[0, 2, 0])
+
+    @cached_property
+    def drift(self) -> MeanDrift | None:
+        return self.course.drift(float(self._covariances()[0, 0]))
+
+    def without(self, lines: Iterable[Line], drift: MeanDrift | None) -> "Autocorrelation":
+        """As if the record lacked these lines, and this drift, which must be smooth."""
+        sizes, sums = COARSENING ** np.arange(LEVELS)[:, None], self.sums.copy()
+        for line in lines:
+            cycles = line.frequency * self.step_s
+            averaged = (np.sinc(cycles * sizes) / np.sinc(cycles)) ** 2
+            sums[:, 0] -= sums[:, 2] * line.variance * averaged * np.cos(math.tau * cycles * sizes * _LAGS)
+        if drift:
+            sums[:, 0] -= sums[:, 2] * drift.covariance(sizes * _LAGS / self.count)
+        return replace(self, sums=sums, course=Course())
 
     def curve(self) -> tuple[Array, Array]:
         """Lags in seconds, up to half the length of the unbroken stretches, and the coefficient at each."""
@@ -76,7 +96,14 @@ class Autocorrelation:
         return np.asarray(lags[kept] * self.step_s, dtype=float), covariances[kept] / covariances[0, 0]
 
     def mean_uncertainty(self) -> MeanUncertainty:
-        """u′ √(2 T_int / T), allowing for the correlation that taking off the record's own mean hides."""
+        """u′ √(2 T_int / T), allowing for the correlation that taking off the record's own mean hides.
+
+        A drifting record has no one mean, so U95 then reaches to both ends of the drift.
+        """
+        if drift := self.drift:
+            return MeanUncertainty(
+                math.hypot(drift.scatter, drift.size / 2 / student_95(math.inf)), math.inf, math.nan, True
+            )
         lags, coefficients = self.curve()
         if len(lags) < 2:
             return MeanUncertainty(0.0, math.inf) if self.count > 1 and not len(lags) else MeanUncertainty()

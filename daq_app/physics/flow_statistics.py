@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -153,6 +154,19 @@ class SlowSpectrum:
     spectrum: Spectrum | None = None  # of the averages, whose count it holds
     averages: Array = field(default_factory=lambda: np.empty(0))  # that wait for a full segment
     samples: Array = field(default_factory=lambda: np.empty(0))  # that wait for a full average
+    rate: float = math.nan  # of the averages
+
+    @cached_property
+    def so_far(self) -> Spectrum | None:
+        """Until the first segment is full, that of the averages at hand."""
+        if self.spectrum or (count := len(self.averages) // 4 * 4) < SLOW_SEGMENT // 4:
+            return self.spectrum
+        return with_even_block(None, self.averages[:count], self.rate, count)
+
+    @property
+    def segments(self) -> float:
+        """The spectrum counts a value up to twice, as its blocks overlap."""
+        return self.spectrum.segments / 2 if self.spectrum else 1.0
 
     def plus(self, values: Array, rate: float, main_segment: int, continues: bool) -> "SlowSpectrum":
         if not (size := main_segment * SLOW_FINENESS // SLOW_SEGMENT):
@@ -165,4 +179,4 @@ class SlowSpectrum:
             used = len(averages) // (hop := SLOW_SEGMENT // 4) * hop
             spectrum = with_even_block(spectrum, averages[:used], rate / size, SLOW_SEGMENT)
             averages = averages[used - SLOW_SEGMENT // 2 :]
-        return SlowSpectrum(spectrum, averages.copy(), samples[whole:].copy())
+        return SlowSpectrum(spectrum, averages.copy(), samples[whole:].copy(), rate / size)

@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq_app.physics.hot_wire import Array
+from daq_app.physics.spectral_lines import chance_ratio
 
 BANDS_IN_OCTAVE = 4
 FLAT_SPAN, FLAT_RATIO = 3, 1.12  # a floor falls by less than this over so many bands; turbulence by 2.4
@@ -15,6 +17,10 @@ MOST_UNEXPLAINED = 0.13  # likewise, for a spectrum's end that may be noise or m
 PEAK_OVER_SCATTER, LEAST_PROMINENCE = 6.0, 3.0
 INERTIAL_FROM = 2.0  # ω times the integral time; among larger eddies no law tells what should follow
 ALIASED_END = 0.45  # over its last octave the law falls to 0.34, or to 0.63 with all variance folded down
+SHOULDER, RISING = 1.0, 0.4  # of the slope of log E against log f: its easing, and its value
+LOWEST_NOISE = 0.04  # of half the rate
+NOTABLE_NOISE, MOST_CONTINUED = 0.05, 0.25  # shares of the integral
+RARE_PEAK = 4.7  # in standard deviations of a normal distribution
 FAINTEST = 1e-4  # of the variance; a line with less is hum in the noise
 
 
@@ -26,6 +32,9 @@ class Gradient:
     noise_density: float = 0.0  # of the floor, where the spectrum ends in one
     reach_Hz: float = math.nan  # nine tenths of the integral lie below
     is_resolved: bool = False  # the integrand has fallen off before the noise or half the rate
+    shaped_noise: float = 0.0  # the variance of noise that is not flat, such as a bridge's behind a filter
+    noise_from_Hz: float = math.nan  # where that begins to prevail
+    is_noise_notable: bool = False  # it would have changed the integral
 
 
 def gradient(frequencies: Array, density: Array, segments: float) -> Gradient:
@@ -36,6 +45,8 @@ def gradient(frequencies: Array, density: Array, segments: float) -> Gradient:
         return Gradient()
     levels = np.array([np.median(part) for part in np.split(density, edges)[1:-1]])
     highest = np.maximum.accumulate(np.maximum(levels, density[1 : edges[0] + 1].max()))
+    if shaped := _under_shaped_noise(frequencies, density, np.array(edges), levels, levels < 0.1 * highest):
+        return shaped
     flat = (levels[:-FLAT_SPAN] < FLAT_RATIO * levels[FLAT_SPAN:]) & (levels < 0.1 * highest)[:-FLAT_SPAN]
     if flat.any():
         band = int(flat.argmax())
@@ -53,6 +64,49 @@ def gradient(frequencies: Array, density: Array, segments: float) -> Gradient:
         return Gradient(noise_density=floor)
     reach_Hz = float(frequencies[np.argmax(running >= 0.9 * running[-1])])
     return Gradient(total, floor, reach_Hz, bool(level * weights.sum() < limit * total))
+
+
+def _under_shaped_noise(
+    frequencies: Array, density: Array, edges: NDArray[np.int_], levels: Array, is_low: NDArray[np.bool_]
+) -> Gradient | None:
+    """Turbulence falls ever more steeply. Where the spectrum rises again or has a shoulder, it is noise.
+
+    Noise that rises is taken off as b f². Beyond the last band that is mostly turbulence, k² E is continued
+    as the exponential that it is there.
+    """
+    step, centres = frequencies[1], frequencies[1] * (edges[1:] + edges[:-1] - 1) / 2
+    if levels.min() <= 0 or len(levels) < 8:
+        return None
+    slopes = np.log(levels[2:] / levels[:-2]) / np.log(centres[2:] / centres[:-2])  # at the band between
+    may_be_noise = is_low[1:-1] & (centres[1:-1] > LOWEST_NOISE * frequencies[-1])
+    eased = np.where(may_be_noise, slopes - np.minimum.accumulate(slopes), 0)
+    if not (eased > SHOULDER).any():
+        return None
+    first = int(np.argmax(eased > SHOULDER))
+    steepest, top = int(slopes[:first].argmin()), first + int(slopes[first:].argmax())
+    rises = slopes[top] > RISING and slopes[max(top - 1, 0) : top + 2].min() > 0
+    is_shoulder = (
+        slopes[top] < -RISING and slopes[top:].min() < slopes[top] - SHOULDER and slopes[steepest] < -2.5
+    )
+    if not (rises or is_shoulder) or not is_low[first + 1 :].all():
+        return None
+    factor = float((levels / centres**2)[: top + 2].min()) if rises else 0.0
+    signal = (levels - factor * centres**2) * (math.tau * centres) ** 2
+    last = int(np.argmax(levels < 2 * factor * centres**2)) - 1 if rises else steepest + 1
+    if last < 2:
+        return None
+    end, weights = edges[last + 1], (math.tau * frequencies) ** 2 * step
+    running = np.cumsum(weights[:end] * (density - factor * frequencies**2)[:end])
+    fall = math.log(signal[last - 2] / signal[last]) / (centres[last] - centres[last - 2])
+    tail = signal[last] * math.exp(-fall * (end * step - centres[last])) / fall if fall > 0 else math.inf
+    total, beyond = float(running[-1] + tail), tail / (math.tau * end * step) ** 2 if fall > 0 else 0.0
+    noise = float(density[end:].sum() + factor * np.sum(frequencies[:end] ** 2)) * step
+    reach_Hz = float(frequencies[min(int(running.searchsorted(0.9 * total)), end)])
+    is_notable = float(weights @ density) > (1 + NOTABLE_NOISE) * (total if fall > 0 else running[-1])
+    is_resolved = bool(tail < MOST_CONTINUED * total < math.inf)
+    return Gradient(
+        total, 0.0, reach_Hz, is_resolved, max(noise - beyond, noise / 10), end * step, is_notable and rises
+    )
 
 
 def unseen_variance(frequencies: Array, density: Array, reach_Hz: float, integral_time_s: float) -> float:
@@ -85,7 +139,12 @@ def spectral_peak(frequencies: Array, density: Array, segments: float, lines: sl
 
     The frequency is the centre of the lines around it, and so finer than their spacing.
     """
-    scatter = math.exp(PEAK_OVER_SCATTER / math.sqrt(max(segments, 1.0)))
+    segments = max(segments, 1.0)
+    # The mean of logarithms around a peak lies low, and scatters too, where there are few segments.
+    scatter = min(
+        math.exp(PEAK_OVER_SCATTER / math.sqrt(segments)),
+        chance_ratio(segments, RARE_PEAK) * (1 + 0.7 / segments),
+    )
     tops = np.flatnonzero((density[1:-1] > density[:-2]) & (density[1:-1] >= density[2:])) + 1
     tops = tops[(tops >= max(lines.start, 3)) & (tops < min(lines.stop, len(density) - 3))]
     sums = np.append(0, np.log(np.maximum(density, 1e-300)).cumsum())

@@ -24,9 +24,10 @@ def scales(first_seed):
     flows = ModelFlow(), ModelFlow(5, 0.02, 0.3), ModelFlow(20, 0.1, 10)
     rates, noises, filters = (2e3, 5e3, 1e4, 2e4, 5e4), (0, 0.002, 0.02), (math.inf, 0.4)
     errors, lengths = {key: [] for key in SCALES[1:]}, []
-    cases = list(product(flows, rates, noises, filters))
+    warned, cases = 0, list(product(flows, rates, noises, filters))
     for seed, (flow, rate, noise, share) in enumerate(cases, first_seed):
         found = analysed(flow.record(rate, round(60 * rate), seed, noise, share * rate), rate)
+        warned += bool({each.code for each in found["warnings"]} & {"hum", "tone", "bridge_noise", "not_steady"})
         lengths.append(judged(found, flow.scales[SCALES[0]]))
         for key in errors:
             if math.isfinite(found[key]):
@@ -36,6 +37,7 @@ def scales(first_seed):
         print(
             f"{key}: {len(each)} of {len(cases)} given, {within} within 10 %, worst {100 * max(each):.1f} %"
         )
+    print(f"{warned} warn of hum, tones, a bridge's noise or drift")
     print_lengths("Pope's spectrum, a minute", lengths)
 
 

@@ -23,6 +23,7 @@ POINT_WARNINGS = {
     "clipped": "samples are clipped at the end of the input's range",
     "high_turbulence": "the turbulence is above 30 %, where a single wire reads high",
     "not_steady": "the mean wandered",
+    "hum": "mains hum adds to the turbulence",
     "air_changed": "the air's temperature is far from the calibration's",
     "no_bursts": "single readings give the mean, but too little turbulence",
 }

@@ -81,7 +81,7 @@ class VelocityExperiment(BenchExperiment[FlowState]):
             error=[block.rms_m_s for block in blocks],
         )
         return [
-            spectrum_figure(state.statistics),
+            spectrum_figure(state.statistics, self.plan.size_m),
             histogram_figure(state.statistics),
             correlation_figure(state.statistics),
             Figure("Mean ± RMS of each block of samples", "Time (s)", VELOCITY_LABEL, [means]),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from daq_app.hotwire.velocity.analyser import Statistics
-from daq_app.hotwire.velocity.scales import SLOW_LINES, peak_frequency
+from daq_app.hotwire.velocity.disturbances import SLOW_LINES, Disturbances
 from daq_app.physics.flow_statistics import SLOW_FINENESS
 from daq_app.presentation.views import Figure, Series
 
@@ -14,7 +14,7 @@ FEWEST_SLOW_SEGMENTS = 8
 SHOWN_ZEROS = 4
 
 
-def spectrum_figure(statistics: Statistics) -> Figure:
+def spectrum_figure(statistics: Statistics, size_m: float | None = None) -> Figure:
     """The slow spectrum, where there is one, stands in for the first lines."""
     series, slow = [], statistics.slow.spectrum
     if spectrum := statistics.spectrum:
@@ -27,9 +27,15 @@ def spectrum_figure(statistics: Statistics) -> Figure:
         frequencies, density = lines[:, :-1]  # the line at half the rate is half as wide
         density = np.where(density > 0, density, np.nan)
         series.append(Series("", frequencies.tolist(), density.tolist(), 0, "line"))
-        if math.isfinite(peak_Hz := peak_frequency(statistics)):
-            height = np.fmax.reduce(density[max(frequencies.searchsorted(peak_Hz) - 1, 0) :][:2])
-            series.append(Series(f"Peak at {peak_Hz:.4g} Hz", [peak_Hz], [float(height)], 1, "hollow"))
+        disturbances = Disturbances(statistics, size_m)
+        marks = {
+            f"Peak at {disturbances.peak_Hz:.4g} Hz": [disturbances.peak_Hz] * (disturbances.peak_Hz > 0)
+        }
+        for kind, name in (("hum", "Mains hum"), ("tone", "Narrow lines")):
+            marks[name] = [line.frequency for line, its in disturbances.lines.items() if its == kind]
+        for look, (name, places) in enumerate(marks.items(), 1):
+            tops = [np.fmax.reduce(density[max(frequencies.searchsorted(f) - 1, 0) :][:2]) for f in places]
+            series += [Series(name, places, list(map(float, tops)), look, "hollow")] * bool(places)
     return Figure("Welch spectrum", "Frequency (Hz)", "Density (m²/s²/Hz)", series, logarithmic=True)
 
 

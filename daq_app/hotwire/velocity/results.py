@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from daq_app.hotwire.velocity.analyser import FlowState
+from daq_app.hotwire.velocity.disturbances import NAMES, Disturbances
 from daq_app.hotwire.velocity.plan import RecordPlan
-from daq_app.hotwire.velocity.scales import INTEGRAL, SMALL, Scales, find_scales, peak_frequency
+from daq_app.hotwire.velocity.scales import INTEGRAL, SMALL, Scales, find_scales
 from daq_app.hotwire.velocity.uncertainty import u95_parts
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
@@ -40,14 +41,19 @@ class FlowResults:
         return self.plan.viscosity_at(self.state.statistics.air_C.mean)
 
     @cached_property
+    def disturbances(self) -> Disturbances:
+        return Disturbances(self.state.statistics, self.plan.size_m)
+
+    @cached_property
     def scales(self) -> Scales:
-        return find_scales(self.state.statistics, self.viscosity)
+        return find_scales(self.disturbances, self.viscosity)
 
     @cached_property
     def summary(self) -> Json:
         """All but the curves."""
         found = self.state.statistics
-        moments, parts, peak_Hz = found.moments, u95_parts(self.plan, found), peak_frequency(found)
+        moments, parts, peak_Hz = found.moments, u95_parts(self.plan, found), self.disturbances.peak_Hz
+        disturbed = self.disturbances.slow_variance + self.disturbances.noise_variance
         scales = ("integral_time_s", *INTEGRAL, "integral_length_U95_m", *SMALL)
         return {
             "mean_m_s": moments.mean,
@@ -55,6 +61,9 @@ class FlowResults:
             "mean_U95_parts_m_s": {name: parts.get(name, math.nan) for name in PARTS},
             "rms_m_s": math.sqrt(moments.variance),
             "turbulence_percent": 100 * moments.intensity,
+            "rms_undisturbed_m_s": math.sqrt(max(moments.variance - disturbed, 0.0)),
+            "disturbances": self.disturbances.json(),
+            "drift_m_s": drift.size if (drift := self.disturbances.drift) else math.nan,
             "skewness": moments.skewness,
             "flatness": moments.flatness,
             "outside_calibration": found.below + found.above,
@@ -130,7 +139,8 @@ class FlowResults:
             "high_turbulence": calibration
             and moments.intensity > HIGHEST_INTENSITY
             and "Above 30 % of turbulence the flow reverses at times, which a single wire cannot tell.",
-            "not_steady": (scatter := found.correlation.mean_uncertainty()).is_wandering
+            "not_steady": not self.disturbances.drift
+            and (scatter := found.correlation.mean_uncertainty()).is_wandering
             and scatter.u95 > HARMLESS_WANDER * abs(moments.mean)
             and "The mean wanders more than the turbulence explains: the flow is not steady.",
             "spectrum_incomplete": share < LEAST_SPECTRUM_SHARE
@@ -147,7 +157,7 @@ class FlowResults:
         }
         own = (Caution(code, str(message)) for code, message in warnings.items() if message)
         scales = self.scales.cautions if moments.count else []
-        return [*self.plan.cautions, *self.state.cautions, *own, *scales]
+        return [*self.plan.cautions, *self.state.cautions, *own, *self.disturbances.cautions(), *scales]
 
     def tables(self) -> list[ResultTable]:
         found, plan = self.summary, self.plan
@@ -195,4 +205,26 @@ class FlowResults:
                 "Calibration after": plan.drift.describe(),
                 "Difference at the mean (%)": f"{100 * plan.drift_share(found['mean_m_s']):+.2f}",
             }
-        return [ResultTable(title, list(cells), [list(cells.values())]) for title, cells in tables.items()]
+        shown = [ResultTable(title, list(cells), [list(cells.values())]) for title, cells in tables.items()]
+        if found["disturbances"]:
+            shown.insert(3, _disturbance_table(found))
+        return shown
+
+
+def _disturbance_table(found: Json) -> ResultTable:
+    rows = [
+        [
+            NAMES[each["kind"]],
+            show(each["frequency_Hz"], ".5g"),
+            show(each["rms_m_s"], ".2g"),
+            show(each["variance_share_percent"], ".3g"),
+            "left out" if each["left_out_of_scales"] else "kept",
+        ]
+        for each in found["disturbances"]
+    ]
+    title = (
+        f"Beside the turbulence; without what is left out, the RMS is {found['rms_undisturbed_m_s']:.3g} m/s"
+    )
+    return ResultTable(
+        title, ["What", "Frequency (Hz)", "RMS (m/s)", "Of the variance (%)", "In the scales"], rows
+    )

@@ -3,11 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from daq_app.hotwire.velocity.analyser import Statistics
+from daq_app.hotwire.velocity.disturbances import FEWEST_SAMPLES, Disturbances
 from daq_app.physics import turbulence
-from daq_app.physics.flow_statistics import SLOW_FINENESS
 from daq_app.problems import Caution
 
 INTEGRAL = ("integral_length_m",)
@@ -15,11 +13,10 @@ SMALL = ("dissipation_m2_s3", "taylor_length_m", "kolmogorov_length_m", "taylor_
 DOUBTFUL_INTENSITY, HIGHEST_INTENSITY = 0.2, 0.5  # for Taylor's hypothesis
 FEWEST_STEPS = 1.5  # in an integral time; with fewer the trapezoids read high
 DOUBTFUL_U95, USELESS_U95 = 0.1, 0.5  # as shares of the integral length
-FEWEST_SAMPLES = 1024
+MOST_DISTURBED = 0.9
 MOST_SPOILT = 0.002  # the share of clipped samples, or a tenth of that of missing ones
 # Nine tenths of the dissipation lie below 0.5 of Kolmogorov's frequency Ū / (2π η).
 LEAST_REACH, NO_TURBULENCE_REACH = 0.41, 0.1
-SLOW_LINES = 6  # of the main spectrum, below which the slow one is asked for peaks
 
 
 @dataclass
@@ -36,19 +33,15 @@ class Scales:
         self.cautions.append(Caution("scale_withheld", f"No {what}: {reason}."))
 
 
-def find_scales(found: Statistics, viscosity: float) -> Scales:
-    scales, spectrum = Scales(), found.spectrum
-    if reason := _against_all(found):
+def find_scales(disturbances: Disturbances, viscosity: float) -> Scales:
+    scales, found = Scales(), disturbances.found
+    if reason := _against_all(disturbances):
         scales.withhold(INTEGRAL + SMALL, "scales of turbulence", reason)
         return scales
-    gradient, noise = turbulence.Gradient(), 0.0
-    if spectrum and spectrum.block_means.count >= FEWEST_SAMPLES:
-        gradient = turbulence.gradient(spectrum.frequencies, spectrum.within_blocks, spectrum.segments)
-        noise = gradient.noise_density * float(spectrum.frequencies[-1])
-    variance = found.moments.variance - noise
-    if reason := _add_small_scales(scales, found, gradient, variance, viscosity):
+    variance = found.moments.variance - disturbances.slow_variance - disturbances.noise_variance
+    if reason := _add_small_scales(scales, found, disturbances.gradient, variance, viscosity):
         scales.withhold(SMALL, "dissipation, Taylor or Kolmogorov length", reason)
-    if reason := _add_integral_length(scales, found, gradient, variance):
+    if reason := _add_integral_length(scales, disturbances, variance):
         scales.withhold(INTEGRAL, "integral length", reason)
     if scales.values and found.moments.intensity > DOUBTFUL_INTENSITY:
         message = "Above 20 % of turbulence the scales are doubtful: they take the eddies to pass unchanged."
@@ -58,44 +51,47 @@ def find_scales(found: Statistics, viscosity: float) -> Scales:
 
 def peak_frequency(found: Statistics) -> float:
     """In Hz; NaN unless a peak stands out of the spectrum."""
-    main, slow, peaks = found.spectrum, found.slow.spectrum, []
-    if main is None or found.single_readings:
-        return math.nan
-    lowest = SLOW_LINES if slow else 0
-    for spectrum, lines in ((main, slice(lowest, 2**31)), (slow, slice(0, (lowest + 1) * SLOW_FINENESS))):
-        if spectrum:  # the slow one counts a value up to twice, as its blocks overlap
-            segments = spectrum.segments / (1 if spectrum is main else 2)
-            peaks.append(turbulence.spectral_peak(spectrum.frequencies, spectrum.density, segments, lines))
-    return max(peaks, key=lambda peak: np.nan_to_num(peak[1]))[0]
+    return Disturbances(found).peak_Hz
 
 
-def _against_all(found: Statistics) -> str:
-    moments = found.moments
+def _against_all(disturbances: Disturbances) -> str:
+    found, moments = disturbances.found, disturbances.found.moments
     if found.single_readings:
         return "single readings are too slow for them"
     if not moments.variance > 0:
         return "the velocity does not fluctuate" if moments.count else "there are no samples yet"
     if not moments.intensity <= HIGHEST_INTENSITY:
         return "the mean flow is too weak to carry the eddies past the wire, as Taylor's hypothesis needs"
+    if disturbances.slow_variance > MOST_DISTURBED * moments.variance:
+        return "nearly all of the variance is drift, hum or tones"
     return ""
 
 
-def _add_integral_length(
-    scales: Scales, found: Statistics, gradient: turbulence.Gradient, variance: float
-) -> str:
-    """Returns the reason against it, if there is one. `variance` is that without the noise."""
-    correlation, moments, step_s = found.correlation, found.moments, found.correlation.step_s
+def _add_integral_length(scales: Scales, disturbances: Disturbances, variance: float) -> str:
+    """Returns the reason against it, if there is one. `variance` is that of the turbulence alone."""
+    correlation, moments, gradient = (
+        disturbances.correlation,
+        disturbances.found.moments,
+        disturbances.gradient,
+    )
+    if correlation is None:
+        return "drift or narrow lines swamp the turbulence's own autocorrelation"
+    step_s, noise = correlation.step_s, disturbances.noise_variance
     if math.isnan(correlation.mean_uncertainty().integral_time_s):
         return "the autocorrelation does not reach zero within the record's unbroken stretches"
     time_s, scatter = correlation.integral_time()
-    if time_s < FEWEST_STEPS * step_s or variance < moments.variance / 2:
+    if time_s < FEWEST_STEPS * step_s or variance < noise:
         return "neighbouring samples are hardly correlated, so the rate is too low or the record mostly noise"
     # Noise adds to the variance, and to the integral only by half a step.
-    noise_share = 1 - variance / moments.variance
-    time_s = (time_s - noise_share * step_s / 2) / (1 - noise_share)
+    noise_share = noise / (variance + noise)
+    time_s = (time_s - noise_share * step_s / 2 * (not gradient.shaped_noise)) / (1 - noise_share)
     unseen = 0.0
-    if found.spectrum and (scales.withheld or scales.cautions):  # it was not viscosity that ended it
-        spectrum = found.spectrum.frequencies, found.spectrum.within_blocks - gradient.noise_density
+    if (
+        (cleaned := disturbances.spectrum)
+        and not gradient.shaped_noise
+        and (scales.withheld or scales.cautions)
+    ):  # it was not viscosity that ended it
+        spectrum = cleaned.frequencies, cleaned.within_blocks - gradient.noise_density
         unseen = turbulence.unseen_variance(*spectrum, gradient.reach_Hz, time_s)
     share, spans = math.hypot(2 * scatter, unseen / variance), correlation.count * step_s / time_s
     cause, remedy = (
@@ -127,7 +123,7 @@ def _add_small_scales(
         return "too many samples are clipped, missing or unevenly spaced"
     highest_Hz = float(spectrum.frequencies[-1])
     if not gradient.is_resolved or variance <= 0:
-        if gradient.noise_density:
+        if gradient.noise_density or gradient.shaped_noise:
             return "the spectrum sinks into the noise before k² E has fallen off"
         return (
             f"k² E has not fallen off by half the sampling rate, {highest_Hz:.5g} Hz, so the rate is too "

@@ -73,7 +73,7 @@ class VelocityScreen(Screen[FlowState]):
         self.view.show_results(_details(results.summary), tables, cautions)
         self.view.details.setToolTip(plain_tooltip("\n".join(reason for (reason,) in reasons)))
         self.histogram_plot.draw(histogram_figure(found))
-        self.spectrum_plot.draw(spectrum_figure(found))
+        self.spectrum_plot.draw(spectrum_figure(found, self.experiment.plan.size_m))
         self.correlation_plot.draw(correlation_figure(found))
 
     def show_frame(self, snapshot: Snapshot[FlowState], time_s: float) -> None:
@@ -99,6 +99,8 @@ def _details(found: Json) -> list[str]:
         f"Dissipation: {scale('dissipation_m2_s3', 1, 'm²/s³')}",
         f"Samples: {found['samples']}" + "".join(f", {n} {name}" for name, n in counts.items() if n),
     ]
+    if found["rms_undisturbed_m_s"] < 0.99 * found["rms_m_s"] and found["mean_m_s"] > 0:
+        lines.insert(1, f"Without disturbances: {100 * found['rms_undisturbed_m_s'] / found['mean_m_s']:.2f} %")
     if math.isfinite(found["strouhal"]):
-        lines.insert(4, f"Strouhal number: {found['strouhal']:.3g}")
+        lines.insert(-1, f"Strouhal number: {found['strouhal']:.3g}")
     return lines
