@@ -12,7 +12,8 @@ from daq_app.physics.hot_wire import Array
 LOBE = 2  # lines of the spectrum to each side that a pure tone fills
 SIDE = 9  # lines beyond them, which tell the background
 LEAST_RATIO, RARE = 1.6, 5.8  # over the background; and in standard deviations of a normal distribution
-HIGH_RATIO = 40.0
+HIGH_RATIO = 40.0  # over the background, from which a top is no chance tip of a broad peak
+BULGE = 1.5  # of the background over that further out, which shows such a peak
 MOST_SKIRT = 0.03  # of its top, just outside the lobe; a peak with more is not narrow
 
 
@@ -46,12 +47,18 @@ def narrow_lines(density: Array, resolution: float, segments: float) -> list[Lin
     found, noise = [], chance_ratio(segments, 2.5) - 1
     for index in np.flatnonzero(density[tops] > ratio * np.maximum(*sides)):
         top, level = tops[index], math.sqrt(sides[0][index] * sides[1][index])
-        skirts = windows[top, SIDE - 2 : SIDE].mean() - sides[0][index], windows[top, -SIDE : 2 - SIDE].mean() - sides[1][index]
+        skirts = (
+            windows[top, SIDE - 2 : SIDE].mean() - sides[0][index],
+            windows[top, -SIDE : 2 - SIDE].mean() - sides[1][index],
+        )
         is_high = density[top] > HIGH_RATIO * level  # then a skirt on one side is a neighbouring line
         if (min(skirts) if is_high else sum(skirts) / 2) > MOST_SKIRT * density[top] + level * noise:
             continue
-        far = density[max(top - 4 * reach, 1) : max(top - 2 * reach, 0)], density[top + 2 * reach : top + 4 * reach]
-        if not is_high and all(len(each) and level > 2 * np.median(each) for each in far):
+        far = (
+            density[max(top - 4 * reach, 1) : max(top - 2 * reach, 0)],
+            density[top + 2 * reach : top + 4 * reach],
+        )
+        if not is_high and all(map(len, far)) and level > BULGE * math.sqrt(math.prod(map(np.median, far))):
             continue  # the tip of a broad peak
         excess = np.maximum(lobes[top] - level, 0)
         centre = top + np.average(np.arange(-LOBE, LOBE + 1), weights=excess)

@@ -44,7 +44,10 @@ def short_records(rng, count):
     for hertz in rng.uniform(100, 600, count):
         record = 10 + first_order(1000, 0.9, rng.integers(2**32)) + line(times, hertz, 0.7, rng)
         errors.append(abs(analysed(record, 1e4, segment=64)["peak_frequency_Hz"] / hertz - 1))
-    print(f"Records of 1,000 samples: a peak in {np.isfinite(errors).sum()} of {count}, off by up to {np.nanmax(errors):.1%}")
+    print(
+        f"Records of 1,000 samples: a peak in {np.isfinite(errors).sum()} of {count}, off by up to "
+        f"{np.nanmax(errors):.1%}"
+    )
 
 
 def false_alarms(rng, count):

@@ -27,7 +27,9 @@ def scales(first_seed):
     warned, cases = 0, list(product(flows, rates, noises, filters))
     for seed, (flow, rate, noise, share) in enumerate(cases, first_seed):
         found = analysed(flow.record(rate, round(60 * rate), seed, noise, share * rate), rate)
-        warned += bool({each.code for each in found["warnings"]} & {"hum", "tone", "bridge_noise", "not_steady"})
+        warned += bool(
+            {each.code for each in found["warnings"]} & {"hum", "tone", "bridge_noise", "not_steady"}
+        )
         lengths.append(judged(found, flow.scales[SCALES[0]]))
         for key in errors:
             if math.isfinite(found[key]):

@@ -137,7 +137,7 @@ class Disturbances:
         rest = "It is left out of the scales, and stays in the RMS and the spectrum."
         remedies = {
             "hum": "Look for a ground loop or an unshielded cable.",
-            "tone": "It may be a prong's vibration or a fan. If it is a body's shedding, give that body's size.",
+            "tone": "It may be a prong's vibration or a fan. If it is shedding, give the body's size.",
         }
         for kind, remedy in remedies.items():
             lines = [line for line in self.lines if self.lines[line] == kind]

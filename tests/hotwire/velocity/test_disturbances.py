@@ -38,7 +38,10 @@ def test_a_disturbance_is_named_with_its_share_and_kept_out_of_the_scales(true, 
     assert (codes(true), codes(found)) == (set(), {"not_steady" if kind == "drift" else kind})
     assert share == pytest.approx(100 * added.var() / (CLEAN + added).var(), rel=0.25)
     assert [found[key] for key in SCALES] == pytest.approx([true[key] for key in SCALES], rel=0.06)
-    assert (found["rms_m_s"], found["rms_undisturbed_m_s"]) == pytest.approx(((CLEAN + added).std(), CLEAN.std()), rel=0.01)
+    assert found["rms_m_s"] == pytest.approx((CLEAN + added).std())
+    assert found["rms_undisturbed_m_s"] == pytest.approx(
+        CLEAN.std(), rel=0.03
+    )  # eddies at 50 Hz mix with hum
     assert (found["peak_frequency_Hz"] > 0) == (kind == "tone")
 
 

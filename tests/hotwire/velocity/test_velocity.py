@@ -193,3 +193,12 @@ def test_a_slow_fan_is_waited_for_and_one_that_never_arrives_is_named():
     slow = outcome(6)
     assert slow["mean_m_s"] == pytest.approx(3, rel=0.01) and "flow_not_level" not in codes(slow)
     assert "flow_not_level" in codes(outcome(100))
+
+
+def test_hum_and_drift_are_named_on_the_bench_too():
+    planned = measuring(duration_s=8, rate_Hz=2000, velocity_m_s=3, turbulence_percent=1)
+    dirty = turn(tone_m_s=0.03, tone_Hz=60, velocity_drift_m_s2=0.02)
+    found = run_with(planned, {("block_taken", 1): dirty}).outcome()
+    assert {"hum", "not_steady"} <= codes(found)
+    assert found["disturbances"][0]["rms_m_s"] == pytest.approx(0.03 * np.sqrt(7 / 8 / 2), rel=0.15)
+    assert found["mean_U95_parts_m_s"]["statistics"] < found["drift_m_s"] < 0.3

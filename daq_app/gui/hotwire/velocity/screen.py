@@ -100,7 +100,9 @@ def _details(found: Json) -> list[str]:
         f"Samples: {found['samples']}" + "".join(f", {n} {name}" for name, n in counts.items() if n),
     ]
     if found["rms_undisturbed_m_s"] < 0.99 * found["rms_m_s"] and found["mean_m_s"] > 0:
-        lines.insert(1, f"Without disturbances: {100 * found['rms_undisturbed_m_s'] / found['mean_m_s']:.2f} %")
+        lines.insert(
+            1, f"Without disturbances: {100 * found['rms_undisturbed_m_s'] / found['mean_m_s']:.2f} %"
+        )
     if math.isfinite(found["strouhal"]):
         lines.insert(-1, f"Strouhal number: {found['strouhal']:.3g}")
     return lines
