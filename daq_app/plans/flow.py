@@ -303,7 +303,7 @@ class Traverse(_Calibrated):
             **VELOCITY_LIMITS,
         ),
     ] = None
-    wall_offset: Annotated[float | str, WALL_OFFSET] = "0"
+    wall_offset: Annotated[float | str, WALL_OFFSET] = "0 mm"
     kappa: Annotated[float, KAPPA_FIELD] = KAPPA
     log_intercept: Annotated[float, INTERCEPT_FIELD] = INTERCEPT
 

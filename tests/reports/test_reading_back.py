@@ -99,6 +99,9 @@ def test_an_exchangers_samples_carry_their_state_and_say_what_to_subtract(tmp_pa
     offset_K = float(re.search(r"not zeroed: subtract hot_in (\S+)", " ".join(rows[0]))[1])
     by_hand = np.mean([float(row["hot_in (°C)"]) for row in rows if row["state"] == "2.0"]) - offset_K
     assert by_hand == pytest.approx(states[1]["hot_in_C"], abs=1e-4)
+    api.import_log(tmp_path / "samples.csv", rig="manual", out=tmp_path / "back.heatbench")
+    again = api.analyse_session(tmp_path / "back.heatbench")["states"]  # found anew, in other windows
+    assert [s["k_W_m2K"] for s in again] == pytest.approx([s["k_W_m2K"] for s in states], rel=1e-3)
 
 
 def test_a_workbook_opens_on_the_results_and_netcdf_describes_itself(tmp_path):

@@ -1,5 +1,6 @@
 """Maps another logger's channels to the rig, so that its recording yields states like a live run."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -46,6 +47,7 @@ class RigMapping(LogMapping):
         """
         self._rig, self._experiment = rig, log_experiment(with_slowest(rig, slowest_s), duty, tolerance_K)
         self._zero_s = _stretch(zero) if zero.strip() else None
+        self._from_s = -math.inf
         self.kind = self._experiment.kind
         self._constant = {f"{side}_flow": flow for side, flow in flows_l_h.items() if flow is not None}
         if any(flow <= 0 for flow in self._constant.values()):
@@ -63,6 +65,7 @@ class RigMapping(LogMapping):
             zeroing := re.search(r"the zeroing was from (\S+) to (\S+) s", log.table.note)
         ):
             self._zero_s = float(zeroing[1]), float(zeroing[2])
+            self._from_s = self._zero_s[1]  # in an exported run, what came before is the start-up
         known = {pick.name for trace in log.traces for pick in trace.picks} | {
             *self._constant,
             *self._rig.constant_flows,
@@ -107,7 +110,7 @@ class RigMapping(LogMapping):
         )
 
     def analyse(self, writer: SessionWriter, progress: Progress) -> float:
-        find_states(writer, self._experiment, progress, self._zero_s)
+        find_states(writer, self._experiment, progress, self._zero_s, self._from_s)
         return writer.history.end_s + 0.001
 
 

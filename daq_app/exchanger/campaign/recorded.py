@@ -48,12 +48,14 @@ def find_states(
     experiment: ExchangerExperiment,
     progress: Callable[[float], None] | None = None,
     zero_s: tuple[float, float] | None = None,
+    from_s: float = -math.inf,
 ) -> Logbook:
     """Watch the stored samples as if they were coming in, and record states, alarms and steadiness.
 
     A setting of the valves that gave no steady state is logged by its last minute, marked.
     The channels must have the rig's names and units. The caller ends the session.
     `zero_s` is a stretch in which the rig was isothermal; its offsets apply to the whole log.
+    No state begins before `from_s`.
     """
     history, plan = store.history, experiment.plan
     if lacking := [name for name in END_CHANNELS if name not in history.channels]:
@@ -81,7 +83,7 @@ def find_states(
             watch.review(clock.time_s)
         clock.time_s = time_s
         window = watch.take(time_s, values)
-        if found := window or watch.detector.left_early:
+        if (found := window or watch.detector.left_early) and found.start_s >= from_s:
             watch.log(state_event(found, None, steady=found is window))
         if time_s >= reviewed_s + REVIEW_INTERVAL_S:
             watch.review(reviewed_s := time_s)
