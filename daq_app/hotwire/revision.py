@@ -9,11 +9,11 @@ KEY = "h_end_corrected_W_m2K"
 
 
 def revision_cautions(stored_and_replayed: Iterable[tuple[Json, float]]) -> list[Caution]:
-    """Each stored result with today's end-corrected h. One without a cold wire's h is the ideal wire's."""
+    """Each stored result with today's end-corrected h."""
     changed = [
         (stored[KEY], h)
         for stored, h in stored_and_replayed
-        if "h_cold_W_m2K" not in stored and stored.get(KEY) and abs(h / stored[KEY] - 1) > 1e-6
+        if _is_ideal(stored) and stored.get(KEY) and abs(h / stored[KEY] - 1) > 1e-6
     ]
     if not changed:
         return []
@@ -25,3 +25,8 @@ def revision_cautions(stored_and_replayed: Iterable[tuple[Json, float]]) -> list
         "method's h is the same. The file, and its export, keep the recorded results."
     )
     return [Caution("results_differ", message)]
+
+
+def _is_ideal(stored: Json) -> bool:
+    """An ideal wire's result has no cold wire's h, or the same one."""
+    return bool(stored.get("h_cold_W_m2K", stored.get(KEY)) == stored.get(KEY))

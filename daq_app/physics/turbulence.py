@@ -17,7 +17,8 @@ MOST_UNEXPLAINED = 0.13  # likewise, for a spectrum's end that may be noise or m
 PEAK_OVER_SCATTER, LEAST_PROMINENCE = 6.0, 3.0
 INERTIAL_FROM = 2.0  # ω times the integral time; among larger eddies no law tells what should follow
 ALIASED_END = 0.45  # over its last octave the law falls to 0.34, or to 0.63 with all variance folded down
-SHOULDER, RISING = 1.0, 0.4  # of the slope of log E against log f: its easing, and its value
+# Slopes of log E against log f: an easing, three values, and what chance makes of one estimate in a band.
+SHOULDER, RISING, STEEP, STEEPEST_NOISE, CHANCE_SLOPE = 0.3, 0.25, -1.9, 2.8, 16.0
 LOWEST_NOISE = 0.04  # of half the rate
 NOTABLE_NOISE, MOST_CONTINUED = 0.05, 0.25  # shares of the integral
 RARE_PEAK = 4.7  # in standard deviations of a normal distribution
@@ -45,7 +46,9 @@ def gradient(frequencies: Array, density: Array, segments: float) -> Gradient:
         return Gradient()
     levels = np.array([np.median(part) for part in np.split(density, edges)[1:-1]])
     highest = np.maximum.accumulate(np.maximum(levels, density[1 : edges[0] + 1].max()))
-    if shaped := _under_shaped_noise(frequencies, density, np.array(edges), levels, levels < 0.1 * highest):
+    if shaped := _under_shaped_noise(
+        frequencies, density, segments, np.array(edges), levels, levels < 0.1 * highest
+    ):
         return shaped
     flat = (levels[:-FLAT_SPAN] < FLAT_RATIO * levels[FLAT_SPAN:]) & (levels < 0.1 * highest)[:-FLAT_SPAN]
     if flat.any():
@@ -67,7 +70,12 @@ def gradient(frequencies: Array, density: Array, segments: float) -> Gradient:
 
 
 def _under_shaped_noise(
-    frequencies: Array, density: Array, edges: NDArray[np.int_], levels: Array, is_low: NDArray[np.bool_]
+    frequencies: Array,
+    density: Array,
+    segments: float,
+    edges: NDArray[np.int_],
+    levels: Array,
+    is_low: NDArray[np.bool_],
 ) -> Gradient | None:
     """Turbulence falls ever more steeply. Where the spectrum rises again or has a shoulder, it is noise.
 
@@ -80,15 +88,17 @@ def _under_shaped_noise(
     slopes = np.log(levels[2:] / levels[:-2]) / np.log(centres[2:] / centres[:-2])  # at the band between
     may_be_noise = is_low[1:-1] & (centres[1:-1] > LOWEST_NOISE * frequencies[-1])
     eased = np.where(may_be_noise, slopes - np.minimum.accumulate(slopes), 0)
-    if not (eased > SHOULDER).any():
+    chance = CHANCE_SLOPE / np.sqrt(np.diff(edges)[1:-1] * max(segments, 1.0))
+    if not (is_eased := eased > SHOULDER + chance).any():
         return None
-    first = int(np.argmax(eased > SHOULDER))
+    first = int(is_eased.argmax())
     steepest, top = int(slopes[:first].argmin()), first + int(slopes[first:].argmax())
-    rises = slopes[top] > RISING and slopes[max(top - 1, 0) : top + 2].min() > 0
-    is_shoulder = (
-        slopes[top] < -RISING and slopes[top:].min() < slopes[top] - SHOULDER and slopes[steepest] < -2.5
-    )
-    if not (rises or is_shoulder) or not is_low[first + 1 :].all():
+    rises = slopes[top] > RISING + chance[top]
+    is_floor = np.count_nonzero(np.abs(slopes[first:]) < RISING + chance[first:]) >= FLAT_SPAN
+    is_shoulder = slopes[top:].min() < min(slopes[top] - 1, STEEP) and not is_floor
+    # A wake's peak has steeper flanks than noise, and lies where the spectrum has not yet steepened.
+    is_peak = slopes[top] > STEEPEST_NOISE + chance[top] or not is_low[first + 1 :].all()
+    if is_peak or slopes[steepest] > STEEP or not (rises or is_shoulder):
         return None
     factor = float((levels / centres**2)[: top + 2].min()) if rises else 0.0
     signal = (levels - factor * centres**2) * (math.tau * centres) ** 2
@@ -103,9 +113,10 @@ def _under_shaped_noise(
     noise = float(density[end:].sum() + factor * np.sum(frequencies[:end] ** 2)) * step
     reach_Hz = float(frequencies[min(int(running.searchsorted(0.9 * total)), end)])
     is_notable = float(weights @ density) > (1 + NOTABLE_NOISE) * (total if fall > 0 else running[-1])
+    is_notable &= bool(slopes[top] > -RISING / 2)  # a mere shoulder may be white noise behind a filter
     is_resolved = bool(tail < MOST_CONTINUED * total < math.inf)
     return Gradient(
-        total, 0.0, reach_Hz, is_resolved, max(noise - beyond, noise / 10), end * step, is_notable and rises
+        total, 0.0, reach_Hz, is_resolved, max(noise - beyond, noise / 10), end * step, is_notable
     )
 
 

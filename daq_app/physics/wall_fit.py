@@ -66,7 +66,7 @@ def fit_wall(
         part = slice(first, stop)
         return _fitted(y[part], velocity[part], noise[part], viscosity, edge, edge_y, law, first)
 
-    first = _first_rising(velocity[:stop], edge)
+    first = _first_rising(velocity[: max(stop, 1)], edge)
     found = from_point(first)
     while rest := from_point(first + 1):
         if found:
@@ -84,7 +84,7 @@ def laminar_wall(y: Array, velocity: Array, edge: float) -> Wall | None:
     """Blasius's profile is x − 0.189 x⁴ near the wall, with x in proportion to the distance."""
     first = _first_rising(velocity, edge)
     share = velocity[first:] / edge
-    if (count := int(np.argmax(share > LINEAR_SHARE))) < 3:
+    if (count := int(np.argmax(np.append(share, 1) > LINEAR_SHARE))) < 3:
         return None
     x = share = share[:count]
     for _ in range(5):

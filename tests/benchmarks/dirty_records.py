@@ -25,16 +25,18 @@ def faults(rng, count):
             found = analysed(clean + (added := fault(times, rng)), 5e4)
             errors = [100 * (found[key] / true[key] - 1) for key in SCALES[:2]]
             wide = code == "not_steady" and found["mean_U95_m_s"] > np.ptp(added)
-            rows[code].append([*errors, code in codes(found), bool(codes(found) - {code}), wide])
+            missed = abs(found[SCALES[0]] - true[SCALES[0]]) > found["integral_length_U95_m"]
+            rows[code].append([*errors, missed, code in codes(found), bool(codes(found) - {code}), wide])
     for code, each in rows.items():
-        *errors, named, other, wide = np.array(each).T
+        *errors, missed, named, other, wide = np.array(each).T
         spans = [
             f"{name} given {len(e)} times, {min(e, default=0):+.1f} to {max(e, default=0):+.1f} %"
             for name, e in zip("Lε", (e[np.isfinite(e)] for e in errors), strict=True)
         ]
         print(
             f"{code or 'sound'}: {named.sum():.0f} of {count} named, {other.sum():.0f} with a wrong name, "
-            f"{wide.sum():.0f} with a U95 above the drift; {'; '.join(spans)}"
+            f"{wide.sum():.0f} with a U95 above the drift; {'; '.join(spans)}; "
+            f"L beyond its U95 {missed.sum():.0f} times"
         )
 
 

@@ -21,6 +21,7 @@ FEWEST_SAMPLES = 1024
 SLOW_LINES, SLOW_REACH = 6, 14  # lines of the main spectrum, below which the slow one shows peaks, and lines
 NOTABLE = 0.01  # of the variance, or of the dissipation; less is listed, but brings no warning
 FAINTEST = 1e-6  # of the variance; less is the rounding of the samples
+SMALL_EDDIES_FROM, MOST_RESONANCE = 0.3, 0.08  # shares of the dissipation's reach, and of its integral
 PURE_SHARE = 0.85
 HARMLESS_DRIFT = 0.002  # of the mean
 MOST_TAKEN_OFF = 0.6  # of the variance; beyond it the rest's autocorrelation is lost in the errors
@@ -49,10 +50,7 @@ class Disturbances:
             if 1 in orders.values() or sum(map(bool, orders.values())) > 2:
                 kinds |= {line: "hum" for line, order in orders.items() if order}
         tones = [line for line in lines if kinds[line] == "tone"]
-        per_hertz = (self.size_m or math.nan) / (self.found.moments.mean or math.nan)
-        if shed := [
-            each for each in tones if SHEDDING_STROUHAL[0] < each.frequency * per_hertz < SHEDDING_STROUHAL[1]
-        ]:
+        if shed := [line for line in tones if self._may_be_shedding(line.frequency)]:
             first = max(shed, key=lambda line: line.variance)
             kinds |= {line: "shedding" for line in tones if _order(line, first.frequency)}
         return kinds
@@ -79,6 +77,27 @@ class Disturbances:
         if (spectrum := self.spectrum) is None or spectrum.block_means.count < FEWEST_SAMPLES:
             return turbulence.Gradient()
         return turbulence.gradient(spectrum.frequencies, spectrum.within_blocks, spectrum.segments)
+
+    @cached_property
+    def resonance(self) -> tuple[float, float] | None:
+        """The frequency of a peak among the small eddies that is too broad to bridge, and its share of ε."""
+        if (spectrum := self.spectrum) is None or not self.gradient.is_resolved:
+            return None
+        frequencies, density = spectrum.frequencies, spectrum.within_blocks
+        reach = self.gradient.reach_Hz / spectrum.resolution
+        among_small = slice(int(SMALL_EDDIES_FROM * reach), int(1.5 * reach))
+        hertz = turbulence.spectral_peak(frequencies, density, spectrum.segments, among_small)[0]
+        if math.isnan(hertz) or self._may_be_shedding(hertz):
+            return None
+        near = np.flatnonzero(np.abs(frequencies / hertz - 1) < 0.3)
+        low, high = np.maximum(density[near[[0, -1]]], 1e-300)
+        excess = density[near] - np.geomspace(low, high, len(near))
+        share = (
+            float((math.tau * frequencies[near]) ** 2 @ excess)
+            * spectrum.resolution
+            / self.gradient.mean_square
+        )
+        return (hertz, min(share, 1.0)) if share > MOST_RESONANCE else None
 
     @property
     def noise_variance(self) -> float:
@@ -154,7 +173,7 @@ class Disturbances:
                 )
         if gradient.shaped_noise and gradient.is_noise_notable:
             message = (
-                f"Above {gradient.noise_from_Hz:.0f} Hz the spectrum rises again, as a bridge's noise does. "
+                f"Above {gradient.noise_from_Hz:.0f} Hz the spectrum is mostly noise, such as a bridge's. "
                 f"That holds {_percent(gradient.shaped_noise / moments.variance)} of the variance. {rest}"
             )
             found.append(Caution("bridge_noise", message))
@@ -166,6 +185,10 @@ class Disturbances:
             )
             found.append(Caution("not_steady", message))
         return found
+
+    def _may_be_shedding(self, hertz: float) -> bool:
+        strouhal = hertz * (self.size_m or math.nan) / (self.found.moments.mean or math.nan)
+        return SHEDDING_STROUHAL[0] < strouhal < SHEDDING_STROUHAL[1]
 
     def _peak_without(self, lines: list[Line]) -> float:
         main, slow = self.found.spectrum, self.found.slow.so_far

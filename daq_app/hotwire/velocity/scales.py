@@ -14,6 +14,7 @@ DOUBTFUL_INTENSITY, HIGHEST_INTENSITY = 0.2, 0.5  # for Taylor's hypothesis
 FEWEST_STEPS = 1.5  # in an integral time; with fewer the trapezoids read high
 DOUBTFUL_U95, USELESS_U95 = 0.1, 0.5  # as shares of the integral length
 MOST_DISTURBED = 0.9
+REMOVAL_U95 = 0.2  # of the integral length, for drift and lines with as much variance as the turbulence
 MOST_SPOILT = 0.002  # the share of clipped samples, or a tenth of that of missing ones
 # Nine tenths of the dissipation lie below 0.5 of Kolmogorov's frequency Ū / (2π η).
 LEAST_REACH, NO_TURBULENCE_REACH = 0.41, 0.1
@@ -39,7 +40,11 @@ def find_scales(disturbances: Disturbances, viscosity: float) -> Scales:
         scales.withhold(INTEGRAL + SMALL, "scales of turbulence", reason)
         return scales
     variance = found.moments.variance - disturbances.slow_variance - disturbances.noise_variance
-    if reason := _add_small_scales(scales, found, disturbances.gradient, variance, viscosity):
+    if resonance := disturbances.resonance:
+        reason = (
+            f"a peak at {resonance[0]:.0f} Hz, such as a prong's vibration, makes {resonance[1]:.0%} of k² E"
+        )
+    if reason := reason or _add_small_scales(scales, found, disturbances.gradient, variance, viscosity):
         scales.withhold(SMALL, "dissipation, Taylor or Kolmogorov length", reason)
     if reason := _add_integral_length(scales, disturbances, variance):
         scales.withhold(INTEGRAL, "integral length", reason)
@@ -80,7 +85,7 @@ def _add_integral_length(scales: Scales, disturbances: Disturbances, variance: f
     if math.isnan(correlation.mean_uncertainty().integral_time_s):
         return "the autocorrelation does not reach zero within the record's unbroken stretches"
     time_s, scatter = correlation.integral_time()
-    if time_s < FEWEST_STEPS * step_s or variance < noise:
+    if time_s < FEWEST_STEPS * step_s or variance <= noise:
         return "neighbouring samples are hardly correlated, so the rate is too low or the record mostly noise"
     # Noise adds to the variance, and to the integral only by half a step.
     noise_share = noise / (variance + noise)
@@ -99,6 +104,9 @@ def _add_integral_length(scales: Scales, disturbances: Disturbances, variance: f
         if share < math.sqrt(2) * 2 * scatter
         else ("a filter may cut off the small eddies", "Raise its frequency, and the rate.")
     )
+    if (by_removal := REMOVAL_U95 * disturbances.slow_variance / variance) > share:
+        cause, remedy = "drift or narrow lines were taken off", "Remove their cause."
+    share = math.hypot(share, by_removal)
     if share > USELESS_U95:
         return f"it would be uncertain by {100 * share:.0f} %, as {cause}"
     scales.values |= {

@@ -85,3 +85,8 @@ def test_a_short_record_gives_its_peak(heatbench, tmp_path):
 @pytest.mark.parametrize("record", [np.full(9000, 5.0), 5 + np.sin(np.arange(9000)), np.linspace(1, 2, 9000)])
 def test_a_record_without_turbulence_has_no_scales(record):
     assert np.isnan([analysed(record, 1000, segment=1024)[key] for key in SCALES]).all()
+
+
+def test_a_tone_that_wanders_too_far_to_be_bridged_withholds_the_dissipation():
+    found = analysed(CLEAN + 0.02 * np.sin(math.tau * 2200 * TIMES + 100 * np.sin(3 * TIMES)), RATE)
+    assert "a peak at 2" in found["withheld"]["dissipation_m2_s3"]
