@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -83,6 +85,14 @@ def test_a_direct_simulation(heatbench, shared_data, tmp_path, offset_mm):
     )
     options = "--kind", "boundary-layer", "--viscosity", "1.5e-5", "--wall-offset", "fit", "--json"
     (found,) = heatbench("cta", "profile", path, *options).json["profiles"]
-    assert found["skin_friction"] == pytest.approx(0.002971, rel=0.015)
+    assert found["skin_friction"] == pytest.approx(0.002971, rel=0.01)
     assert found["shape_factor"] == pytest.approx(1.387, rel=0.005)
     assert found["wall_offset_m"] == pytest.approx(offset_mm / 1e3, abs=1e-5)
+
+
+def test_a_session_takes_the_fit_and_the_constants_as_corrections(heatbench):
+    session = Path(__file__).parents[2] / "sessions" / "fixtures" / "traverse_v2.heatbench"
+    found = heatbench("replay", session, "--wall-offset", "fit", "--kappa", "0,384", "--json")
+    assert found.json["clauser"] | {"kappa": 0.384, "wall_fitted": True} == found.json["clauser"]
+    refused = heatbench("replay", session, "--wall-offset", "find", "--json")
+    assert (refused.status, "or the word fit" in refused.stderr) == (2, True)
