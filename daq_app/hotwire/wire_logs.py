@@ -25,7 +25,9 @@ from daq_app.tables.structure.table import SIMULATED_HEADER
 from daq_app.tables.writing import write_number_csv
 
 TIME_COLUMN = Column("time", "s")
-VOLTAGE_COLUMN = Column("voltage", "V", ("E", "U", "V", "wire voltage", "bridge voltage"))
+VOLTAGE_COLUMN = Column(
+    "voltage", "V", ("E", "U", "V", "wire voltage", "bridge voltage"), takes_only_channel=True
+)
 AIR_COLUMN = Column("temperature", "°C", ("T", "Ta", "air temperature", "air"), required=False)
 FEWEST_SAMPLES = 8
 PIECE_ROWS = 2**16

@@ -8,6 +8,7 @@ FILE_BYTES = 50 * 10**9
 SETTINGS_BYTES = 10**6
 LINE_CHARACTERS = 200_000
 COLUMNS = 2000
+LONG_ROWS_BYTES = 10**8  # of a record that runs along a row, which is held in memory
 WORKBOOK_BYTES = 4 * 10**9  # unpacked
 
 # The layout is worked out from the start of the file.

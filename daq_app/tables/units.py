@@ -92,7 +92,18 @@ _QUANTITIES: dict[str, list[tuple[str, float, str]]] = {
     ],
     "heat transfer coefficient": [("W/(m² K)", 1, "W/m2/K Wm-2K-1 W/m2°C Вт/м2К"), ("kW/(m² K)", 1e3, "")],
     "power": [("W", 1, "watt watts Вт"), ("mW", 1e-3, "мВт"), ("kW", 1e3, "кВт"), ("Btu/h", 0.29307107, "")],
-    "pressure": [("Pa", 1, "Па"), ("hPa", 100, "mbar"), ("kPa", 1e3, "кПа"), ("bar", 1e5, "бар")],
+    "pressure": [
+        ("Pa", 1, "Па pascal N/m2"),
+        ("hPa", 100, "mbar"),
+        ("kPa", 1e3, "кПа"),
+        ("bar", 1e5, "бар"),
+        ("mmH₂O", 9.80665, "mmWC mmWG mmWS mmAq mmwater mmofwater mmCE"),
+        ("cmH₂O", 98.0665, "cmWC cmWS cmwater cmofwater"),
+        ("inH₂O", 249.089, "inWC inWG iwc iwg iw inchH2O inchesH2O inwater inofwater inchesofwater"),
+        ("torr", 133.322, "mmHg"),
+        ("inHg", 3386.39, ""),
+        ("psi", 6894.757, ""),
+    ],
 }
 _ZEROS = {"K": 273.15, "°F": 32.0}
 _OTHER_UNITS = {
@@ -109,7 +120,6 @@ _OTHER_UNITS = {
     "kg",
     "l",
     "ml",
-    "psi",
     "ppm",
     "w/m2",
 }

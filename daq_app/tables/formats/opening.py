@@ -11,11 +11,12 @@ from daq_app.tables import limits
 from daq_app.tables.formats import labview, tdms, tecplot, workbooks
 from daq_app.tables.formats.arrays import open_arrays
 from daq_app.tables.formats.decoding import PROBE_BYTES, Encoding, find_encoding
+from daq_app.tables.formats.long_rows import long_row_table
 from daq_app.tables.formats.text import find_delimiter, read_lines, split_lines
 from daq_app.tables.messages import naming, quoted
 from daq_app.tables.options import Progress, ReadOptions
 from daq_app.tables.structure.grids import grid_table
-from daq_app.tables.structure.orientation import Check, oriented_table
+from daq_app.tables.structure.orientation import Check, lack, oriented_table
 from daq_app.tables.structure.table import Row, Table, first_rows, no_progress
 
 SAMPLES_SHEET, READINGS_SHEET = "Samples", "Readings table"  # of an exported session
@@ -52,7 +53,11 @@ def open_table(
             raise InputError(
                 "this is a session or a database. `heatbench export` makes a table of a session."
             )
-        return _text_table(path, options, find_encoding(start, options.encoding), check, progress)
+        encoding = find_encoding(start, options.encoding)
+        in_rows = long_row_table(path, options, encoding.name, start)
+        if in_rows and not (check and lack(lambda: in_rows, check) > 1):
+            return in_rows
+        return _text_table(path, options, encoding, check, progress)
 
 
 def _check_options(options: ReadOptions) -> None:

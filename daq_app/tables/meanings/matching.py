@@ -10,6 +10,10 @@ from daq_app.tables.meanings.names import AMONG_WORDS, SAME_LETTERS, is_qualifie
 from daq_app.tables.structure.fields import Field, split_suffix
 from daq_app.tables.units import BARE_DEGREES, quantity_of, symbols_like, tidy_unit
 
+_QUANTITY = re.compile(
+    r"(?i)vel|speed|geschw|temp|press|druck|pitot|curr|strom|resist|flow|pos|time|zeit|^[it]\d*$"
+)
+
 
 class ColumnChoiceError(InputError):
     """The file was read, but the user must say which column is which, or in what unit."""
@@ -35,6 +39,7 @@ class Column:
     is_text: bool = False  # words, such as a direction of flow
     unit_hints: tuple[tuple[str, str], ...] = ()  # a word of a header without a unit, and the unit it implies
     states_unit: bool = False  # warn if the file gives no unit
+    takes_only_channel: bool = False  # whatever it is called, unless that is another quantity
 
     def unit_for(self, found: str) -> str | None:
         """The unit in which a column that is written in `found` is delivered, if it can be."""
@@ -165,16 +170,22 @@ def _match_by_unit(
 def _match_the_last(
     fields: Sequence[Field], wanted: Sequence[Column], found: dict[str, Field]
 ) -> list[Caution]:
-    """Without a header, one column that is needed can only be the one column that is left."""
+    """Without a telling header, one column that is needed can only be the one column that is left."""
     taken = {field.index for field in found.values()}
     left = [field for field in fields if field.kind == "number" and field.index not in taken]
-    needed = [column.name for column in wanted if column.required and column.name not in found]
-    if len(left) != 1 or len(needed) != 1 or left[0].header:
+    left = [field for field in left if not field.is_bookkeeping] or left
+    needed = [column for column in wanted if column.required and column.name not in found]
+    if len(left) != 1 or len(needed) != 1:
         return []
-    found[needed[0]] = left[0]
-    message = f"There is no header, so {left[0]} was taken as {needed[0]}, in its default unit."
+    (field,), (column,) = left, needed
+    is_nameless = column.takes_only_channel and not (field.unit or _QUANTITY.search(field.header))
+    if field.header and not is_nameless:
+        return []
+    found[column.name] = field
+    reason = "There is no other channel" if field.header else "There is no header"
+    message = f"{reason}, so {field} was taken as {column.name}, in its default unit."
     return [
-        Caution("column_by_number", f"{message} Confirm that with --column {needed[0]}={left[0].index + 1}.")
+        Caution("column_by_number", f"{message} Confirm that with --column {column.name}={field.index + 1}.")
     ]
 
 

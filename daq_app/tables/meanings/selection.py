@@ -19,6 +19,7 @@ from daq_app.tables.meanings.names import parted_words
 from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.structure.cells import without_markers
 from daq_app.tables.structure.fields import Field
+from daq_app.tables.structure.markers import lost_marks, may_hold_lost
 from daq_app.tables.structure.table import Chunk, Table
 from daq_app.tables.units import BARE_DEGREES, Array, convert, find_unit, quantity_of, symbols_like, tidy_unit
 
@@ -47,7 +48,12 @@ class Pick:
         if self.unit == "°C" and (impossible := values < ABSOLUTE_ZERO_C).any():
             message = f"{self.field} is below absolute zero, which was taken as a missing reading."
             warnings.add("impossible_reading", message, *chunk.lines[impossible].tolist())
-            return np.where(impossible, np.nan, values)
+            values, numbers = np.where(impossible, np.nan, values), np.where(impossible, np.nan, numbers)
+        if may_hold_lost(numbers):
+            for mark in lost_marks(numbers, lambda: first_values(table, self.field)):
+                message = f"{mark:.9g} in {self.field} was taken as a logger's mark for a missing reading."
+                warnings.add("marked_missing", message, *chunk.lines[numbers == mark].tolist())
+                values = np.where(numbers == mark, np.nan, values)
         return values
 
 
@@ -153,12 +159,8 @@ class Selection:
         return Pick(field, column.name, unit)
 
     def _may_be_kelvin(self, field: Field) -> bool:
-        values = self._first_values(field)
+        values = first_values(self._table, field)
         return len(values) > 0 and LIKELY_KELVIN[0] < values.min() and values.max() < LIKELY_KELVIN[1]
-
-    def _first_values(self, field: Field) -> Array:
-        values = without_markers(self._table.numbers(self._table.sample, field, LineWarnings(), lenient=True))
-        return values[np.isfinite(values)]
 
     def others(self, taken: Sequence[Pick]) -> list[Pick]:
         """All further channels, in the laboratory's units."""
@@ -187,8 +189,13 @@ class Selection:
 
     def _lab_unit(self, field: Field) -> str:
         if field.unit == "K":
-            return "°C" if (self._first_values(field) > LEAST_ABSOLUTE_K).any() else "K"
+            return "°C" if (first_values(self._table, field) > LEAST_ABSOLUTE_K).any() else "K"
         return field.unit if quantity_of(field.unit) in _KEPT_AS_WRITTEN else symbols_like(field.unit)[0]
+
+
+def first_values(table: Table, field: Field) -> Array:
+    values = without_markers(table.numbers(table.sample, field, LineWarnings(), lenient=True))
+    return values[np.isfinite(values) & ~np.isin(values, lost_marks(values, lambda: values))]
 
 
 def has_some_numbers(table: Table, field: Field) -> bool:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
 
-from daq_app.problems import InputError
+from daq_app.problems import Caution, InputError
 from daq_app.tables import limits
 from daq_app.tables.formats.plain_runs import PlainRuns
-from daq_app.tables.messages import LineWarnings
+from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.options import Progress, ReadOptions
 from daq_app.tables.structure.body import Body
 from daq_app.tables.structure.cell_units import bare_numbers, borrows_its_unit, without_units
@@ -17,6 +18,7 @@ from daq_app.tables.structure.cells import VALUES, decimal_marks
 from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.headings import fields_of, read_headings
 from daq_app.tables.structure.layout import Layout, Line, find_layout
+from daq_app.tables.structure.side_boxes import box_columns
 from daq_app.tables.structure.stamps import DATE_ORDERS, day_number, match_stamp, moment_of
 from daq_app.tables.structure.table import (
     ZONE,
@@ -43,6 +45,9 @@ def grid_table(
     sample = first_rows(row for row in rows(no_progress) if row[0] >= (options.header_line or 0))
     if options.header_line and (not sample or sample[0][0] != options.header_line):
         raise InputError(f"line {options.header_line} is blank or beyond the end. Check --header-line.")
+    is_large = encoding and path.stat().st_size > limits.PLAIN_FROM_BYTES
+    if not is_large and (box := box_columns(sample)):
+        return _without_box(grid_table(path, options, _blanked(rows, box), delimiter, {}), sample, box)
     bare = list(
         zip((number for number, _ in sample), without_units([cells for _, cells in sample]), strict=True)
     )
@@ -62,7 +67,7 @@ def grid_table(
     def chunks(warnings: LineWarnings, progress: Progress) -> Iterator[Chunk]:
         body = new_body(warnings)
         runs: Iterable[Chunk | Iterator[Row]]
-        if encoding and delimiter and path.stat().st_size > limits.PLAIN_FROM_BYTES:
+        if encoding and delimiter and is_large:
             plain = PlainRuns(fields, delimiter, decimal, body.is_all_data)
             runs = plain.read(path, encoding, layout.first_line, progress)
         else:
@@ -99,6 +104,22 @@ def grid_table(
             " ".join(filter(None, line.cells)) for line in layout.preamble if line.number != headings.line
         ],
     )
+
+
+def _blanked(rows: Rows, box: Sequence[int]) -> Rows:
+    return lambda progress: (
+        (number, ["" if index in box else cell for index, cell in enumerate(cells)])
+        for number, cells in rows(progress)
+    )
+
+
+def _without_box(table: Table, sample: Sequence[Row], box: Sequence[int]) -> Table:
+    """Its lines count as titles, which may state a sampling rate or the air's density."""
+    lines = (" ".join(cells[i] for i in box if i < len(cells)).strip() for _, cells in sample)
+    titles = list(filter(None, lines))
+    message = f"The box beside the table, from {quoted(titles[0])} on, was not read as columns."
+    cautions = [*table.cautions, Caution("box_skipped", message)]
+    return replace(table, titles=[*table.titles, *titles], cautions=cautions)
 
 
 def find_decimal(cells: Sequence[str], delimiter: str | None, warnings: LineWarnings) -> str:

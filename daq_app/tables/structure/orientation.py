@@ -51,15 +51,15 @@ def oriented_table(
         return upright()
     # A first column of rising numbers passes for the time, so a row that is named so must outrank it.
     has_time_row = any(map(is_time_name, columns[0][1][:1])) and kind_of(columns[-1][1][0]) in VALUES
-    lack = 0.5 if has_time_row else _lack(upright, check)
-    if not lack or _lack(turned, check) >= lack:
+    absent = 0.5 if has_time_row else lack(upright, check)
+    if not absent or lack(turned, check) >= absent:
         return upright()
     table = turned()
     message = "Each row was read as a quantity and each column as a reading, so “line” means a column."
     return replace(table, cautions=[Caution("transposed", message), *table.cautions])
 
 
-def _lack(read: Callable[[], Table], check: Check) -> float:
+def lack(read: Callable[[], Table], check: Check) -> float:
     """How many of the needed columns are not found."""
     table = None
     try:
