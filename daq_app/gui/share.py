@@ -2,6 +2,7 @@
 
 import io
 import queue
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,7 @@ from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.sizing import open_size, scaled
 from daq_app.gui.kit.tasks import Background
 from daq_app.problems import InputError
+from daq_app.watch.addresses import forget_address
 
 if TYPE_CHECKING:
     from daq_app.watch.sharing import Sharing, Watcher
@@ -109,7 +111,7 @@ class ShareDialog(QDialog):
         def start() -> Watcher:
             if before:
                 before.close()
-            return Watcher(path, sharing, say)
+            return Watcher(path, replace(sharing, linger_s=0.0), say)  # the window itself stays open
 
         self._port = sharing.port
         self.lan.setChecked(sharing.lan)
@@ -146,6 +148,7 @@ class ShareDialog(QDialog):
     def _stop(self) -> None:
         self.background.cancel()
         _release(self._running)
+        forget_address(self._path)  # whoever had the link has it no more
         self.hide()
 
     def _show_code(self, url: str) -> None:

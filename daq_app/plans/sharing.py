@@ -1,9 +1,10 @@
 """The options for sharing a session with those who watch it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from daq_app.options.fields import File, Flag, Text, Whole
+from daq_app.options.fields import File, Flag, Number, Text, Whole
 from daq_app.options.model import Options
 from daq_app.problems import InputError
 
@@ -38,6 +39,17 @@ class Serving(Options):
 
 class ShareOptions(Serving):
     watch: Annotated[bool, Flag("Watch", "Serve a read-only page for phones.")] = False
+    linger: Annotated[
+        float,
+        Number(
+            "Linger",
+            "For how long the page stays up after a run in the terminal has ended.",
+            unit="min",
+            least=0,
+            most=10080,
+        ),
+    ] = 30.0
 
     def sharing(self) -> "Sharing | None":
-        return self.with_page(self.watch)
+        sharing = self.with_page(self.watch)
+        return sharing and replace(sharing, linger_s=60 * self.linger)

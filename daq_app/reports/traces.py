@@ -1,5 +1,6 @@
 """A session's channels against time."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
@@ -42,6 +43,12 @@ def trace_figures(
     return blocks
 
 
+def in_words(channel: str) -> str:
+    """Our own names are spelt out. A logger's are left as its user wrote them."""
+    is_ours = re.fullmatch(r"(hot|cold)_(in|out|flow)|wall_\d+|air_temperature(_fast)?|heater_power", channel)
+    return re.sub(r"_(in|out)$", r" \1let", channel).replace("_", " ") if is_ours else channel
+
+
 def _groups(units: dict[str, str]) -> Iterator[list[str]]:
     """Channels that can share an axis. Among many, the numbered ones go apart from the named ones."""
     for unit in dict.fromkeys(units.values()):
@@ -60,14 +67,14 @@ def _figure(history: History, names: Sequence[str], start_s: float, duration_s: 
     for index, name in enumerate(names):
         times, values = _broken_at_gaps(*history.envelope(name, start_s, duration_s, bins))
         x, y = (times / seconds).tolist(), values.tolist()
-        label = name if len(names) > 1 else ""
+        label = in_words(name) if len(names) > 1 else ""
         if len(x) <= FEW_SAMPLES:
             series.append(Series(label, x, y, index))
         else:
             series.append(Series(label, x, y, LOOKS.get(name, index), "line", dash=index))
     unit = history.channels[names[0]].unit
-    quantity = QUANTITIES.get(unit, "Reading" if len(names) > 1 else names[0])
-    title = f"As recorded: {', '.join(names)}"
+    quantity = QUANTITIES.get(unit, "Reading" if len(names) > 1 else in_words(names[0]))
+    title = f"As recorded: {', '.join(map(in_words, names))}"
     return Figure(title, f"Time ({time_unit})", f"{quantity} ({unit or '–'})", series)
 
 

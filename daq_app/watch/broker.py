@@ -3,6 +3,7 @@
 import os
 import re
 import ssl
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 ROOT = "heatbench"
 PASSWORD_VARIABLE = "HEATBENCH_MQTT_PASSWORD"
 KEEP_ALIVE_S = 10
+UNSUPPORTED_VERSION = 132  # a reason code
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 
@@ -27,6 +29,7 @@ class Broker:
     user: str = ""
     password: str = field(default="", repr=False)
     ca_file: Path | None = None
+    is_old: bool = False  # it has refused MQTT 5
 
     @classmethod
     def of(cls, address: str, ca_file: Path | None = None, password: str = "") -> "Broker":
@@ -50,12 +53,31 @@ class Broker:
         host = f"[{self.host}]" if ":" in self.host else self.host
         return f"{self.scheme}://{quote(self.user, safe='')}{'@' * bool(self.user)}{host}:{self.port}"
 
-    def client(self) -> "Client":
-        """Set its callbacks, then call its `loop_start`."""
-        from paho.mqtt.client import Client
-        from paho.mqtt.enums import CallbackAPIVersion
+    def silence(self) -> str:
+        """Why a connection has failed. Call it from `on_connect_fail`, while that error is being handled."""
+        error = sys.exception()
+        if isinstance(error, ssl.SSLCertVerificationError):
+            fault = error.verify_message.rstrip(".")
+            is_strict = re.search("key usage|key identifier", fault, re.IGNORECASE)
+            remedy = (
+                "From Python 3.13 on, a CA's certificate needs the extensions keyUsage and "
+                "basicConstraints: make it again with them."
+                if is_strict
+                else "Check the host's name, and give the certificate of its CA with --ca-file."
+            )
+            return f"The certificate of the broker {self} is refused: {fault}. {remedy}"
+        if isinstance(error, ssl.SSLError):
+            return f"The broker {self} does not speak TLS on this port ({error.reason})."
+        why = f" ({error.strerror or error})" if isinstance(error, OSError) else ""
+        return f"The broker {self} does not answer{why}."
 
-        client = Client(CallbackAPIVersion.VERSION2)
+    def client(self) -> "Client":
+        """Set its callbacks, then call its `loop_start`. Only MQTT 5 tells of a message that is denied."""
+        from paho.mqtt.client import Client
+        from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+
+        protocol = MQTTProtocolVersion.MQTTv311 if self.is_old else MQTTProtocolVersion.MQTTv5
+        client = Client(CallbackAPIVersion.VERSION2, protocol=protocol)
         if self.user:
             client.username_pw_set(self.user, self.password or None)
         if context := self._tls():

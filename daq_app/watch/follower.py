@@ -61,15 +61,19 @@ class Follower:
 
     def catch_up(self) -> None:
         """Reads only what is new."""
-        marks = self._marks()
+        try:
+            self._read_news(self._marks())
+        finally:
+            if not self.snapshot.status.ended and self.age_s > ASK_FOR_WRITER_FROM_S:
+                self._has_writer = self._has_writer and is_being_written(self.path)
+
+    def _read_news(self, marks: list[tuple[int, int, int]]) -> None:
         if marks[0][0] != self._seen[0][0] or (marks != self._seen and not self._can_follow):
             self._open()  # a new run has taken the name, or the file is amended or of format 1
         elif self._can_follow and (marks != self._seen or self.life in ("live", "quiet")):
             # Windows is late with the time of change of an open file, so a live run is always read.
             self._read_on()
             self._seen = marks
-        if not self.snapshot.status.ended and self.age_s > ASK_FOR_WRITER_FROM_S:
-            self._has_writer = self._has_writer and is_being_written(self.path)
 
     @property
     def age_s(self) -> float:

@@ -1,28 +1,36 @@
 """What a viewer is shown of one rig: what the operator sees, from the experiment's own tables and figures."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
 from daq_app.exchanger.steady.indicator import STEADINESS
 from daq_app.presentation.jsonable import Json, jsonable
-from daq_app.presentation.notation import show, show_duration, show_with_uncertainty
-from daq_app.presentation.views import Figure
+from daq_app.presentation.notation import show, show_duration, show_with_uncertainty, shut_down_list
+from daq_app.presentation.views import Figure, ResultTable
+from daq_app.reports.document import Text
 from daq_app.reports.export import flat_cells, marked, result_sheets
-from daq_app.reports.traces import trace_figures
+from daq_app.reports.traces import in_words, trace_figures
 from daq_app.sessions.comparison import Comparison
 from daq_app.sessions.locations import QUEUE_JOURNAL
+from daq_app.sessions.plain_log import PlainLog
 from daq_app.tables.writing import csv_bytes
 from daq_app.watch.follower import Follower
 from daq_app.watch.privacy import Censor
 
 TRACE_SPAN_S, FAST_TRACE_SPAN_S, TRACE_BINS = 600.0, 30.0, 120
 FAST_FROM_HZ = 5.0
-MOST_NOTES, MOST_TRACES, MOST_ROWS = 5, 6, 200
+MOST_NOTES, LONGEST_NOTE = 5, 1000  # in a status, which is also published; the rig's own page has all
+MOST_ROWS = 2000
+UNREADABLE_FROM_S = 2.0  # a run that replaces a file leaves none for a moment
 NOT_READINGS = tuple(channel.name for channel in STEADINESS)
 
 
@@ -33,11 +41,24 @@ class Picture:
         """Of a session, or of a queue's folder: that shows the queue's newest run."""
         self._queue = Follower(path / QUEUE_JOURNAL) if path.is_dir() else None
         self.follower = self._queue or Follower(path)
+        self.started = self.follower.header.started
         self._censored_for: object = None
         self._main: tuple[object, Json] = (self, {})  # with the analysis that it belongs to
-        self.catch_up()
+        self.trouble = ""  # why the session cannot be read
+        self._read_at = time.monotonic()
+        self._read()
 
     def catch_up(self) -> None:
+        """A failure to read is shown, and the age of the data grows meanwhile."""
+        try:
+            self._read()
+        except Exception as error:  # noqa: BLE001 - whatever it is, old data must not pass for live
+            if time.monotonic() > self._read_at + UNREADABLE_FROM_S:
+                self.trouble = f"The session cannot be read, so what you see is old. {error}"
+        else:
+            self.trouble, self._read_at = "", time.monotonic()
+
+    def _read(self) -> None:
         if queue := self._queue:
             queue.catch_up()
             name = next(
@@ -47,9 +68,8 @@ class Picture:
                 self.follower = Follower(path)
         follower = self.follower
         follower.catch_up()
-        if (
-            known := (follower.header, follower.amendments, len(follower.snapshot.status.cautions))
-        ) != self._censored_for:
+        known = follower.header, follower.amendments, len(follower.snapshot.status.cautions)
+        if known != self._censored_for:
             self._censored_for, self._censor = known, Censor(follower)  # a resumed run may have other ports
 
     def status(self) -> Json:
@@ -72,14 +92,23 @@ class Picture:
             "total": run.total,
             "alarms": len(run.alarms),
             "alarm": "\n".join(alarm.message for alarm in run.alarms.values()),
-            "note": "\n".join(f"{show_duration(at_s)}: {text}" for at_s, text in run.notes[-MOST_NOTES:]),
+            "must_do": _must_do(follower),
+            "note": _newest_notes(run.notes),
         }
-        if follower.life == "live" and (
-            steadiness := follower.experiment.steadiness(analysis, follower.history, follower.time_s)
+        if (
+            follower.life == "live"
+            and not self.trouble
+            and (steadiness := follower.experiment.steadiness(analysis, follower.history, follower.time_s))
         ):
             found |= {"steady": steadiness.steady, "steadiness": f"{steadiness.verdict}. {steadiness.detail}"}
         if self._queue:
             found |= _queue_status(self._queue, follower)
+        if self.trouble and found["life"] != "ended":
+            is_dead = found["life"] == "dead"
+            found |= {
+                "life": "dead" if is_dead else "quiet",
+                "action": f"{found['action']} " * is_dead + self.trouble,
+            }
         if self._main[0] is not analysis:
             self._main = analysis, _main_result(follower)
         return self._public(found | self._main[1])
@@ -90,7 +119,15 @@ class Picture:
         for name, channel in follower.history.channels.items():
             if name not in NOT_READINGS and (sample := follower.history.latest(name)):
                 value = sample[1] - offsets.get(name, 0.0)
-                found.append({"channel": name, "value": value, "unit": channel.unit, **self.when(sample[0])})
+                found.append(
+                    {
+                        "channel": name,
+                        "label": in_words(name),
+                        "value": value,
+                        "unit": channel.unit,
+                        **self.when(sample[0]),
+                    }
+                )
         return [self._public(reading) for reading in found]
 
     def when(self, time_s: float) -> Json:
@@ -100,27 +137,56 @@ class Picture:
     def alarm(self, event: Event) -> Json:
         return self._public({**event.data, "active": event.kind == "alarm", **self.when(event.time_s)})
 
+    def tables(self) -> list[ResultTable]:
+        """The headline table first."""
+        follower = self.follower
+        if follower.header.kind == PlainLog.kind and follower.history.channels:
+            return [_channel_table(follower.history, follower.time_s)]
+        return [table for table in follower.experiment.tables(follower.snapshot.analysis) if table.rows]
+
     def analysis(self) -> Json:
-        experiment, state = self.follower.experiment, self.follower.snapshot.analysis
-        tables = [
-            replace(table, rows=table.rows[-MOST_ROWS:]) for table in experiment.tables(state) if table.rows
-        ]
-        warnings = [caution.message for caution in experiment.results(state).get("warnings", ())]
+        experiment, snapshot = self.follower.experiment, self.follower.snapshot
+        tables = self.tables()
+        cautions = [*experiment.results(snapshot.analysis).get("warnings", ()), *snapshot.status.warned]
         if (replay := self.follower.replay) and replay.is_corrected:
-            warnings[:0] = [caution.message for caution in replay.recording.amended]
+            cautions[:0] = replay.recording.amended
             if both := Comparison.of(replay).table():
-                tables.append(replace(both, title="As recorded and amended", rows=both.rows[-MOST_ROWS:]))
+                tables.append(replace(both, title="As recorded and amended"))
         return self._public(
-            {"tables": tables, "figures": _brief(experiment.figures(state)), "warnings": warnings}
+            {
+                "tables": [cut_to(table, MOST_ROWS) for table in tables],
+                "figures": _brief(experiment.figures(snapshot.analysis)),
+                "warnings": [caution.message for caution in cautions],
+                "notes": [f"{show_duration(at_s)}: {text}" for at_s, text in snapshot.status.notes],
+            }
         )
 
-    def traces(self) -> Json:
-        """The newest stretch only, which a long session does not make dearer."""
+    def headline(self, most_rows: int) -> Json:
+        """The big number and the headline table, flat, for a board.
+
+        The table is text, with tabs between cells.
+        """
+        found = _main_result(self.follower)
+        for table in (cut_to(each, most_rows) for each in self.tables()[:1]):
+            lines = ([" ".join(cell.split()) for cell in cells] for cells in (table.headers, *table.rows))
+            found |= {"table_title": table.title, "table": "\n".join(map("\t".join, lines))}
+        return self._public(found)
+
+    def traces(self, whole: bool = False) -> Json:
+        """Of a live run, only the newest stretch unless the `whole` is asked for."""
         history, end_s = self.follower.history, self.follower.time_s
         rows = max((history.paged(name).row_count for name in history.streams), default=0)
-        start_s = max(end_s - (FAST_TRACE_SPAN_S if rows > FAST_FROM_HZ * end_s else TRACE_SPAN_S), 0.0)
+        span_s = FAST_TRACE_SPAN_S if rows > FAST_FROM_HZ * end_s else TRACE_SPAN_S
+        is_over = self.follower.life in ("ended", "dead")
+        start_s = 0.0 if whole or is_over else max(end_s - span_s, 0.0)
         blocks = trace_figures(history, end_s, NOT_READINGS, start_s, TRACE_BINS)
-        return self._public({"figures": _brief([b for b in blocks if isinstance(b, Figure)][:MOST_TRACES])})
+        stretch = f"the last {span_s / 60:g} minutes" if span_s > 60 else f"the last {span_s:g} s"
+        said = [f"The samples of {stretch if start_s else 'the whole session'}."]
+        said += [block.words for block in blocks if isinstance(block, Text)]
+        figures = _brief([block for block in blocks if isinstance(block, Figure)])
+        return self._public(
+            {"figures": figures, "caption": " ".join(said), "has_choice": not is_over and end_s > span_s}
+        )
 
     def state(self) -> Json:
         return {
@@ -137,7 +203,7 @@ class Picture:
         """As `export --what results` writes them or, for a run that stores none, its headline table."""
         follower = self.follower
         sheet = result_sheets({key: self._public(data) for key, data in follower.results.items()})[0]
-        if not follower.results and (tables := follower.experiment.tables(follower.snapshot.analysis)):
+        if not follower.results and (tables := self.tables()):
             sheet = replace(sheet, headers=tables[0].headers, rows=self._censor(tables[0].rows))
         sheet = marked(sheet, follower.session())
         return csv_bytes(sheet.headers, sheet.rows, decimal_comma)
@@ -164,10 +230,50 @@ def _queue_status(queue: Follower, newest: Follower) -> Json:
         "age_s": 0.0 if is_alive else round(queue.age_s, 1),
         "phase": status.phase,
         "action": _action(queue),
+        "must_do": _must_do(queue) or _must_do(newest),
         "prompt": -status.prompts[0].number if status.prompts else None,
         "done": status.total if status.phase == "finished" else status.done,
         "total": status.total,
     }
+
+
+def _must_do(follower: Follower) -> str:
+    """What a person must switch off, now that the run has ended or died."""
+    run = follower.snapshot.status
+    steps = (
+        follower.experiment.left_to_do(follower.snapshot.analysis)
+        if follower.life in ("ended", "dead")
+        else []
+    )
+    return "\n".join([*run.unsafe, *[shut_down_list(steps)] * bool(steps)])
+
+
+def _newest_notes(notes: Sequence[tuple[float, str]]) -> str:
+    lines = [f"({len(notes) - MOST_NOTES} earlier notes are on the rig's own page.)"] * (
+        len(notes) > MOST_NOTES
+    )
+    for at_s, text in notes[-MOST_NOTES:]:
+        lines.append(
+            f"{show_duration(at_s)}: {text[:LONGEST_NOTE]}{' (cut short)' * (len(text) > LONGEST_NOTE)}"
+        )
+    return "\n".join(lines)
+
+
+def _channel_table(history: History, end_s: float) -> ResultTable:
+    """For a log, which has no results."""
+    rows = []
+    for name, channel in history.channels.items():
+        values = history.envelope(name, -math.inf, end_s)[1]
+        extremes = (np.fmin.reduce(values), np.fmax.reduce(values)) if len(values) else (math.nan, math.nan)
+        rows.append([in_words(name), channel.unit, *(show(each, ".6g") for each in extremes)])
+    return ResultTable("Channels", ["Channel", "Unit", "Lowest", "Highest"], rows)
+
+
+def cut_to(table: ResultTable, most: int) -> ResultTable:
+    if len(table.rows) <= most:
+        return table
+    title = f"{table.title} (the last {most} of {len(table.rows)} rows; the download has all)"
+    return replace(table, title=title, rows=table.rows[-most:])
 
 
 def _action(follower: Follower) -> str:

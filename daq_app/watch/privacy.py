@@ -9,6 +9,7 @@ from daq_app.watch.follower import Follower
 
 HIDDEN = "[…]"
 PRIVATE_KEYS = ("session", "saved_as", "file", "bench", "traceback")
+AS_TYPED = ("note", "notes", "operator", "tags")  # what a person wrote for others to read
 _END = r"""[^\s"'“”,;)]*[^\s"'“”,;).:]"""
 _PLACES = re.compile(
     "|".join(
@@ -46,7 +47,11 @@ class Censor:
         if isinstance(value, str):
             return _PLACES.sub(HIDDEN, self._known.sub(HIDDEN, value))
         if isinstance(value, dict):
-            return {key: self(item) for key, item in value.items() if key not in PRIVATE_KEYS}
+            return {
+                key: item if key in AS_TYPED else self(item)
+                for key, item in value.items()
+                if key not in PRIVATE_KEYS
+            }
         if isinstance(value, list | tuple):
             return [item if isinstance(item, float) else self(item) for item in value]
         return value

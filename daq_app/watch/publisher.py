@@ -2,21 +2,26 @@
 
 import json
 import re
+import secrets
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from itertools import count
 from typing import Any
 
 from paho.mqtt.client import MQTTMessageInfo
 
 from daq_app.presentation.jsonable import Json
-from daq_app.watch.broker import ROOT, Broker
+from daq_app.watch.broker import ROOT, UNSUPPORTED_VERSION, Broker
 from daq_app.watch.picture import Picture
 
 READING_INTERVAL_S, HEARTBEAT_S = 1.0, 2.0
 MOST_RETAINED_RESULTS = 100  # continuous h has one for every point
 MOST_UNCONFIRMED = 200
+HEADLINE_ROWS = 50
+DENIED_RETRY_S = 10.0
 
 
 class Publisher:
@@ -29,16 +34,40 @@ class Publisher:
         self._sent: dict[str, object] = {}  # by topic: what its last message was made from
         self._next_event, self._readings_due, self._status_due = 0, 0.0, 0.0
         self._unconfirmed: list[MQTTMessageInfo] = []
-        self._client = client = broker.client()
-        known = picture.status()
-        will = {key: known[key] for key in ("title", "kind", "simulated")}
-        will |= {"life": "dead", "action": "The rig's computer has gone silent. Go and look."}
-        client.will_set(f"{self._topic}/status", json.dumps(will), qos=1, retain=True)
-        client.on_connect, client.on_connect_fail = self._connected, self._failed
+        self._source = secrets.token_hex(4)  # tells two rigs of one name apart
+        self._levels: dict[tuple[str, str], str] = {}
+        self._topics: set[str] = set()
+        self._denied_at: float | None = None
+        self._connect()
+
+    def _connect(self) -> None:
+        """A last will would replace the news of the run's end, so an ended run has none."""
+        self._client = client = self._broker.client()
+        known, self._made_for, self._unconfirmed = self._picture.status(), self._broker, []
+        self._has_will = known["life"] != "ended"
+        if self._has_will:
+            will = {key: known[key] for key in ("title", "kind", "simulated")} | {"source": self._source}
+            will |= {"life": "dead", "action": "The rig's computer has gone silent. Go and look."}
+            client.will_set(f"{self._topic}/status", json.dumps(will), qos=1, retain=True)
+        client.on_connect, client.on_connect_fail, client.on_publish = (
+            self._connected,
+            self._failed,
+            self._published,
+        )
         client.loop_start()
 
     def tick(self) -> bool:
         """Returns whether the broker has all that there is."""
+        if self._denied_at is not None and time.monotonic() > self._denied_at + DENIED_RETRY_S:
+            self._denied_at, self._sent, self._next_event = None, {}, 0
+        is_delivered = self._deliver()
+        is_ended = self._sent.get("life") == "ended"
+        if self._broker != self._made_for or (is_delivered and self._has_will == is_ended):
+            self.close(abandoned=False)
+            self._connect()
+        return is_delivered and self._denied_at is None
+
+    def _deliver(self) -> bool:
         self._unconfirmed = [sent for sent in self._unconfirmed if not sent.is_published()]
         if not self._client.is_connected() or len(self._unconfirmed) > MOST_UNCONFIRMED:
             return False
@@ -58,14 +87,17 @@ class Publisher:
         if abandoned and self._client.is_connected():
             last = {"life": "dead", "action": "This rig is no longer published."}
             with suppress(RuntimeError):
-                self._send("status", self._stamped(self._picture.status() | last)).wait_for_publish(1.0)
+                self._send(
+                    "status", self._stamped(self._picture.status() | last | self._run())
+                ).wait_for_publish(1.0)
         was_connected = self._client.is_connected()
         self._client.disconnect()
         if was_connected:  # without the goodbye, the broker would send the last will
             self._client.loop_stop()
 
     def _send_status(self) -> None:
-        status = self._picture.status()
+        status = self._picture.status() | {"source": self._source}
+        self._sent["life"] = status["life"]
         news = {key: value for key, value in status.items() if key not in ("age_s", "time_s", "steadiness")}
         if self._is_new("status", news) or (
             status["life"] in ("live", "quiet") and time.monotonic() > self._status_due
@@ -78,7 +110,7 @@ class Publisher:
             return
         self._readings_due = time.monotonic() + READING_INTERVAL_S
         for reading in self._picture.readings():
-            if self._is_new(topic := f"readings/{_level(reading['channel'])}", reading["time_s"]):
+            if self._is_new(topic := self._subtopic("readings", reading["channel"]), reading["time_s"]):
                 self._send(topic, reading | self._run())
 
     def _send_alarms(self) -> None:
@@ -94,19 +126,31 @@ class Publisher:
         follower = self._picture.follower
         if not self._is_new("results", (self._run(), follower.version)):
             return
+        if self._sent.get("headline") is not (analysis := (follower.snapshot.analysis or follower.history)):
+            self._sent["headline"] = analysis
+            self._send("headline", self._picture.headline(HEADLINE_ROWS) | self._run())
         for number, (key, data) in enumerate(follower.results.items()):
             retain = number < MOST_RETAINED_RESULTS
             if self._sent.get(mark := f"{'retained' if retain else 'passed'}/{key}") is not data:
                 self._sent[mark] = data
                 self._send(
-                    f"results/{_level(key)}",
+                    self._subtopic("results", key),
                     {"result": key, **self._picture.result(key), **self._run()},
                     retain,
                 )
 
     def _run(self) -> Json:
         header = self._picture.follower.header
-        return {"run": header.started, "simulated": header.simulated}
+        return {"run": header.started, "simulated": header.simulated, "source": self._source}
+
+    def _subtopic(self, part: str, name: str) -> str:
+        """Names that differ only in what a topic cannot hold are numbered."""
+        if (part, name) not in self._levels:
+            plain, taken = f"{part}/{_level(name)}", self._topics
+            topics = (f"{plain}_{number}" if number > 1 else plain for number in count(1))
+            self._levels[part, name] = next(topic for topic in topics if topic not in taken)
+            taken.add(self._levels[part, name])
+        return self._levels[part, name]
 
     def _stamped(self, status: Json) -> Json:
         return status | {"time": datetime.now().astimezone().isoformat(timespec="seconds")}
@@ -123,16 +167,24 @@ class Publisher:
         return sent
 
     def _connected(self, _client: Any, _data: Any, _flags: Any, reason: Any, _properties: Any) -> None:
-        if reason.is_failure:
+        if reason == UNSUPPORTED_VERSION and not self._broker.is_old:
+            self._broker = replace(self._broker, is_old=True)
+            self._say("The broker speaks only MQTT 3.1.1, so a message that it denies would go unnoticed.")
+        elif reason.is_failure:
             self._complain(f"The broker {self._broker} refuses: {reason}. Check the user and the password.")
         else:
             self._connections, self._trouble = self._connections + 1, ""
 
     def _failed(self, _client: Any, _data: Any) -> None:
-        certificate = ", or its certificate is not trusted" * (self._broker.scheme == "mqtts")
-        self._complain(
-            f"The broker {self._broker} does not answer{certificate}. Results are sent when it does."
-        )
+        self._complain(f"{self._broker.silence()} Results are sent when the link is up.")
+
+    def _published(self, _client: Any, _data: Any, _number: int, reason: Any, _properties: Any) -> None:
+        if reason.is_failure:
+            self._denied_at = self._denied_at or time.monotonic()
+            self._complain(
+                f"The broker {self._broker} denies our messages: {reason}. "
+                f"Its access list must let this user write to {self._topic}/#."
+            )
 
     def _complain(self, trouble: str) -> None:
         if trouble != self._trouble:

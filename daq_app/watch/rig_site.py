@@ -9,10 +9,12 @@ from functools import partial
 
 from daq_app.presentation.jsonable import Json
 from daq_app.watch.picture import Picture
+from daq_app.watch.server import Unavailable
 
 LIVE = "live.json"
 FRESH_S, TRACE_INTERVAL_S = 0.1, 1.0
 IN_DEMAND_S = 0.9  # a page that was asked for this recently is given at once, even while the next is made
+STUCK_S = 5.0  # without a look at the session
 REST_FACTOR = 5  # a page is kept so many times as long as it took to make, which bounds the work
 
 
@@ -31,6 +33,7 @@ def as_bytes(values: Json) -> bytes:
 class RigSite:
     def __init__(self, picture: Picture) -> None:
         self._picture, self._lock = picture, threading.Lock()
+        self._looked_at = time.monotonic()
         self._made: dict[str, _Made] = {}
         self._analysis: tuple[object, str] = (self, "")
         self.pages: dict[str, Callable[[], bytes]] = {
@@ -40,6 +43,7 @@ class RigSite:
                 ("state.json", self._moment, lambda: as_bytes(picture.state())),
                 ("analysis.json", self._analysis_version, self._stamped_analysis),
                 ("traces.json", self._traces_version, lambda: as_bytes(picture.traces())),
+                ("traces-whole.json", self._traces_version, lambda: as_bytes(picture.traces(whole=True))),
                 ("results.csv", self._analysis_version, partial(picture.results_csv, False)),
                 ("results-comma.csv", self._analysis_version, partial(picture.results_csv, True)),
             )
@@ -52,9 +56,12 @@ class RigSite:
             if (made := self._made.get(LIVE)) and time.monotonic() < made.asked_at + IN_DEMAND_S:
                 made.content = self._live()  # here, so that the news never waits behind a plot
             then()
+            self._looked_at = time.monotonic()
 
     def _page(self, name: str, version: Callable[[], object], make: Callable[[], bytes]) -> bytes:
         made, now = self._made.get(name), time.monotonic()
+        if name == LIVE and now > self._looked_at + STUCK_S:  # as on a network share that does not answer
+            raise Unavailable
         in_demand = made is not None and now < made.asked_at + IN_DEMAND_S
         if made and in_demand and (name == LIVE or self._lock.locked()):
             made.asked_at = now
@@ -85,12 +92,11 @@ class RigSite:
         follower = self._picture.follower
         if follower.snapshot.analysis is not self._analysis[0]:
             self._analysis = follower.snapshot.analysis, follower.version
-        return f"{follower.header.started} {self._analysis[1]}"
+        status = follower.snapshot.status
+        return f"{follower.header.started} {self._analysis[1]} {len(status.notes)} {len(status.warned)}"
 
-    def _traces_version(self) -> object:
+    def _traces_version(self) -> str:
         follower = self._picture.follower
-        return (
-            time.monotonic() // TRACE_INTERVAL_S
-            if follower.life == "live"
-            else (follower.time_s, follower.version)
-        )
+        if follower.life == "live":
+            return str(time.monotonic() // TRACE_INTERVAL_S)
+        return f"{follower.life} {follower.time_s} {follower.version}"

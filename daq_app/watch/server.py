@@ -24,7 +24,13 @@ from resources import resource_path
 LOOPBACK = "127.0.0.1"
 MOST_CONNECTIONS, MOST_REQUEST_BYTES = 200, 8192
 CONNECTION_LIFE_S = 30.0  # then it is cut, so that one who never asks or never reads frees the place
-_FILES = {"": "index.html", "watch.css": "watch.css", "watch.js": "watch.js", "plot.js": "plot.js"}
+_FILES = {
+    "": "index.html",
+    "watch.css": "watch.css",
+    "watch.js": "watch.js",
+    "plot.js": "plot.js",
+    "table.js": "table.js",
+}
 _TYPES = {
     "": "text/html",
     ".css": "text/css",
@@ -39,6 +45,10 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
 }
+
+
+class Unavailable(Exception):
+    """A page cannot be had just now."""
 
 
 class _BoundedConnection(H11Protocol):
@@ -67,32 +77,42 @@ class _BoundedConnection(H11Protocol):
 class Server:
     """Listens as soon as it is made."""
 
-    def __init__(self, pages: Mapping[str, Callable[[], bytes]], port: int = 0, lan: bool = False) -> None:
+    def __init__(
+        self, pages: Mapping[str, Callable[[], bytes]], port: int = 0, lan: bool = False, token: str = ""
+    ) -> None:
         files = {name: resource_path("watch", file).read_bytes() for name, file in _FILES.items()}
         self._pages: dict[str, Callable[[], bytes]] = {
             **{name: partial(bytes, content) for name, content in files.items()},
             **pages,
         }
-        self._token = secrets.token_urlsafe(16)
+        self.token = token or secrets.token_urlsafe(16)
         addresses = lab_addresses() if lan else [LOOPBACK]
         self._names = {"localhost", *([socket.gethostname().lower()] if lan else [])}
         try:
             self._socket = socket.create_server(("" if lan else LOOPBACK, port))
         except OSError as error:
             raise InputError(f"Port {port} cannot be used ({error.strerror}). Choose another.") from error
-        self.urls = [
-            f"http://{address}:{self._socket.getsockname()[1]}/{self._token}/" for address in addresses
-        ]
+        self.port: int = self._socket.getsockname()[1]
+        self.urls = [f"http://{address}:{self.port}/{self.token}/" for address in addresses]
         options: dict[str, Any] = {
             "lifespan": "off",
             "ws": "none",
             "log_config": None,
             "log_level": "critical",
         }
-        options |= {"proxy_headers": False, "server_header": False, "interface": "asgi3", "loop": "asyncio"}
+        options |= {"proxy_headers": False, "server_header": False, "interface": "asgi3"}
         self._uvicorn = uvicorn.Server(uvicorn.Config(self._serve, http=_BoundedConnection, **options))
-        self._thread = threading.Thread(target=self._uvicorn.run, args=([self._socket],), daemon=True)
+        self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def _run(self) -> None:
+        """Windows' default loop closes its listener after one failed accept, so it is a selector loop."""
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self._uvicorn.serve([self._socket]))
 
     def close(self) -> None:
         self._uvicorn.should_exit = self._uvicorn.force_exit = True
@@ -113,12 +133,14 @@ class Server:
             return PlainTextResponse("This page can only be watched.", 405, {"Allow": "GET"})
         token, slash, name = request.scope["path"].removeprefix("/").partition("/")
         if not (
-            secrets.compare_digest(token.encode(), self._token.encode()) and slash and name in self._pages
+            secrets.compare_digest(token.encode(), self.token.encode()) and slash and name in self._pages
         ):
             return PlainTextResponse("There is no such page. Scan the QR code again.", 404)
-        return Response(
-            await run_in_threadpool(self._pages[name]), media_type=_TYPES[PurePosixPath(name).suffix]
-        )
+        try:
+            content = await run_in_threadpool(self._pages[name])
+        except (Unavailable, InputError):
+            return PlainTextResponse("The session cannot be read just now.", 503)
+        return Response(content, media_type=_TYPES[PurePosixPath(name).suffix])
 
 
 def lab_addresses() -> list[str]:

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from daq_app.problems import InputError
 from daq_app.watch.broker import PASSWORD_VARIABLE, Broker
 
 ENDING_S = 8.0
+MOST_RESTARTS = 5
+LET_GO = "\0"  # the watching process's last line, if it stays
 
 
 @dataclass(frozen=True)
@@ -24,14 +27,26 @@ class Sharing:
     lan: bool = False
     broker: Broker | None = None
     name: str = ""  # the rig's, on the broker
+    linger_s: float = 0.0  # for which the page of an ended run outlasts its program
 
 
 class Watcher:
-    """It is serving once it is made. `say` gets what it has to tell later, on another thread."""
+    """It is serving once it is made, and is started again if it dies.
+
+    `say` gets what it has to tell later.
+    """
 
     def __init__(self, path: Path, sharing: Sharing, say: Callable[[str], None]) -> None:
-        self.sharing = sharing
-        command = [sys.executable, "-m", "daq_app", "watch", str(path.absolute()), "--json", "--child"]
+        self.sharing, self._path = sharing, path
+        self._released = self._stays = False
+        self._start()
+        self._listener = threading.Thread(target=self._attend, args=(say,), daemon=True)
+        self._listener.start()
+
+    def _start(self) -> None:
+        sharing = self.sharing
+        command = [sys.executable, "-m", "daq_app", "watch", str(self._path.absolute()), "--json", "--child"]
+        command += ["--linger-s", str(sharing.linger_s)]
         command += [
             "--port",
             str(sharing.port),
@@ -57,15 +72,14 @@ class Watcher:
             last = process.communicate()[1].strip().splitlines()[-1:]
             raise InputError("".join(last).removeprefix("Error: ") or "Sharing could not be started.")
         self.urls: list[str] = json.loads(line)["urls"]
-        self._listener = threading.Thread(target=self._pass_on, args=(say,), daemon=True)
-        self._listener.start()
 
     @property
     def is_running(self) -> bool:
-        return self._process.poll() is None
+        return self._listener.is_alive()
 
     def release(self) -> None:
         """It ends by itself, after a last look at the session."""
+        self._released = True
         assert self._process.stdin
         with suppress(OSError):
             self._process.stdin.close()
@@ -73,10 +87,28 @@ class Watcher:
     def close(self) -> None:
         self.release()
         self._listener.join(ENDING_S)
-        self._process.kill()
+        if not self._stays:
+            self._process.kill()
 
-    def _pass_on(self, say: Callable[[str], None]) -> None:
-        assert self._process.stderr
-        for line in self._process.stderr:
-            say(line.strip())
-        self._process.wait()
+    def _attend(self, say: Callable[[str], None]) -> None:
+        for restarts in count():
+            assert self._process.stderr
+            for line in self._process.stderr:
+                if line.startswith(LET_GO):
+                    self._stays = True
+                    threading.Thread(target=self._process.wait, daemon=True).start()  # or it ends as a zombie
+                    return
+                say(line.strip())
+            self._process.wait()
+            if self._released:
+                return
+            try:
+                if restarts == MOST_RESTARTS:
+                    raise InputError(f"It has done so {restarts + 1} times.")
+                self._start()
+            except InputError as error:
+                say(f"The process that shares this run has died, and is not started again. {error}")
+                return
+            say(" ".join(["The process that shares this run had died, and was restarted.", *self.urls[:1]]))
+            if self._released:
+                self.release()

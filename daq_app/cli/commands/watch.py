@@ -1,7 +1,9 @@
 """`heatbench watch`."""
 
 import json
+import sys
 import threading
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,12 +32,13 @@ def watch(
     as_json: Annotated[bool, typer.Option("--json", help="Print the address as one line of JSON.")] = False,
     no_page: Annotated[bool, typer.Option("--no-page", hidden=True)] = False,
     child: Annotated[bool, typer.Option("--child", hidden=True)] = False,
+    linger_s: Annotated[float, typer.Option("--linger-s", hidden=True)] = 0.0,
 ) -> None:
     """Serve a read-only page of a session, or of all rigs on a broker, until Ctrl-C."""
     from daq_app.system.interrupts import catching_interrupts
     from daq_app.watch import service
     from daq_app.watch.broker import Broker
-    from daq_app.watch.sharing import Sharing
+    from daq_app.watch.sharing import LET_GO, Sharing
 
     def ready(urls: list[str]) -> None:
         if as_json:
@@ -54,4 +57,7 @@ def watch(
                 Sharing(True, serving.port, serving.lan, Broker.of(broker, serving.ca_file)), stop, ready
             )
         elif session and (sharing := serving.with_page(not no_page)):
-            service.watch_session(session, sharing, stop, ready, stderr.print)
+            let_go = (lambda: print(LET_GO, file=sys.stderr, flush=True)) if child else None
+            service.watch_session(
+                session, replace(sharing, linger_s=linger_s), stop, ready, stderr.print, let_go
+            )

@@ -8,9 +8,11 @@ from daq_app.acquisition.history import History
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, spoken
 from daq_app.physics.steady import Status
 from daq_app.presentation.views import Steadiness
+from daq_app.time_steps import GAP_STEPS
 from drivers.roles import Channel
 
 LEAST_DRIVE_K = 1.0  # between the two inlets, below which no heat to speak of is exchanged
+OVERDUE_S = 30.0
 STEADINESS = (
     Channel("steady", ""),  # 1 or 0
     Channel("waiting_for", ""),  # 1 to 4, for T1 to T4
@@ -40,6 +42,8 @@ def indication(
     history: History, time_s: float, offsets_K: Mapping[str, float], least_flow_l_h: float
 ) -> Steadiness:
     """A rig that is switched off is as still as can be, but has no state to show."""
+    if lost := [spoken(name) for name in (*END_CHANNELS, *FLOW_CHANNELS) if _is_lost(history, name, time_s)]:
+        return Steadiness(False, "Unknown", f"There is no reading of the {' or the '.join(lost)}.")
     status = steadiness_at(history, time_s, offsets_K)
     latest = {
         name: sample[1] - offsets_K.get(name, 0.0)
@@ -51,6 +55,15 @@ def indication(
     if abs(latest.get("hot_in", math.nan) - latest.get("cold_in", math.nan)) < LEAST_DRIVE_K:
         return Steadiness(False, "Not heated", "Both inlets are at one temperature, so no heat is exchanged.")
     return Steadiness(status.steady, "Steady" if status.steady else "Not steady", in_words(status))
+
+
+def _is_lost(history: History, channel: str, time_s: float) -> bool:
+    """Its newest reading is missing, or long overdue."""
+    if not (newest := history.latest(channel, time_s)):
+        return False
+    before = history.latest(channel, math.nextafter(newest[0], -math.inf))
+    overdue_s = GAP_STEPS * (newest[0] - before[0]) + OVERDUE_S if before else math.inf
+    return math.isnan(newest[1]) or time_s - newest[0] > overdue_s
 
 
 def in_words(status: Status) -> str:
