@@ -2,7 +2,8 @@
 const COLOURS = ["#0a84cf", "#d55e00", "#009e73", "#cc79a7", "#d99700", "#56b4e9"];
 const DASHES = ["", "7 4", "2 3", "7 3 2 3", "7 3 2 3 2 3", "11 4"];
 const SYMBOLS = ["m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z", "m0-4l4 4l-4 4l-4-4z", "m0 4l4-7h-8z"];
-const WIDTH = 400, HEIGHT = 230, LEFT = 62, RIGHT = 386, TOP = 8, BOTTOM = 190;
+const WIDTH = 400, HEIGHT = 230, RIGHT = 380, TOP = 8, BOTTOM = 190;
+const TITLE_WIDTH = 24, DIGIT_WIDTH = 8, LEAST_LEFT = 56;
 
 // Text only ever becomes a text node, so a name or a note cannot become markup.
 export function element(tag, className, ...children) {
@@ -43,6 +44,8 @@ function label(value) {
   return size && (size < 1e-3 || size >= 1e6) ? value.toExponential() : String(value);
 }
 
+const longest = (ticks) => Math.max(0, ...ticks.map((tick) => label(tick).length));
+
 function look(series, points, bars = "") {
   const colour = COLOURS[series.look % COLOURS.length], isLine = series.style === "line";
   let path = "", joined = false;
@@ -59,20 +62,22 @@ function look(series, points, bars = "") {
 
 export function plot(figure) {
   const ends = (series) => series.y.flatMap((y, i) => (y === null ? [] : [y - (series.error?.[i] ?? 0), y + (series.error?.[i] ?? 0)]));
-  const x = axis(figure.series.flatMap((series) => series.x.filter((value) => value !== null)), LEFT, RIGHT, figure.logarithmic || figure.logarithmic_x);
   const y = axis(figure.series.flatMap(ends), BOTTOM, TOP, figure.logarithmic);
+  const left = Math.max(LEAST_LEFT, TITLE_WIDTH + DIGIT_WIDTH * longest(y.ticks));
+  const x = axis(figure.series.flatMap((series) => series.x.filter((value) => value !== null)), left, RIGHT, figure.logarithmic || figure.logarithmic_x);
+  const every = Math.ceil((DIGIT_WIDTH * (longest(x.ticks) + 1) * x.ticks.length) / (RIGHT - left));
   const svg = shape("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": figure.title });
   const text = (words, attributes) => svg.append(shape("text", { "text-anchor": "middle", ...attributes }, words));
-  for (const tick of x.ticks) {
+  for (const [i, tick] of x.ticks.entries()) {
     svg.append(shape("path", { class: "grid", d: `M${x.at(tick)} ${TOP}V${BOTTOM}` }));
-    text(label(tick), { x: x.at(tick), y: BOTTOM + 15 });
+    if (i % every === 0) text(label(tick), { x: x.at(tick), y: BOTTOM + 15 });
   }
   for (const tick of y.ticks) {
-    svg.append(shape("path", { class: "grid", d: `M${LEFT} ${y.at(tick)}H${RIGHT}` }));
-    text(label(tick), { x: LEFT - 4, y: y.at(tick) + 4, "text-anchor": "end" });
+    svg.append(shape("path", { class: "grid", d: `M${left} ${y.at(tick)}H${RIGHT}` }));
+    text(label(tick), { x: left - 4, y: y.at(tick) + 4, "text-anchor": "end" });
   }
-  text(figure.x_label, { x: (LEFT + RIGHT) / 2, y: HEIGHT - 6 });
-  text(figure.y_label, { transform: `translate(11 ${(TOP + BOTTOM) / 2 + 8}) rotate(-90)` });
+  text(figure.x_label, { x: (left + RIGHT) / 2, y: HEIGHT - 6 });
+  text(figure.y_label, { class: "title", transform: `translate(11 ${(TOP + BOTTOM) / 2 + 8}) rotate(-90)` });
   const legend = element("p", "legend");
   for (const series of figure.series) {
     const bars = (series.error ?? []).map((error, i) => [x.at(series.x[i]), y.at(series.y[i] - error), y.at(series.y[i] + error), series.y[i] ?? NaN])

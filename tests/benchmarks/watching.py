@@ -105,6 +105,7 @@ def viewers(folder):
         out,
         "--json",
         "--watch",
+        "--linger=0",
     ]
     keyboard, terminal = os.openpty()
     run = subprocess.Popen(command, stdin=terminal, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)

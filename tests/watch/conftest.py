@@ -11,7 +11,7 @@ from daq_app.sessions.schema import Header
 from daq_app.sessions.writer import SessionWriter
 from daq_app.watch import service
 from tests.sessions.test_session_file import STREAM
-from tests.watch.watching import Serving, until
+from tests.watch.watching import PHONE, Serving, until
 
 
 def required(name):
@@ -105,3 +105,15 @@ def browser():
         opened = playwright.chromium.launch(executable_path=program, args=OFFLINE)
         yield opened
         opened.close()
+
+
+@pytest.fixture
+def page(browser):
+    opened = browser.new_page(viewport=PHONE)
+    opened.set_default_timeout(60_000)
+    opened.faults, opened.asked = [], []
+    opened.on("pageerror", lambda error: opened.faults.append(error))
+    opened.on("request", lambda sent: opened.asked.append(sent.url))
+    yield opened
+    opened.close()
+    assert opened.faults == []

@@ -42,7 +42,7 @@ def test_results_reach_a_broker_that_was_killed_and_restarted(serve, recording, 
     recording.commit(Event(9.5, "note", {"text": "y"}), [Result("sweep at 2 m/s", {"h_W_m2K": 2.5})])
     until(lambda: serving.said)
     mosquitto.start()
-    found = until(lambda: (found := retained(mosquitto)) and len(found) == 5 and found)
+    found = until(lambda: (found := retained(mosquitto)) and len(found) == 6 and found)
     assert [found[f"heatbench/rig-1/results/sweep_at_{v}_m_s"]["h_W_m2K"] for v in (1, 2)] == [1.5, 2.5]
     reading = found["heatbench/rig-1/readings/b"]
     assert (reading["value"], reading["unit"], reading["simulated"]) == (seeded_rows(5)[-1, 2], "V", True)

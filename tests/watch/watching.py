@@ -10,6 +10,19 @@ from urllib.parse import urlsplit
 from daq_app.watch import service
 from daq_app.watch.sharing import Sharing
 
+PHONE = {"width": 360, "height": 740}
+COUNT_TONES = "window.tones = 0; Object.assign(OscillatorNode.prototype, {start: () => tones++, stop() {}})"
+
+
+def pass_time(page, seconds):
+    page.evaluate("(ms) => { const now = Date.now; Date.now = () => now() + ms; }", 1000 * seconds)
+
+
+def downloaded(page, selector):
+    with page.expect_download() as download:
+        page.click(selector)
+    return download.value.path().read_text(encoding="utf-8-sig")
+
 
 def until(condition, timeout_s=60):
     """Other processes keep their own time, so these tests wait for what they are to see."""
