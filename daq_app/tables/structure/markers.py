@@ -6,16 +6,15 @@ import numpy as np
 
 from daq_app.tables.units import Array
 
-_NINES = [nines + rest for nines in (99, 999, 9999, 99999, 999999, 9999999) for rest in (0, 0.9, 0.99)]
-LOST = np.round(
-    [*(-each for each in _NINES), -6999, -7999, -8888, -32767, -32768, *_NINES[4:], 32767, 65535], 3
-)
+_NINES = [10.0**digits - rest for digits in range(2, 8) for rest in (1, 0.1, 0.01)]  # from 99 and 99.9 on
+_OTHERS = [-6999.0, -7999.0, -8888.0, -32767.0, -32768.0, 32767.0, 65535.0]
+LOST = np.round([*(-each for each in _NINES), *_NINES[4:], *_OTHERS], 2)
 
 
 def may_hold_lost(values: Array) -> bool:
     """A quick look, which most columns of a long record pass."""
     low, high = np.fmin.reduce(values, initial=0.0), np.fmax.reduce(values, initial=0.0)
-    return bool(low <= -99 or high > 999)
+    return bool(low <= -_NINES[0] or high > _NINES[3])
 
 
 def lost_marks(values: Array, others: Callable[[], Array]) -> list[float]:
@@ -27,7 +26,7 @@ def lost_marks(values: Array, others: Callable[[], Array]) -> list[float]:
         return []
     column = np.concatenate([values, others()])
     if not len(readings := column[np.isfinite(column) & ~np.isin(_as_written(column), LOST)]):
-        return [mark for mark in marks.tolist() if mark <= -999 or 9999 <= mark < 10_000]
+        return [mark for mark in marks.tolist() if mark <= -999.0 or 9999.0 <= mark < 1e4]
     return [mark for mark in marks.tolist() if (readings / mark).max() < 0.5]
 
 
