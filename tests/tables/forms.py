@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from xml.sax.saxutils import escape
 
+import numpy as np
 import xlsxwriter
 from hypothesis import strategies as st
 
 from daq_app.tables import Column
+from daq_app.tables.structure.markers import LOST
 
 WANTED = [
     Column("time", "s"),
@@ -97,7 +99,13 @@ forms = st.builds(
     order=st.permutations(list(UNITS)),
     marker=st.sampled_from(MARKERS),
 )
-_readings = st.none() | st.integers(-50_000, 2_000_000).map(lambda n: n / 1000)
+_numbers = st.integers(-50_000, 2_000_000).map(lambda n: n / 1000)
+# A reading must not come out as a logger's mark, such as −9999, in any unit in which it may be written.
+_readings = st.none() | _numbers.filter(
+    lambda x: (
+        not np.isclose(np.array([x, 1e3 * x, x / 60, x + 273.15, 1.8 * x + 32])[:, None], LOST, 0, 1e-6).any()
+    )
+)
 tables = st.lists(st.fixed_dictionaries(dict.fromkeys(UNITS, _readings)), min_size=1, max_size=8).map(
     lambda rows: [{"hot_in": 60.5, "hot_flow": 400.0, "current": 0.25, "voltage": -1.5, "x": 0.125}, *rows]
 )
