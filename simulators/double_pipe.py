@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from simulators import pipe_network as network
+from simulators.film_laws import KINDS, FilmLaw
 from simulators.rig_controls import RigControls
 from simulators.water import Liquid, water
 
@@ -20,7 +21,7 @@ HEATERS_W, HOT_TANK_J_K, THERMOSTAT_S, THERMOSTAT_RESET_S = 12e3, 80e3, 25.0, 45
 COLD_TANK_J_K, COOLER_W_K = 130e3, 2500.0
 RIPPLE_PERIOD_S = 23.0
 MOST_FLOW_L_H = 5000.0
-FITTING_LAG_S = 150.0
+FITTING_LAG_S, VALVE_CREEP_S, MAINS_PIPE_S = 150.0, 400.0, 300.0
 SHEET_CONDUCTIVITY_W_MK, SHEET_VISCOSITY_PA_S = 0.3, 2e-3  # for a data sheet that gives none
 
 # Flows in l/h, the thermostat in °C, switches as 0 or 1. The rig is found switched off, at room temperature.
@@ -50,6 +51,9 @@ class Flaws:
     fitting_share: float = 0.05  # of an end thermometer's reading, which follows its slow metal fitting
     dead_time_s: float = 20.0  # in the hoses between the exchanger and its outlet thermometers
     heater_lag_s: float = 20.0  # of the heating elements, which makes the thermostat overshoot
+    films: FilmLaw = FilmLaw()  # noqa: RUF009 (it is frozen)
+    valve_creep: float = 0.0  # the share by which a flow sinks after its valve was turned
+    mains_K: float = 0.0  # by which the tap water warms for each 100 l/h less of cold flow
 
 
 USUAL = Flaws()
@@ -97,6 +101,7 @@ class DoublePipe:
         self._fittings_C = np.full(4, ROOM_C)
         self._in_hoses = deque([(ROOM_C, ROOM_C)], maxlen=round(flaws.dead_time_s / STEP_S) + 1)
         self._started_s, self._steps = now(), 0
+        self._crept, self._tap_C = {"hot_flow": 0.0, "cold_flow": 0.0}, TAP_WATER_C
         self._connect()
 
     def readings(self) -> dict[str, float]:
@@ -125,13 +130,28 @@ class DoublePipe:
 
     def turn(self, knob: str, value: float) -> None:
         """Set one of `KNOBS`; like a real one, it stops at its ends."""
+        if knob in ("film_law", "valve_creep", "mains_K"):
+            self._spoil(knob, value)
+            return
         limits = {"hot_flow": (0, MOST_FLOW_L_H), "cold_flow": (0, MOST_FLOW_L_H), "heater_C": HEATER_RANGE_C}
         low, high = limits.get(knob, (0, 1))
         if knob not in KNOBS or math.isnan(value):
             raise ValueError(f"The rig has no setting {knob} = {value}; its knobs are {', '.join(KNOBS)}.")
         with self._lock:
             self._catch_up()
+            if knob in self._crept and value != self._knobs[knob]:
+                self._crept[knob] = 0.0
             self._knobs[knob] = float(min(max(value, low), high))
+            self._connect()
+
+    def _spoil(self, flaw: str, value: float) -> None:
+        """`film_law` counts through the kinds, each with the wall factor that real films have."""
+        change: dict[str, Any] = (
+            {"films": FilmLaw(KINDS[int(value)], 0.11)} if flaw == "film_law" else {flaw: value}
+        )
+        with self._lock:
+            self._catch_up()
+            self._flaws = replace(self._flaws, **change)
             self._connect()
 
     def obey(self, topic: str, values: Mapping[str, float]) -> None:
@@ -167,7 +187,10 @@ class DoublePipe:
         }
 
     def _flows_l_h(self) -> network.Vector:
-        by_hand = {valve: self._knobs[valve] * self._knobs["pumps"] for valve in ("hot_flow", "cold_flow")}
+        by_hand = {
+            valve: self._knobs[valve] * self._knobs["pumps"] * (1 - crept)
+            for valve, crept in self._crept.items()
+        }
         return np.array(list((by_hand | self.controls.flows_l_h).values()))
 
     def _end_temperatures(self) -> list[float]:
@@ -186,12 +209,14 @@ class DoublePipe:
         passages = geometry.by_passage(
             (geometry.tube_bore_m, 0.0), (geometry.shell_bore_m, geometry.tube_outer_diameter_m)
         )
-        streams = []
+        streams, wall_C = [], float(self._temperatures[network.WALL].mean())
         for side, (liquid_at, flow_l_h) in enumerate(zip(self._liquids, self._flows_l_h(), strict=True)):
             inlet_C, outlet_C = ends[2 * side : 2 * side + 2]
             liquid = Liquid(*liquid_at((inlet_C + outlet_C) / 2))
             mass_flow = float(flow_l_h) / 3.6e6 * Liquid(*liquid_at(inlet_C)).density
-            film = network.film_coefficient(liquid, mass_flow, *passages[side], geometry.length_m)
+            film = self._flaws.films.coefficient(
+                liquid, Liquid(*liquid_at(wall_C)), mass_flow, passages[side], geometry.length_m
+            )
             streams.append(network.Stream(liquid, mass_flow, film))
         self._hot, self._cold = streams
         self._transition = network.transition(geometry, self._hot, self._cold, self._flaws.loses_heat, STEP_S)
@@ -208,8 +233,17 @@ class DoublePipe:
             self._fittings_C += (ends - self._fittings_C) * (STEP_S / FITTING_LAG_S)
             self._in_hoses.append((float(ends[1]), float(ends[3])))
             self._noise = self._random.standard_normal(len(self.units))
-            if self._steps % 20 == 0 and math.dist(self._end_temperatures(), self._linearised_at) > 0.15:
-                self._linearise()
+            if self._steps % 20 == 0:
+                self._creep(20 * STEP_S)
+                if self._flaws.valve_creep or math.dist(self._end_temperatures(), self._linearised_at) > 0.15:
+                    self._linearise()
+
+    def _creep(self, step_s: float) -> None:
+        """What makes a rig slower than its exchanger."""
+        for valve, crept in self._crept.items():
+            self._crept[valve] += (self._flaws.valve_creep - crept) * step_s / VALVE_CREEP_S
+        tap_C = TAP_WATER_C + self._flaws.mains_K * (KNOBS["cold_flow"] - float(self._flows_l_h()[1])) / 100
+        self._tap_C += (tap_C - self._tap_C) * step_s / MAINS_PIPE_S
 
     def _follow_controls(self) -> None:
         controls = self.controls
@@ -241,7 +275,7 @@ class DoublePipe:
         """A tank that the returning liquid warms and the tap water cools."""
         tank_C = float(self._temperatures[network.COLD_SUPPLY])
         gain_W = self._cold.capacity_rate * (float(self._temperatures[self._cold_outlet]) - tank_C)
-        cooling_W = COOLER_W_K * (tank_C - TAP_WATER_C) * self._knobs["tap_water"]
+        cooling_W = COOLER_W_K * (tank_C - self._tap_C) * self._knobs["tap_water"]
         self._temperatures[network.COLD_SUPPLY] = tank_C + (gain_W - cooling_W) * STEP_S / COLD_TANK_J_K
 
 

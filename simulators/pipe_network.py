@@ -102,23 +102,6 @@ class Stream:
         return self.mass_flow * self.liquid.heat_capacity
 
 
-def film_coefficient(
-    liquid: Liquid, mass_flow: float, outer_m: float, inner_m: float, length_m: float
-) -> float:
-    """The simulated rig's own law for a tube (`inner_m` 0) or an annulus; on purpose not the analysis's.
-
-    Lévêque's power law below Re = 2300, Dittus and Boelter's above 8000, and a straight line between.
-    """
-    hydraulic_m = outer_m - inner_m
-    reynolds = 4 * mass_flow / (math.pi * (outer_m + inner_m) * liquid.viscosity)
-    prandtl = liquid.viscosity * liquid.heat_capacity / liquid.conductivity
-    graetz = min(reynolds, 2300) * prandtl * hydraulic_m / length_m
-    laminar = max((2.4 if inner_m else 1.86) * math.cbrt(graetz), 4.0)
-    turbulent = 0.0245 * math.pow(max(reynolds, 8000), 0.8) * math.cbrt(prandtl)
-    nusselt = float(np.interp(reynolds, (2300, 8000), (laminar, turbulent)))
-    return nusselt * liquid.conductivity / hydraulic_m
-
-
 def inner_conductance(geometry: Geometry, in_tube: Stream) -> float:
     """W/K from the tube's liquid to the tube's outer surface, where the wall's temperature is kept."""
     wall = geometry.log_diameter_ratio / (2 * math.pi * geometry.wall_conductivity_W_mK * geometry.length_m)

@@ -12,7 +12,7 @@ from daq_app.exchanger.rig import BUILT_IN_FILE, load_rig
 from daq_app.sessions.live import LiveRun, RunSettings
 from daq_app.sessions.reader import open_session
 from drivers.roles import Channel, Request, Station
-from simulators.double_pipe import DoublePipe
+from simulators.double_pipe import USUAL, DoublePipe
 
 
 def rig_file(folder, **changes):
@@ -50,7 +50,10 @@ class Probe:
 class Scene:
     """A run in stepped time. `spoilt` replaces readings by channel, and `at` acts at a given time."""
 
-    def __init__(self, path, plan=None, typed=(), seed=0, attended=False, interval_s=2.0, channels=None):
+    def __init__(
+        self, path, plan=None, typed=(), seed=0, attended=False, interval_s=2.0, channels=None, flaws=USUAL
+    ):
+        self._flaws = flaws
         self._channels = channels or {}  # units of further channels; None takes one away
         self.spoilt, self._typed, self._interval_s = {}, typed, interval_s
         resuming = open_session(path) if plan is None else None
@@ -83,7 +86,7 @@ class Scene:
         return [event for event in open_session(self.live.path).events if event.kind == kind]
 
     def _open_bench(self, file, *, operator, now, seed, plant):
-        self.rig = rig = DoublePipe(plant, now, seed)
+        self.rig = rig = DoublePipe(plant, now, seed, self._flaws)
         methods = {
             "obey": rig.obey,
             "answer": rig.answer,
