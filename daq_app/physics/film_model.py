@@ -39,6 +39,8 @@ class Side:
         "read"  # an unknown flow is constant, and stands as 1
     )
     rough_resistance: float = math.nan  # K/W: where to start if there is no Re
+    wall_factor: Array | float = 1.0  # (Pr/Pr_wall)^0.11, which only the default fit allows for
+    diameter_ratio: float = 0.0  # of an annulus, inner over outer
 
     @property
     def has_reynolds(self) -> bool:
@@ -74,7 +76,12 @@ class Side:
             for each in (self.reynolds / self.flow, self.prandtl, self.alpha_per_nusselt)
         )
         return replace(
-            self, flow=flows, reynolds=flows * per_flow, prandtl=prandtl, alpha_per_nusselt=per_nusselt
+            self,
+            flow=flows,
+            reynolds=flows * per_flow,
+            prandtl=prandtl,
+            alpha_per_nusselt=per_nusselt,
+            wall_factor=1.0,
         )
 
 
@@ -92,6 +99,7 @@ class Constant:
 class Film:
     side: Side
     form: Form
+    bend: Array | float = 1.0  # a factor on the form's Nu in each state
 
     @cached_property
     def constants(self) -> tuple[Constant, ...]:
@@ -160,7 +168,7 @@ class Film:
             nusselt = (first**3 + second**3 * side.reynolds * side.prandtl * side.slenderness) ** third
         else:
             nusselt = first * side.reynolds**second * side.prandtl**third
-        return np.asarray(nusselt * side.alpha_per_nusselt)
+        return np.asarray(nusselt * self.bend * side.alpha_per_nusselt)
 
     def flow_exponent(self, values: Array) -> float:
         """n in α ∝ Vⁿ; for Schlünder's form, its limit at high flow, and for a formula its mean."""
@@ -219,7 +227,7 @@ class FilmModel:
         return np.asarray(self.film_resistances(values).sum(axis=0) + values[-1])
 
     def at_flows(self, inner: Array, outer: Array) -> "FilmModel":
-        films = [replace(f, side=f.side.at_flows(v)) for f, v in zip(self.films, (inner, outer), strict=True)]
+        films = [Film(f.side.at_flows(v), f.form) for f, v in zip(self.films, (inner, outer), strict=True)]
         for moved, film in zip(films, self.films, strict=True):
             vars(moved)["constants"] = film.constants  # they belong to the measured states
         return FilmModel(films[0], films[1], self.wall)

@@ -16,6 +16,10 @@ METHOD = (
     "The constants of each side's Nusselt number are chosen so that the k which they give comes nearest to "
     "the measured k, in the least squares. No wall temperature enters the fit."
 )
+LAWS = (
+    " The held exponents of Re, the wall factor and the bend of each power law come from the laws that are "
+    "plausible in this range of Re, weighed by how well they fit. U95 spans those that the states allow."
+)
 WILSON = (
     "1/UA is regressed on a power of each flow that was varied, as Wilson did. This needs neither the "
     "passages' sizes nor a wall temperature."
@@ -68,7 +72,7 @@ def fit_findings(fit: Fit) -> Findings:
 
 
 def _method(fit: Fit) -> str:
-    return WILSON if fit.problem.is_wilson else METHOD
+    return WILSON if fit.problem.is_wilson else METHOD + LAWS * bool(fit.laws)
 
 
 def _summary(fit: Fit) -> list[Text]:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from daq_app.exchanger.fit.data import double_pipe_data, is_varied
-from daq_app.exchanger.fit.fit import Fit, fit_films
+from daq_app.exchanger.fit.fit import Fit, fit_films, observed
 from daq_app.exchanger.rig import Rig
 from daq_app.exchanger.states.state import State
+from daq_app.physics.constrained_fit import Array
 from daq_app.physics.film_model import Side
 from daq_app.problems import InputError
 
@@ -49,9 +50,11 @@ def helpful_flows(fit: Fit, least: float = 0.0) -> tuple[float, float] | None:
     problem, held = fit.problem, fit.problem.data.held
     if all(side.flow_source != "read" or side.name in held for side in problem.data.sides):
         return None
+    tried = [_flows_to_try(side, least, side.name in held) for side in problem.data.sides]
+    if fit.laws and all(is_varied(side) or side.name in held for side in problem.data.sides):
+        return _most_telling(fit, tried)
     free = sorted(problem.free + problem.lumped)
     values = fit.values if fit.converged and not problem.lumped else problem.literature
-    tried = (_flows_to_try(side, least, side.name in held) for side in problem.data.sides)
     candidates = np.array(list(itertools.product(*tried)))
     known = problem.slopes(values)[:, free]
     new = problem.slopes(values, problem.model.at_flows(*candidates.T))[:, free]
@@ -62,6 +65,32 @@ def helpful_flows(fit: Fit, least: float = 0.0) -> tuple[float, float] | None:
     information += 1e-8 * np.trace(information) * np.eye(len(free))
     inner, outer = candidates[np.argmax(np.sum(new * np.linalg.solve(information, new.T).T, axis=1))]
     return float(inner), float(outer)
+
+
+def settling_flows(fit: Fit) -> tuple[float, float] | None:
+    """As `helpful_flows` for the default fit, but from half the lowest flows to twice the highest."""
+    data = fit.problem.data
+    tried = [_flows_to_try(side, 0.0, side.name in data.held) for side in data.sides]
+    for side, flows in zip(data.sides, tried, strict=True):
+        if len(flows) > 1:
+            flows += [float(f"{flow:.2g}") for flow in (side.flow.min() / 2, 2 * side.flow.max())]
+    return _most_telling(fit, tried) if max(map(len, tried)) > 1 else None
+
+
+def _most_telling(fit: Fit, tried: list[list[float]]) -> tuple[float, float]:
+    assert fit.problem.data.hot_inlets_C is not None
+    settings = list(itertools.product(*tried, [fit.problem.data.hot_inlets_C[-1]]))
+    inner, outer, _ = settings[telling_settings(fit, np.array(settings), np.ones(len(settings)), 1)[0][0]]
+    return inner, outer
+
+
+def telling_settings(fit: Fit, settings: Array, costs: Array, count: int) -> tuple[list[int], float]:
+    """`WeighedLaws.best_states` of a default fit, for rows of inner flow, outer flow and hot inlet."""
+    data = fit.problem.data
+    assert fit.laws and data.hot_inlets_C is not None
+    measured = np.column_stack([data.inner.flow, data.outer.flow, data.hot_inlets_C])
+    known, new = (np.column_stack([np.log(each[:, :2]), each[:, 2] / 30]) for each in (measured, settings))
+    return fit.laws.best_states(observed(data).at_settings(known, new), costs, count)
 
 
 def _flows_to_try(side: Side, least: float, is_held: bool) -> list[float]:

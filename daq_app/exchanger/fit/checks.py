@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from daq_app.exchanger.fit.advice import describe_setting
+from daq_app.exchanger.fit.advice import describe_setting, settling_flows
 from daq_app.exchanger.fit.advice import helpful_flows as helpful_flows
 from daq_app.exchanger.fit.data import is_varied
 from daq_app.exchanger.fit.fit import Fit
@@ -25,6 +25,7 @@ STRONG_CORRELATION = (
 POORLY_DETERMINED = 0.5  # a constant's standard error, or a film coefficient's U95, over its value
 EXPONENTS = (0.0, 1.2)
 FAR_FACTOR = 10.0
+OPEN_SPLIT = 0.12  # by how much the laws that fit the states may differ in a film, unremarked
 POOR_FIT = 0.05  # root mean square of the residuals over k
 NO_GEOMETRY = Caution(
     OTHER_RIG.code,
@@ -45,7 +46,47 @@ def fit_warnings(fit: Fit) -> list[Caution]:
     about_states = (*_assumed(fit), *fit.problem.data.cautions)
     if OTHER_RIG in about_states:  # Re is then not known, and says nothing about the regime
         return [NO_GEOMETRY, *lacks, *failures, *weaknesses, *(c for c in about_states if c != OTHER_RIG)]
-    return [*lacks, *failures, *_regimes(fit), *weaknesses, *about_states]
+    of_laws = _open_split(fit) if fit.laws else _regimes(fit)
+    return [*lacks, *failures, *_against_the_wall(fit), *of_laws, *weaknesses, *about_states]
+
+
+def _open_split(fit: Fit) -> Iterator[Caution]:
+    if not (fit.laws and np.isfinite(fit.alphas_U95).all() and fit.laws.disagreement.max() > OPEN_SPLIT):
+        return
+    side = fit.problem.data.sides[int(fit.laws.disagreement.argmax())]
+    words = [
+        "The split of k between the two films rests on an assumption: how they grow with the flow. The "
+        f"{side.name} side runs at Re {side.reynolds.min():.0f} to {side.reynolds.max():.0f}, and laws that "
+        f"fit these states differ by {100 * fit.laws.disagreement.max():.0f} % in its film. U95 allows for "
+        "that."
+    ]
+    if best := settling_flows(fit):
+        words.append(f"A state with {describe_setting(fit, best)} would do most to settle it.")
+        opens_further = any(
+            flow > 1.1 * s.flow.max() for s, flow in zip(fit.problem.data.sides, best, strict=True)
+        )
+        if opens_further and (within := helpful_flows(fit)):
+            words.append(f"If the rig cannot reach that, take {describe_setting(fit, within)}.")
+    if "wall" not in fit.problem.data.others[side.name]:
+        words.append("Thermocouples on the wall would settle it without any law.")
+    yield Caution("split_assumed", " ".join(words))
+
+
+def _against_the_wall(fit: Fit) -> Iterator[Caution]:
+    data = fit.problem.data
+    for side, fitted, bars in zip(data.sides, fit.alphas, fit.alphas_U95, strict=True):
+        if "wall" not in (others := data.others.get(side.name, {})):
+            continue
+        excess = abs(fitted - others["wall"]) / np.hypot(bars, others.get("wall_U95", math.nan))
+        if 3 * (apart := excess > 1).sum() > np.isfinite(excess).sum():
+            percent = 100 * float(np.median(fitted[apart] / others["wall"][apart] - 1))
+            yield Caution(
+                "wall_disagrees",
+                f"In {apart.sum()} of {len(apart)} states the fit and the wall's thermocouples disagree "
+                f"about the {side.name} film, beyond their U95: the fit is {abs(percent):.0f} % "
+                f"{'higher' if percent > 0 else 'lower'}. Either the film follows another law or the tube is "
+                "fouled, or the thermocouples have poor contact and read partly the stream around them.",
+            )
 
 
 def _assumed(fit: Fit) -> Iterator[Caution]:
@@ -143,7 +184,9 @@ def _unphysical(fit: Fit) -> Iterator[str]:
     for index, (constant, value) in enumerate(zip(problem.model.constants, fit.values, strict=True)):
         if constant in of_formulas:
             continue
-        if constant.is_exponent and not EXPONENTS[0] <= value <= EXPONENTS[1]:
+        # In the transition a film does grow faster than the flow, and the default fit starts from that.
+        most = max(EXPONENTS[1], problem.start[index] + 0.2) if fit.laws else EXPONENTS[1]
+        if constant.is_exponent and not EXPONENTS[0] <= value <= most:
             yield f"{constant.name} = {value:.3g} is no exponent from {EXPONENTS[0]:g} to {EXPONENTS[1]:g}"
         elif value < -1e-9 * problem.scales[index]:
             yield f"{constant.name} = {value:.3g} is negative"

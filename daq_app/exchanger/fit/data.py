@@ -54,6 +54,7 @@ class FitData:
     held: tuple[str, ...] = ()  # sides whose flow the rig keeps constant
     only_wilson: str = ""  # why there can be no form of Nu
     assumptions: tuple[str, ...] = ()
+    hot_inlets_C: Array | None = None  # of a double pipe, whose ducts have known laws
 
     @property
     def sides(self) -> tuple[Side, Side]:
@@ -131,7 +132,8 @@ def double_pipe_data(
         held=tuple(name.removesuffix("_flow") for name in rig.constant_flows),
         only_wilson=_why_only_wilson(rig, inner, outer),
     )
-    return _with_pipes(data, rig) if rig.is_double_pipe else data
+    inlets_C = np.array([state.measurement["hot_in"] for state in usable])
+    return replace(_with_pipes(data, rig), hot_inlets_C=inlets_C) if rig.is_double_pipe else data
 
 
 def table_data(table: ReducedTable, duty: Duty = "mean") -> FitData:
@@ -205,7 +207,10 @@ def _side(rig: Rig, states: Sequence[State], name: str) -> Side:
         surface=duct.area,
         diameter=duct.hydraulic_diameter,
         rough_resistance=float(np.mean([0.5 / state.ua_W_K for state in states])),
+        wall_factor=np.array([getattr(s.theory, name).wall_factor if s.theory else 1.0 for s in states]),
     )
+    if rig.is_double_pipe and rig.geometry.passage(name) == "annulus":
+        side = replace(side, diameter_ratio=rig.geometry.tube_outer_diameter / rig.geometry.shell_bore)
     return side if f"{name}_flow" in states[0].measurement.values else _unmetered(rig, states, side)
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from daq_app.exchanger.fit.data import FitData
+from daq_app.exchanger.fit.data import FitData, is_varied
 from daq_app.exchanger.fit.problem import Problem
 from daq_app.exchanger.fit.request import FitRequest
+from daq_app.exchanger.rig import END_CHANNELS
 from daq_app.physics.constrained_fit import (
     Array,
     Function,
@@ -19,6 +20,7 @@ from daq_app.physics.constrained_fit import (
     jacobian,
     nelder_mead,
 )
+from daq_app.physics.film_laws import Observed, WeighedLaws
 from daq_app.problems import InputError
 
 _DEPENDENT_BELOW = 1e-7  # singular value of the normalised Jacobian
@@ -38,6 +40,7 @@ class Fit:
     alphas_U95: Array  # with the lasting errors of the instruments and the doubt about each held constant
     # The same as `correlations`, with each film's factor taken in the middle of the states, not at Re = 1.
     centred_correlations: Array
+    laws: WeighedLaws | None = None  # of the default fit
 
     @property
     def is_solved(self) -> bool:
@@ -50,17 +53,19 @@ class Fit:
     @property
     def literature_sum_of_squares(self) -> float:
         problem = self.problem
-        return (
-            float(np.sum(problem.k_residuals(problem.literature) ** 2))
-            if problem.has_literature
-            else math.nan
-        )
+        return float(np.sum(problem.literature_residuals**2)) if problem.has_literature else math.nan
 
 
 @np.errstate(all="ignore")  # trial constants may overflow or leave the forms' domain
 def fit_films(data: FitData, request: FitRequest | None = None) -> Fit:
-    problem = Problem.of(data, request or FitRequest())
-    solution = _solve(problem)
+    request = request or FitRequest()
+    problem, laws = Problem.of(data, request), None
+    if request.is_default_for(data):
+        laws = WeighedLaws(observed(data))
+        problem = problem.following(
+            laws.alphas, [laws.exponent(i, is_varied(s)) for i, s in enumerate(data.sides)]
+        )
+    solution = _solve(problem, is_near=laws is not None)
     values, free = problem.all_values(solution.x), len(problem.free)
     alphas = problem.model.alphas(values)
     alphas[~(np.isfinite(alphas) & (alphas > 0))] = math.nan
@@ -74,11 +79,20 @@ def fit_films(data: FitData, request: FitRequest | None = None) -> Fit:
         alphas,
         alphas * math.nan,
         unknown[1],
+        laws,
     )
     return _with_uncertainties(fit) if fit.is_solved and free else fit
 
 
-def _solve(problem: Problem) -> Solution:
+def observed(data: FitData) -> Observed:
+    thermometers = np.linalg.norm([data.shifts[name] for name in END_CHANNELS], axis=0)
+    noise = np.hypot(1, np.nan_to_num(thermometers / np.median(thermometers), nan=1, posinf=1)) / math.sqrt(2)
+    wall = data.wall.literature
+    shifts = np.array([*data.shifts.values(), data.wall.doubt * data.ua]).T
+    return Observed(data.sides, wall, np.nan_to_num(shifts), noise, data.ua)
+
+
+def _solve(problem: Problem, is_near: bool) -> Solution:
     limits = problem.inequalities()
     wanted = (problem.start / problem.scales)[problem.free]
     # A curved limit may be flat or without meaning just at the start.
@@ -102,7 +116,9 @@ def _solve(problem: Problem) -> Solution:
         return Solution(start, 0, converged=True)
     if problem.data.settings < len(problem.free):
         return Solution(start * math.nan, 0, converged=False)
-    if not np.allclose(start * problem.scales[problem.free], problem.literature[problem.free]):
+    if not is_near and not np.allclose(
+        start * problem.scales[problem.free], problem.literature[problem.free]
+    ):
         start = _with_factors_fitted(problem, residuals, start, limits)
     return (nelder_mead if problem.method == "nelder-mead" else gram_schmidt)(residuals, start, limits)
 
@@ -172,6 +188,9 @@ def _with_uncertainties(fit: Fit) -> Fit:
     scatter = math.sqrt(np.sum((problem.predicted(values) - problem.observed(ua)) ** 2) / dof)
     errors = fit.standard_errors.copy()
     errors[free] = scatter * spreads * scales[free]
+    if fit.laws:
+        spans = fit.laws.u95(fit.alphas, problem.data.area_uncertainty)
+        return replace(fit, standard_errors=errors, alphas_U95=spans)
 
     of_alphas = jacobian(lambda x: problem.model.alphas(x * scales).ravel(), values / scales)
     through_fit = of_alphas[:, free]

@@ -1,5 +1,6 @@
 """A request on some states, as the solvers see it: unknowns, residuals and limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from daq_app.physics.constrained_fit import (
     Limits,
     jacobian,
 )
-from daq_app.physics.film_model import FilmModel
+from daq_app.physics.film_model import Film, FilmModel
 from daq_app.problems import InputError
 
 
@@ -101,6 +102,22 @@ class Problem:
     def k_residuals(self, values: Array) -> Array:
         """Model less measured."""
         return (1 / self.model.resistance(values) - self.data.ua) / self.area
+
+    @property
+    def literature_residuals(self) -> Array:
+        inner, outer = (Film(film.side, film.form) for film in self.model.films)
+        return replace(self, model=FilmModel(inner, outer, self.model.wall)).k_residuals(self.literature)
+
+    def following(self, alphas: Array, exponents: Sequence[float]) -> "Problem":
+        """With power laws that start at these film coefficients, and are bent as they are."""
+        films, start = [], self.start.copy()
+        for index, (film, alpha, exponent) in enumerate(
+            zip(self.model.films, alphas, exponents, strict=True)
+        ):
+            rest = alpha / film.alpha(np.array([1.0, exponent, film.literature[2]]))
+            start[3 * index : 3 * index + 2] = (factor := np.exp(np.log(rest).mean())), exponent
+            films.append(replace(film, bend=rest / factor))
+        return replace(self, model=FilmModel(films[0], films[1], self.model.wall), start=start)
 
     def all_values(self, unknowns: Array) -> Array:
         values = self.start.copy()

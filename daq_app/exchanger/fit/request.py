@@ -80,6 +80,11 @@ class FitRequest:
         wants_forms = self.inner_form or self.outer_form
         return self.method or ("wilson" if data.only_wilson and not wants_forms else "gram-schmidt")
 
+    def is_default_for(self, data: FitData) -> bool:
+        """No form and no constant is named, so the laws that are plausible in a double pipe are weighed."""
+        names_any = self.inner_form or self.outer_form or self.free is not None or self.values or self.limits
+        return not (names_any or data.hot_inlets_C is None or self.method_for(data) == "wilson")
+
     def model(self, data: FitData) -> FilmModel:
         forms = self.inner_form or data.forms[0], self.outer_form or data.forms[1]
         if self.method_for(data) != "wilson":

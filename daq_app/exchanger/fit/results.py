@@ -29,6 +29,7 @@ def fit_json(fit: Fit) -> Json:
     return {
         "method": problem.method,
         "forms": {film.side.name: str(film.form) for film in problem.model.films},
+        "laws_weighed": fit.laws is not None,
         "duty": data.duty,
         "area_m2": problem.area,
         "simulated": data.simulated,
@@ -86,6 +87,8 @@ def _states(fit: Fit) -> list[Json]:
         columns |= {f"alpha_{name}_{source}_W_m2K": other for source, other in _others(fit, side).items()}
         if isinstance(side.surface, Fins):
             columns["fin_efficiency"] = np.array([side.surface.efficiency(each) for each in alpha.tolist()])
+    for film in fit.problem.model.films if fit.laws else ():
+        columns[f"bend_{film.side.name}"] = np.asarray(film.bend)
     return [
         {"state": number, **{key: float(column[row]) for key, column in columns.items()}}
         for row, number in enumerate(data.numbers)
@@ -100,16 +103,17 @@ def _span(values: Array) -> list[float]:
     return [float(values.min()), float(values.max())]
 
 
-def _k(fit: Fit, values: Array | None = None) -> tuple[Array, Array]:
+def _k(fit: Fit) -> tuple[Array, Array]:
     """Measured, and by the model."""
     measured = fit.problem.data.ua / fit.problem.area
-    return measured, measured + fit.problem.k_residuals(fit.values if values is None else values)
+    return measured, measured + fit.problem.k_residuals(fit.values)
 
 
 def _others(fit: Fit, side: Side) -> dict[str, Array]:
     """Where the rig has no theory of its own, the textbook's is the form with the literature's constants."""
     problem = fit.problem
-    literature = problem.model.alphas(problem.literature)[0 if side is problem.data.inner else 1]
+    film = problem.model.films[0 if side is problem.data.inner else 1]
+    literature = film.alpha(film.literature) / film.bend
     others = problem.data.others.get(side.name, {})
     return dict(others) if "theory" in others or not side.has_reynolds else {**others, "theory": literature}
 
@@ -135,6 +139,9 @@ def fit_summary(fit: Fit) -> list[str]:
         law = f"{film.equation(values if fit.is_solved else None)}{_valid_range(film.side)}"
         if film.constants and problem.names.index(film.constants[0].name) in problem.lumped:
             law = f"its film is a part of {WALL}"
+        if fit.laws and fit.is_solved:
+            percent = 100 * abs(np.asarray(film.bend) - 1).max()
+            law += f"; each state's film is within {percent:.1f} % of this power law"
         lines.append(f"{film.side.name.capitalize()} side: {law}.")
     return lines
 
@@ -160,7 +167,11 @@ def constants_table(fit: Fit) -> ResultTable:
         [
             name,
             show(constant["value"], ".5g"),
-            show(constant["standard_error"], ".2g") if constant["free"] else "fixed",
+            show(constant["standard_error"], ".2g")
+            if constant["free"]
+            else "by the laws"
+            if fit.laws and name.startswith("n_")
+            else "fixed",
             show(constant["literature"]),
             *(
                 [show(r, "+.4f") for r in correlations[name]]
@@ -216,7 +227,7 @@ def fit_figures(fit: Fit) -> list[Figure]:
 
 def parity_figure(fit: Fit) -> Figure:
     measured, fitted = _k(fit)
-    literature = _k(fit, fit.problem.literature)[1]
+    literature = measured + fit.problem.literature_residuals
     series = [
         Series("Fitted", measured.tolist(), fitted.tolist(), 0),
         *[Series("Literature", measured.tolist(), literature.tolist(), 1, "hollow")]

@@ -122,11 +122,14 @@ def test_the_simulators_film_coefficients_are_within_the_stated_uncertainty(heat
         )
         assert abs(fitted - true) < bar
         assert wall == pytest.approx(true, rel=0.05)
-        assert options or bar < 0.2 * true
+        assert options or bar < 0.3 * true
 
 
 def test_the_manuals_campaign_gives_no_warning_of_correlation(heatbench, campaign):
-    result = heatbench("exchanger", "fit", campaign, "--json").json
+    assert "strong_correlation" not in codes(
+        heatbench("exchanger", "fit", campaign, "--json").json["warnings"]
+    )
+    result = heatbench("exchanger", "fit", campaign, "--json", "--inner-form", "power").json
     assert abs(result["correlations"]["c_cold"]["n_cold"]) > 0.97
     assert abs(result["centred_correlations"]["c_cold"]["n_cold"]) == pytest.approx(0.44, abs=0.05)
     assert "strong_correlation" not in codes(result["warnings"])

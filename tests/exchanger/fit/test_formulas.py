@@ -181,7 +181,7 @@ def test_a_bad_tie_is_explained(data, tie, words):
 def test_correlation_is_judged_about_the_middle_of_the_states(tmp_path, hot_flows, is_trouble):
     settings = itertools.product(hot_flows, (200, 300, 400, 500))
     data = with_laws(load_fit_data(write_states(tmp_path / "states.csv", settings)), colburn, laminar)
-    fit = fit_films(data)
+    fit = fit_films(data, FitRequest(inner_form="power"))
     assert ("strong_correlation" in codes(doubts(fit))) == is_trouble
     # The same law, written about the middle by hand, has those correlations as its plain ones.
     middle = np.exp(np.log(data.outer.reynolds).mean())

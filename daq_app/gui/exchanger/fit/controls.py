@@ -123,7 +123,7 @@ class FitControls(SidePanel):
         rows = self.rows.items()
         limits = [limit for name, row in rows for limit in bounds(name, row.low.text(), row.high.text())]
         limits += [limit for tie in self.ties.text().split(";") if tie.strip() for limit in parse_tie(tie)]
-        return replace(
+        named = replace(
             request,
             free=tuple(name for name, row in rows if row.free.isChecked()),
             values={
@@ -131,6 +131,13 @@ class FitControls(SidePanel):
             },
             limits=tuple(limits),
         )
+        is_default = not self._user_ticked and replace(named, free=None).is_default_for(data)
+        return request if is_default else named
+
+    def show_held(self, values: Mapping[str, float]) -> None:
+        """The default fit chooses its own exponents, which the empty fields should not belie."""
+        for name in self.rows.keys() & values.keys():
+            self.rows[name].value.setPlaceholderText(f"{values[name]:.3g}")
 
     def _list_constants(self, model: FilmModel) -> None:
         if (

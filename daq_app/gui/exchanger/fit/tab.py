@@ -136,6 +136,8 @@ class FitTab(QWidget):
         self.notice.say(
             "caution", (for_the_window(warning.message, self.source) for warning in fit_warnings(fit))
         )
+        if fit.laws:
+            self.controls.show_held(dict(zip(fit.problem.names, fit.problem.start, strict=True)))
         lines = fit_results.fit_summary(fit)
         self.about.setText("\n".join([*lines[:2], " ".join(fit.problem.data.assumptions)]).strip())
         self.summary.setText("\n".join(lines[2:]) + " Simulated data." * fit.problem.data.simulated)
