@@ -76,9 +76,15 @@ def likely_swap(rig: Rig, state: State) -> Iterator[Caution]:
     if not (state.hot and state.cold):
         return
     ends, hot_rate, cold_rate = state.measurement.ends, state.hot.capacity_rate, state.cold.capacity_rate
+    is_possible = not temperature_fault(ends, rig.lmtd_flow(state.flow))
     for first, second in combinations(END_CHANNELS, 2):
         swapped = ends._replace(**{first: getattr(ends, second), second: getattr(ends, first)})
-        percent = 100 * abs(imbalance(*swapped.heat_flows(hot_rate, cold_rate)))
+        duties = swapped.heat_flows(hot_rate, cold_rate)
+        # With like capacity rates, exchanged outlets only hide the same missing watts in larger duties.
+        missing_W = abs(state.q_hot_W - state.q_cold_W)
+        if is_possible and 100 * missing_W < rig.alarms.imbalance_percent * sum(duties) / 2:
+            continue
+        percent = 100 * abs(imbalance(*duties))
         if percent < rig.alarms.imbalance_percent / 2 and not temperature_fault(
             swapped, rig.lmtd_flow(state.flow)
         ):

@@ -142,3 +142,9 @@ def test_any_readings_give_a_state_that_can_be_shown(changes):
     state = reduced(**WALL | changes)
     assert state.warnings or (state.k_W_m2K > 0 and state.k_U95_W_m2K > 0)
     assert state_tables(RIG, [state]) and state_figures(RIG, [state]) and worked_steps(RIG, state, 1)
+
+
+def test_outlets_are_not_called_swapped_where_that_only_hides_the_missing_heat():
+    values = dict(zip(load_rig().thermometers, (60.0, 54.5, 14.9, 21.0), strict=False))
+    state = reduce_state(load_rig(), Measurement(values | {"hot_flow": 400, "cold_flow": 400}))
+    assert {warning.code for warning in state.warnings} == {"heat_balance"}
