@@ -10,7 +10,17 @@ from daq_app.exchanger.campaign import plan as stored
 from daq_app.exchanger.rig import Rig, load_rig
 from daq_app.exchanger.states.choices import DUTIES, parse_flow
 from daq_app.exchanger.steady.limits import with_slowest
-from daq_app.options.fields import LONGEST_S, Choice, File, Flag, Number, Numbers, check_points, refusal
+from daq_app.options.fields import (
+    LONGEST_S,
+    Choice,
+    File,
+    Flag,
+    Number,
+    Numbers,
+    Whole,
+    check_points,
+    refusal,
+)
 from daq_app.physics.double_pipe import Arrangement, Duty
 from daq_app.physics.steady import DEFAULT_TOLERANCE_K
 from daq_app.plans.options import RunOptions
@@ -116,11 +126,13 @@ class _OnRig(Plan):
         return with_slowest(rig.with_flows(*flows), self.slowest)
 
     def _experiment(
-        self, rig: Rig, campaign: bool, start_up: bool, duration_s: float | None = None
+        self, rig: Rig, campaign: bool, start_up: bool, duration_s: float | None = None, **more: Any
     ) -> "ExchangerExperiment":
         from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 
-        whole = stored.Plan(rig, campaign, start_up, self.zeroing, self.duty, self.tolerance, duration_s)
+        whole = stored.Plan(
+            rig, campaign, start_up, self.zeroing, self.duty, self.tolerance, duration_s, **more
+        )
         return ExchangerExperiment.from_plan(whole)
 
 
@@ -154,11 +166,36 @@ class Campaign(_OnRig):
             empty=AS_IN_FILE,
         ),
     ] = None
+    film_u95: Annotated[
+        float | None,
+        Number(
+            "Choose until U95",
+            "Choose the settings, within the ranges of the flows and among the heater steps, until the "
+            "fitted film coefficients have this U95 or cannot improve.",
+            unit="%",
+            least=1,
+            most=100,
+            empty="Take every pair",
+        ),
+    ] = None
+    most_states: Annotated[
+        int | None,
+        Whole(
+            "Most states",
+            f"Of a campaign that chooses its settings. Default: {stored.DEFAULT_MOST_STATES}.",
+            most=stored.MOST_STATES,
+            empty=str(stored.DEFAULT_MOST_STATES),
+        ),
+    ] = None
     start_up: Annotated[bool, START_UP] = True
 
     def _check(self) -> None:
         if self.directions and self.flow:
             raise InputError("Give --flow for one direction, or --directions for several, but not both.")
+        if self.most_states is not None and not self.film_u95:
+            raise InputError(
+                "--most-states limits a campaign that chooses its settings, so give --film-u95 too."
+            )
 
     def experiment(self, options: RunOptions) -> "ExchangerExperiment":
         # A direction that is asked for here takes the place of the rig file's list.
@@ -169,11 +206,14 @@ class Campaign(_OnRig):
             directions=directions,
             heaters_C=self.heaters or (None if self.heater is None else ()),
         )
-        return self._experiment(rig, True, self.start_up)
+        most_states = stored.DEFAULT_MOST_STATES if self.most_states is None else self.most_states
+        return self._experiment(
+            rig, True, self.start_up, film_u95_percent=self.film_u95, most_states=most_states
+        )
 
     def estimated_s(self, options: RunOptions) -> float:
         whole = self.experiment(options).plan
-        return whole.rig.slowest_s * (START_UP_LAGS * self.start_up + STATE_LAGS * len(whole.settings))
+        return whole.rig.slowest_s * (START_UP_LAGS * self.start_up + STATE_LAGS * whole.most_settings)
 
 
 class Monitor(_OnRig):

@@ -21,6 +21,7 @@ JUDGED = (
     "mixture",
 )
 OTHERS = ("spikes", "digits 0.1 K", "slow logger", "long cycle", "mains drift", "wander 0.08 K", "slow tail")
+SLOWER = ("slow tail", "creeping valve", "mains pipe", "creep on a cycle")  # than the default of 250 s
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Step:
     drift_K_s: float  # of the mains water, which moves the final value with it
     allowed_K: float
     ideal_s: float
+    before: float
 
 
 def lagged(values, tau_s):
@@ -48,6 +50,10 @@ def response(family, random, t, size):
     if family == "slow tail":
         slow = min(uniform(0.15, 0.6) / abs(size), 0.8)
         return 1 - (1 - slow) * np.exp(-t / uniform(15, 60)) - slow * np.exp(-t / uniform(400, 900))
+    if family in SLOWER:  # the slow part may also take back some of the step
+        slow = uniform(0.12, 0.5) / abs(size) * random.choice([-1, 1])
+        tail = np.exp(-t / (300 if family == "mains pipe" else 400))
+        return 1 - (1 - slow) * np.exp(-t / uniform(15, 80)) - slow * tail
     if family == "overshoot":
         omega = math.tau / uniform(100, 600)
         decay = -math.log(uniform(0.1, 0.5)) / math.pi
@@ -92,4 +98,4 @@ def valve_step(family, seed):
         readings = np.round(readings / digit) * digit
     every = {"slow logger": random.integers(5, 11), "mixture": random.integers(1, 4)}.get(family, 1)
     allowed_K = TOLERANCE_K + (digit / 2 if digit > TOLERANCE_K else 0)  # rounding alone may do that
-    return Step(t[::every], readings[::every], final, drift, allowed_K, ideal_s)
+    return Step(t[::every], readings[::every], final, drift, allowed_K, ideal_s, final - size)

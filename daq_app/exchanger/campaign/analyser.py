@@ -13,12 +13,16 @@ from daq_app.exchanger.rig import FLOW_CHANNELS, spoken
 from daq_app.exchanger.states.reduction import reduce_state
 from daq_app.exchanger.states.state import Measurement, State
 from daq_app.exchanger.states.table import BY_THE_USER
+from daq_app.exchanger.steady.later import Followed
 from daq_app.exchanger.steady.limits import slower_rig
 from daq_app.physics.double_pipe import Arrangement
+from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_duration
 from daq_app.problems import Caution
 
 OFF_SETTING_SHARE = 0.1
+# After these the rig is no longer as it was when a state was logged.
+ENDING_A_SETTING = ("valves_set", "direction_set", "checked", "resumed", "ended", "output_set")
 LEFT_ON = Caution(
     "rig_left_on", "The run ended before the shut-down. Switch the rig off by hand, the heaters first."
 )
@@ -41,9 +45,17 @@ class Logbook:
     flow: Arrangement | None = None  # as the rig is connected; None: as its file says
     exclusions: Mapping[int, str] = field(default_factory=dict)  # the reason, by a state's number
     repeating: int | None = None  # in monitoring: the state that the next is to replace
+    choosing_ended: Json | None = None  # why a campaign that chooses its settings takes no more
+    followed: tuple[Followed, ...] = ()
 
     def settings(self, plan: Plan) -> list[Setting]:
         return [*plan.settings, *self.added]
+
+    def is_choosing(self, plan: Plan) -> bool:
+        return bool(plan.film_u95_percent and not self.choosing_ended)
+
+    def most_settings(self, plan: Plan) -> int:
+        return max(len(self.settings(plan)), plan.most_states * self.is_choosing(plan))
 
     def valve_words(self, plan: Plan, index: int) -> str:
         settings = self.settings(plan)
@@ -70,6 +82,30 @@ class Logbook:
 
 
 def step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Logbook, Sequence[Result]]:
+    marks: list[Result] = []
+    if event.kind in (*ENDING_A_SETTING, "state_logged", "looked_back"):
+        book, marks = _looked_back(plan, book, event, history)
+    book, results = _step(plan, book, event, history)
+    if event.kind == "state_logged" and event.data["steady"]:
+        new = Followed(len(book.states), book.states[-1], (event.data["start_s"], event.data["end_s"]))
+        book = replace(book, followed=(*book.followed, new))
+    return book, [*marks, *results]
+
+
+def _looked_back(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Logbook, list[Result]]:
+    states, followed, results = list(book.states), [], []
+    for each in book.followed:
+        found, goes_on = each.look(plan, history, event.data.get("gap_start_s", event.time_s))
+        followed += [each] * (goes_on and event.kind not in ENDING_A_SETTING)
+        before = states[each.number - 1]
+        state = each.marked(plan, found, history, book.offsets_K) if found else each.logged
+        if state.warnings != before.warnings:
+            state = states[each.number - 1] = state.with_exclusion(before.measurement.excluded)
+            results.append(Result(f"state {each.number}", state.as_json()))
+    return replace(book, states=tuple(states) if results else book.states, followed=tuple(followed)), results
+
+
+def _step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Logbook, Sequence[Result]]:
     if event.kind == "zeroed":
         offsets = event.data.get("offsets_K") or offsets_from(
             {name: _readings(book, event, history, name) for name in plan.rig.thermometers}
@@ -88,6 +124,9 @@ def step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Log
         )
     if event.kind == "state_excluded":
         return _marked(plan, book, book, {event.data["number"]: BY_THE_USER * event.data["excluded"]})
+    if event.kind == "choosing_ended":
+        unmet = [Caution("film_u95_not_reached", event.data["text"])] * (event.data["outcome"] != "reached")
+        return replace(book, choosing_ended=dict(event.data), cautions=(*book.cautions, *unmet)), ()
     return _progress(book, event), ()
 
 

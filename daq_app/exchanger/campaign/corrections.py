@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from daq_app.exchanger.rig import Rig, load_rig
 from daq_app.exchanger.states.choices import DUTIES, StateNumbers
 from daq_app.exchanger.steady.limits import with_slowest
-from daq_app.options.fields import Choice, File, Number
+from daq_app.options.fields import Choice, File, Flag, Number
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.jsonable import Json
 from daq_app.sessions.corrections import AS_RECORDED, Exclusions
@@ -40,9 +40,18 @@ class RigCorrections(Exclusions):
             empty=AS_RECORDED,
         ),
     ] = None
+    later_means: Annotated[
+        bool | None,
+        Flag(
+            "Later means",
+            "Use the later means of the states whose own were disproved.",
+            opposite="no_later_means",
+            empty=AS_RECORDED,
+        ),
+    ] = None
 
     def changes(self, setup: Json, session: "Session") -> Json:
-        own: Json = {"tolerance_K": self.tolerance, "duty": self.duty}
+        own: Json = {"tolerance_K": self.tolerance, "duty": self.duty, "later_means": self.later_means}
         if self.rig or self.slowest is not None:
             rig = Rig.model_validate(setup["rig"])
             if self.rig:  # the campaign is what was done, and cannot be corrected

@@ -15,6 +15,7 @@ from daq_app.exchanger.automatic.rig_outputs import (
 )
 from daq_app.exchanger.campaign import analyser as logbook
 from daq_app.exchanger.campaign.analyser import Logbook
+from daq_app.exchanger.campaign.choosing import check_choosing, choosing_json, choosing_tables
 from daq_app.exchanger.campaign.commands import COMMANDS, obey
 from daq_app.exchanger.campaign.corrections import RigCorrections
 from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan
@@ -74,11 +75,13 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
     def results(self, state: Logbook) -> Json:
         results = states_json(self.plan.rig, state.states, state.warnings)
         limits = {"tolerance_K": self.plan.tolerance_K, "slowest_s": self.plan.rig.slowest_s}
+        if self.plan.film_u95_percent:
+            results["choosing"] = choosing_json(self.plan, state)
         return results | limits | {"offsets_K": state.offsets_K}
 
     def tables(self, state: Logbook) -> list[ResultTable]:
         zeroing = [zeroing_table(state.offsets_K)] if state.offsets_K else []
-        return [*state_tables(self.plan.rig, state.states), *zeroing]
+        return [*state_tables(self.plan.rig, state.states), *zeroing, *choosing_tables(self.plan, state)]
 
     def figures(self, state: Logbook) -> list[Figure]:
         return state_figures(self.plan.rig, state.states)
@@ -138,6 +141,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
 
     def check_plan(self) -> None:
         rig = self.plan.rig
+        check_choosing(self.plan)
         if self.plan.start_up and (hottest_C := max(self.plan.temperatures_C)) >= rig.alarms.too_hot_C:
             raise InputError(
                 f"The heater would be set to {hottest_C:g} °C, and the alarm limit too_hot_C is "
@@ -179,11 +183,12 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         done = plan.automatic_steps(outputs) | {ZEROING.key}
         valves = [name for name in FLOW_CHANNELS if name not in (*outputs, *plan.rig.constant_flows)]
         directions, temperatures = plan.rig.campaign.directions, plan.temperatures_C
+        turns = f"{'up to ' * bool(plan.film_u95_percent)}{plan.most_settings}"
         work = {
             "for the start-up": plan.start_up and any(step.key not in done for step in plan.start_up_steps),
             "to confirm the flow before the heater starts": "heater" in outputs
             and "hot_flow" in plan.rig.constant_flows,
-            f"to turn the valves, {len(plan.settings)} times": plan.campaign and valves,
+            f"to turn the valves, {turns} times": plan.campaign and valves,
             f"to connect the hoses, {len(directions)} times": plan.campaign and directions,
             "to step the heater": plan.campaign and len(temperatures) > 1 and "heater" not in outputs,
             "for the shut-down": plan.campaign and any(step.key not in done for step in SHUT_DOWN),

@@ -12,6 +12,8 @@ from daq_app.physics.steady import DEFAULT_TOLERANCE_K
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
 
+DEFAULT_MOST_STATES, MOST_STATES = 16, 60
+
 
 class Step(NamedTuple):
     key: str
@@ -62,6 +64,9 @@ class Plan:
     # The numbers of states that a later analysis leaves out or uses, whatever was decided in the run.
     excluded: Sequence[int] = ()
     included: Sequence[int] = ()
+    later_means: bool = False  # a later analysis uses them where they disprove a state's own
+    film_u95_percent: float | None = None  # with it, the campaign chooses its own settings
+    most_states: int = DEFAULT_MOST_STATES  # of such a campaign
 
     def __post_init__(self) -> None:
         if self.duty not in get_args(Duty):
@@ -85,6 +90,8 @@ class Plan:
         """All flows in one direction come first, as hoses take longer to change than valves."""
         campaign = self.rig.campaign
         directions = campaign.directions or (None,)
+        if self.film_u95_percent:
+            return self._opening
         return [
             Setting(*flows, flow, heater_C=heater_C)
             for flow in directions
@@ -94,6 +101,32 @@ class Plan:
         ]
 
     @property
+    def _opening(self) -> list[Setting]:
+        """Of a campaign that chooses: the corners of the flows' ranges, in each direction."""
+        campaign = self.rig.campaign
+        hot, cold = (
+            sorted({min(each), max(each)}) for each in (campaign.hot_flows_l_h, campaign.cold_flows_l_h)
+        )
+        corners = [
+            (flow, other) for turn, flow in enumerate(hot[::-1]) for other in cold[:: -1 if turn else 1]
+        ]
+        if len(corners) == 2:
+            corners.insert(
+                1, (round(math.sqrt(hot[0] * hot[-1]), 1), round(math.sqrt(cold[0] * cold[-1]), 1))
+            )
+        heater_C = campaign.heaters_C[0] if campaign.heaters_C else None
+        return [
+            Setting(*flows, flow, heater_C=heater_C)
+            for flow in campaign.directions or (None,)
+            for flows in corners
+        ]
+
+    @property
+    def most_settings(self) -> int:
+        """That the campaign takes unless the operator adds some."""
+        return self.most_states if self.film_u95_percent else len(self.settings)
+
+    @property
     def temperatures_C(self) -> tuple[float, ...]:
         """Of the heater, in their order."""
         return self.rig.campaign.heaters_C or (self.rig.campaign.heater_C,)
@@ -101,7 +134,7 @@ class Plan:
     @property
     def start_up_steps(self) -> list[Step]:
         heater_C = self.temperatures_C[0]
-        hot, cold = self.rig.campaign.settings[0]
+        hot, cold = (self.settings or self.rig.campaign.settings)[0][:2]
         return [
             Step("supply_on", "Switch on the main supply", {}),
             Step("fuses_on", "Switch on the fuses", {}),

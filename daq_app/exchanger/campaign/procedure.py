@@ -9,6 +9,7 @@ from daq_app.acquisition.run import Command, Run
 from daq_app.bench.bench import Bench
 from daq_app.exchanger.automatic.rig_outputs import RigOutputs
 from daq_app.exchanger.campaign.analyser import Logbook
+from daq_app.exchanger.campaign.choosing import choose
 from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan, Setting, Step, direction_knob
 from daq_app.exchanger.campaign.typed import TypedChannels
 from daq_app.exchanger.campaign.watch import Watch, timeout_s
@@ -164,6 +165,10 @@ class Procedure:
     def _campaign(self) -> None:
         while not self._run.analysis.shutting_down:
             if (setting := self._run.analysis.next_setting(self._plan)) is None:
+                if self._plan.film_u95_percent and not self._run.analysis.choosing_ended:
+                    kind, data = choose(self._plan, self._run.analysis)
+                    self._run.recorder.emit(kind, **data)
+                    continue
                 if self._stays_warm:
                     return
                 self._offer_shut_down()
@@ -176,7 +181,9 @@ class Procedure:
         """An odd state often shows only when all are there, so more may be added while the heaters are on."""
         run, plan, step = self._run, self._plan, SHUT_DOWN[0]
         self._watch.running, text = False, f"Shut-down: {step.text}."
-        if run.desk.attended and (advice := next_setting(plan.rig, run.analysis.states)):
+        if run.analysis.choosing_ended:
+            text = f"{run.analysis.choosing_ended['text']} {text}"
+        elif run.desk.attended and (advice := next_setting(plan.rig, run.analysis.states)):
             text += f" Or first add a setting. {advice.words}"
         self._announce("Shut-down")
         self._do(step, text, lambda: run.analysis.next_setting(plan) is not None)
@@ -187,7 +194,10 @@ class Procedure:
         settings = book.settings(self._plan)
         setting = settings[index]
         verb = "Setting the rig" if outputs.sets_itself else "Turning the valves"
-        self._announce(f"{verb} to setting {index + 1} of {len(settings)}")
+        self._announce(
+            f"{verb} to setting {index + 1} of "
+            f"{'at most ' * book.is_choosing(self._plan)}{book.most_settings(self._plan)}"
+        )
         before = settings[index - 1]._replace(flow=book.flow) if index else None
         reconnect = setting.flow != book.flow
         if reconnect and outputs.heater:  # nobody opens a hose on a running rig
@@ -350,4 +360,4 @@ class Procedure:
 
     def _announce(self, activity: str) -> None:
         book = self._run.analysis
-        self._run.announce(activity, done=len(book.finished), total=len(book.settings(self._plan)))
+        self._run.announce(activity, done=len(book.finished), total=book.most_settings(self._plan))

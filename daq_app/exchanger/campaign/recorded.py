@@ -93,6 +93,7 @@ def find_states(
                 progress(time_s / end_s)
     if last := watch.detector.last_minute(clock.time_s):
         watch.log(state_event(last, None, steady=False))
+    recorder.emit("looked_back")
     recorder.history()
     if recorder.failure:
         raise recorder.failure

@@ -13,7 +13,7 @@ from daq_app.exchanger.steady.indicator import STEADINESS, steadiness_row
 from daq_app.physics.steady import Window
 from daq_app.presentation.jsonable import Json
 
-INDICATOR_INTERVAL_S = 5.0
+INDICATOR_INTERVAL_S, LOOK_BACK_INTERVAL_S = 5.0, 120.0
 # An alarm ends only some way inside its limit, so that noise does not raise it again and again.
 COOLED_BY_K = 1.0
 FLOW_RECOVERY = 1.5
@@ -35,7 +35,7 @@ class Watch:
         self._thermometers = frozenset(plan.rig.thermometers)
         self._hottest = (-math.inf, "")
         self._stale: list[str] = []
-        self._fed_s = self._disturbed_s = self._awake_s = recorder.mark()
+        self._fed_s = self._disturbed_s = self._awake_s = self._looked_s = recorder.mark()
         self._indicated_s, self._slowest_s = -math.inf, plan.rig.slowest_s
         recorder.declare(Stream("steadiness", STEADINESS))
 
@@ -65,9 +65,23 @@ class Watch:
         if self.detector.slowest_s > self._slowest_s:
             self._slowest_s = self.detector.slowest_s
             self._recorder.emit("rig_slower", **self.detector.slower_event())
+        if now_s >= self._looked_s + LOOK_BACK_INTERVAL_S:
+            self.look_back(now_s)
         if now_s >= self._indicated_s + INDICATOR_INTERVAL_S:
             self._indicated_s = now_s
             self._recorder.add_row("steadiness", steadiness_row(self.detector.status))
+
+    def look_back(self, now_s: float) -> None:
+        """The analyser judges earlier states at an event, so give it one when its verdict would change."""
+        self._looked_s, book = now_s, self._recorder.latest.analysis
+        for each in book.followed:
+            found, goes_on = each.look(self._plan, self._recorder.history(), now_s)
+            later = book.states[each.number - 1].measurement.later
+            if bool(found) != bool(later):
+                verdict = "disprove" if found else "no longer disprove"
+                self._recorder.emit("looked_back", text=f"Later readings {verdict} state {each.number}")
+            elif not goes_on or (found and later and found.start_s > later.end_s):
+                self._recorder.emit("looked_back")
 
     def disturb(self, time_s: float) -> None:
         self.detector.disturb(time_s)

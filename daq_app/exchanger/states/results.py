@@ -119,6 +119,25 @@ def state_tables(rig: Rig, states: Sequence[State]) -> list[ResultTable]:
     return [*result_tables(rig, states), *readings_tables(rig, states)]
 
 
+def _later_tables(rig: Rig, states: Sequence[State]) -> list[ResultTable]:
+    names = [*END_CHANNELS, *FLOW_CHANNELS]
+    rows = [
+        [
+            str(number),
+            show_duration(later.end_s),
+            *(
+                show(later.means.get(name, math.nan), ".1f" if name in FLOW_CHANNELS else ".2f")
+                for name in names
+            ),
+            show(later.k_W_m2K, ".1f"),
+        ]
+        for number, state in enumerate(states, 1)
+        if (later := state.measurement.later)
+    ]
+    headers = ["State", "At", *(f"{spoken(n).capitalize()}\n{rig.units[n]}" for n in names), f"k\n{K_UNIT}"]
+    return [ResultTable("Later means, which disprove the logged ones", headers, rows)] if rows else []
+
+
 def result_tables(rig: Rig, states: Sequence[State]) -> list[ResultTable]:
     films = [film_table(states)] * has_films(rig, states)
     return [overall_table(states, rig), *films, performance_table(states)]
@@ -231,7 +250,7 @@ def readings_tables(rig: Rig, states: Sequence[State]) -> list[ResultTable]:
         )
         for title, channels in (("Readings", streams), ("Wall temperatures", walls))
         if channels
-    ]
+    ] + _later_tables(rig, states)
 
 
 def _reading_cells(read: Measurement, channels: Sequence[str]) -> Iterator[str]:

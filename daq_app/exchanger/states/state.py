@@ -15,6 +15,16 @@ NAN = math.nan
 
 
 @dataclass(frozen=True)
+class Later:
+    """The means of a later window of the same setting, which disprove the logged ones."""
+
+    start_s: float
+    end_s: float
+    means: Mapping[str, float]
+    k_W_m2K: float
+
+
+@dataclass(frozen=True)
 class Measurement:
     """Readings by channel, in °C, l/h and W. NaN is a failed reading; an absent channel is not measured."""
 
@@ -30,6 +40,7 @@ class Measurement:
     forced: bool = False
     flow: Arrangement | None = None  # None: the rig's
     excluded: str = ""  # why it is left out of the fit and the summaries
+    later: Later | None = None
 
     def __getitem__(self, channel: str) -> float:
         return self.values.get(channel, NAN)
@@ -129,6 +140,14 @@ class State:
         if read.time_s is not None:
             result |= {"time_s": read.time_s, "averaged_s": read.averaged_s, "forced": read.forced}
             result |= {"setting": read.setting, "scatter": read.scatter}
+        if later := read.later:
+            means = {key: later.means.get(name, NAN) for name, key in channels.items()}
+            result["later"] = {
+                "start_s": later.start_s,
+                "end_s": later.end_s,
+                **means,
+                "k_W_m2K": later.k_W_m2K,
+            }
         result |= {f"true_{key}": value for key, value in self.truth.items()}
         return result | {"warnings": self.warnings}
 

@@ -113,6 +113,8 @@ def detect_again(plan: Plan, as_recorded: Plan, events: Sequence[Event], history
     """
     recorded = [event for event in events if _was_detected(event)]
     others = [event for event in events if not _was_detected(event) and event.kind != "rig_slower"]
+    # What was said of the old states does not hold for the new ones, which are judged at the same times.
+    others = [replace(event, data={}) if event.kind == "looked_back" else event for event in others]
     found = list(_detections(plan, others, history))
     others += [event for event in found if event.kind == "rig_slower"]
     found = [event for event in found if event.kind == "state_logged"]

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.exchanger.steady.limits import check_slowest, slower_rig
+from daq_app.exchanger.steady.limits import DISPROVED, check_slowest, disproved, slower_rig
 from daq_app.physics.steady import DEFAULT_SLOWEST_S, DEFAULT_TOLERANCE_K, SteadyDetector, Window
 from daq_app.physics.steady_channel import shortest_wait_s
+from daq_app.physics.steady_hindsight import HORIZON, Disproof, hindsight
 from daq_app.physics.steady_trace import Floats
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
@@ -18,6 +19,7 @@ from daq_app.presentation.views import Figure, ResultTable, Series
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Columns, ReadOptions, read_channels
 
+_FLOW_UNITS = ("l/h", "kg/s")
 _PLOTTED_BINS = 1000
 _WIDER = (1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 10_000)  # times the tolerance
 
@@ -26,6 +28,8 @@ _WIDER = (1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 10_000)  # t
 class Period:
     window: Window  # ends when the state was declared
     end_s: float  # the last time at which it was still steady
+    disproof: Disproof | None = None
+    later_means: Mapping[str, float] | None = None  # over the disproof's window
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class SteadyLog:
                 "scatter": of_channels(period, "scatter"),
                 "U95": {name: 2 * u for name, u in of_channels(period, "uncertainty").items()},
             }
+            | _later_json(period)
             for period in self.periods
         ]
         units = {name: unit for name, unit in self.log.units.items() if name != "time"}
@@ -57,14 +62,14 @@ class SteadyLog:
 
     def table(self) -> ResultTable:
         names = [name for name in self.log.values if name != "time"]
-        rows = [
-            [
-                str(number),
-                *(show(time, ".0f") for time in (period.window.start_s, period.window.end_s, period.end_s)),
-                *(_mean_and_scatter(period.window, name) for name in names),
-            ]
-            for number, period in enumerate(self.periods, 1)
-        ]
+        rows = []
+        for number, period in enumerate(self.periods, 1):
+            times = (show(time, ".0f") for time in (period.window.start_s, period.window.end_s, period.end_s))
+            label = f"{number}, disproved" if period.disproof else str(number)
+            rows.append([label, *times, *(_mean_and_scatter(period.window, name) for name in names)])
+            if (found := period.disproof) and period.later_means:
+                means = [show(period.later_means[name], ".5g") for name in names]
+                rows.append([f"{number}, later", f"{found.start_s:.0f}", f"{found.end_s:.0f}", "", *means])
         channels = [", ".join(filter(None, (name, self.log.units[name]))) for name in names]
         headers = ["Period", "Averaged from, s", "Declared, s", "Steady until, s", *channels]
         return ResultTable("Steady periods: mean (scatter)", headers, rows)
@@ -82,6 +87,12 @@ class SteadyLog:
             series += [Series("", x, y, look, "line", dash=1), Series("", x[::3], y[::3], look)]
         units = ", ".join(sorted({self.log.units[name] for name in self.tolerances} - {""}))
         return Figure("Steady periods", "Time (s)", f"Reading ({units or 'as in the file'})", series)
+
+
+def _later_json(period: Period) -> Json:
+    if not (found := period.disproof):
+        return {}
+    return {"later": {"start_s": found.start_s, "end_s": found.end_s, "means": period.later_means}}
 
 
 def _mean_and_scatter(window: Window, name: str) -> str:
@@ -111,8 +122,13 @@ def find_periods(
     rows = rows[np.isfinite(rows[:, 0])]
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     detector = SteadyDetector(tolerances, slowest_s)
-    found = SteadyLog(log, tolerances, _detect(detector, names, rows), (), detector.slowest_s)
-    cautions = [*log.cautions, *_silences(found)]
+    flows = [name for name in names if name not in tolerances and log.units[name] in _FLOW_UNITS]
+    periods = [
+        in_hindsight(period, names, rows, tolerances, flows, slowest_s)
+        for period in _detect(detector, names, rows)
+    ]
+    found = SteadyLog(log, tolerances, periods, (), detector.slowest_s)
+    cautions = [*log.cautions, *_silences(found), *_disproved(found, slowest_s)]
     if detector.slow_channel:
         cautions.append(slower_rig(detector.slow_channel, detector.slowest_s, slowest_s))
     if not found.periods:
@@ -129,6 +145,40 @@ def _detect(detector: SteadyDetector, names: Sequence[str], rows: Floats) -> lis
         elif detector.status.steady:
             ends_s[-1] = time_s
     return list(map(Period, windows, ends_s))
+
+
+def in_hindsight(
+    period: Period,
+    names: Sequence[str],
+    rows: Floats,
+    tolerances: Mapping[str, float],
+    flows: Sequence[str],
+    slowest_s: float,
+) -> Period:
+    """`rows` hold the time, and then the channels `names`."""
+    window_s = period.window.start_s, period.window.end_s
+    first, stop = rows[:, 0].searchsorted([window_s[0], window_s[1] + HORIZON * slowest_s])
+    times, columns = rows[first:stop, 0], dict(zip(names, rows[first:stop, 1:].T, strict=True))
+    judged, flowing = ({name: (times, columns[name]) for name in each} for each in (tolerances, flows))
+    if not (found := hindsight(judged, flowing, window_s, max(tolerances.values()), slowest_s).disproof):
+        return period
+    later = {
+        name: values[(times >= found.start_s) & (times <= found.end_s)] for name, values in columns.items()
+    }
+    means = {
+        name: float(np.nanmean(each)) if np.isfinite(each).any() else math.nan for name, each in later.items()
+    }
+    return replace(period, disproof=found, later_means=means)
+
+
+def _disproved(found: SteadyLog, stated_s: float) -> Iterator[Caution]:
+    for number, period in enumerate(found.periods, 1):
+        if period.disproof and period.later_means:
+            name = period.disproof.channel
+            words = disproved(
+                period.disproof, name, period.later_means[name], found.log.units[name], stated_s
+            )
+            yield Caution(DISPROVED, f"Period {number}: {words}")
 
 
 def _never_steady(found: SteadyLog, detector: SteadyDetector, names: Sequence[str], rows: Floats) -> Caution:

@@ -23,6 +23,7 @@ class ExchangerSetupPage(SetupPage):
         lines = (
             "hot_flows flow",
             "cold_flows directions",
+            "film_u95 most_states",
             "heater duty",
             "hot_flow tolerance",
             "cold_flow slowest",

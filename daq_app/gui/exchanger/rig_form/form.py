@@ -72,6 +72,7 @@ def _run() -> Groups:
     return {
         "Campaign": [
             Number("campaign.heater_C", "Heater (°C)"),
+            Numbers("campaign.heaters_C", "Heater steps (°C)"),
             Numbers("campaign.hot_flows_l_h", "Hot flows (l/h)"),
             Numbers("campaign.cold_flows_l_h", "Cold flows (l/h)"),
             Choice("campaign.directions", "Directions", directions),
