@@ -23,11 +23,10 @@ class ExchangerSetupPage(SetupPage):
         lines = (
             "hot_flows flow",
             "cold_flows directions",
+            "heater heaters",
+            "hot_flow cold_flow",
+            "duty tolerance slowest",
             "film_u95 most_states",
-            "heater duty",
-            "hot_flow tolerance",
-            "cold_flow slowest",
-            "heaters",
             "start_up zeroing",
         )
         super().__init__("Run or monitor an exchanger", introduction, Campaign, "rig", *lines)
