@@ -1,3 +1,3 @@
 """A log's steady periods in the window."""
 
-HELP_TOPIC = "steady-state#steady-periods-of-any-log"
+HELP_TOPIC = "steady-state"
