@@ -19,6 +19,7 @@ from daq_app.tables.writing import EXCEL_ROWS
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
+_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -100,6 +101,9 @@ def _text(cell: Any) -> str:
         text = repr(cell).removesuffix(".0")
         # 1.234 could be taken for a thousand and more; 1.2340 cannot.
         return text + "0" if _THREE_DECIMALS.fullmatch(text) else text
+    if isinstance(cell, date) and cell.year in _DAY_ZERO:  # a duration of over a day, formatted as a time
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        cell = moment - _DAY_ZERO[cell.year] if cell.month <= 2 else cell
     if isinstance(cell, datetime | date | time):
         return cell.isoformat()
     if isinstance(cell, timedelta):

@@ -194,8 +194,9 @@ class Log:
         # A line just above a lone column passes for its header.
         lines = [*self.table.titles, *(field.header for field in self.table.fields)]
         if (stated := stated_interval(lines)) is None:
+            why = "".join(f"{each.message} " for each in self.table.cautions if each.code == "axis_not_time")
             raise NoTimeError(
-                f"no column tells the time. {list_fields(self.table.fields)} Choose it with "
+                f"no column tells the time. {why}{list_fields(self.table.fields)} Choose it with "
                 "--column time=HEADER, or give the seconds between rows with --interval."
             )
         interval_s, title = stated

@@ -68,10 +68,12 @@ def find_time(table: Table, fields: Sequence[Field], given: Field | None) -> Tim
     ]
     moving = [field for field in named if len(set(table.sample.texts(field))) > 1]
     time = given or next(iter([*moving, *stamps, *named, *dates, *by_unit]), None)
-    if time is None:
-        # Its first cell then tells the user what is wrong with it.
+    if time is None or (not given and time.kind == "date" and time not in stamps):
+        # Its first cell then tells the user what is wrong with it. A date alone would put all rows at 0 s.
         unreadable = (field for field in fields if field.kind == "text" and _seems_to_tell_time(table, field))
-        return next((TimeColumns(replace(field, kind="clock")) for field in unreadable), None)
+        time = next((replace(field, kind="clock") for field in unreadable), time)
+    if time is None:
+        return None
     if not time.unit and time in by_unit:
         time = replace(time, unit=time.header)
     is_time_of_day = time.kind == "clock" or (time in named and not time.unit and _within(table, time, 0, 1))
