@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import glob
 import importlib
 import io
 import os
@@ -78,6 +79,15 @@ def _start_quickly() -> None:
     atexit.register(gc.freeze)
 
 
+def with_wildcards(arguments: Sequence[str]) -> list[str]:
+    """What a Windows shell leaves undone. Typer would also take run[1].heatbench for run1.heatbench."""
+    expanded = []
+    for word in map(os.path.expanduser, arguments):
+        is_pattern = "*" in word or "?" in word
+        expanded += (is_pattern and sorted(glob.glob(word.replace("[", "[[]")))) or [word]  # noqa: PTH207
+    return expanded
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -85,6 +95,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="namereplace")
     if arguments is None:
         _start_quickly()
+        arguments = with_wildcards(sys.argv[1:]) if os.name == "nt" else None
     begin_job()
     try:
         build_app()(args=arguments, prog_name="heatbench")
