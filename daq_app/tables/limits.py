@@ -10,6 +10,9 @@ LINE_CHARACTERS = 200_000
 COLUMNS = 2000
 LONG_ROWS_BYTES = 10**8  # of a record that runs along a row, which is held in memory
 WORKBOOK_BYTES = 4 * 10**9  # unpacked
+WORKBOOK_TEXT_BYTES = 2 * 10**8
+EMPTY_CELLS = 5 * 10**6  # of a sheet, beyond three for each that is filled
+KEY_PARTS = 20  # of a dotted key in TOML, whose parser needs their square in memory
 
 # The layout is worked out from the start of the file.
 SAMPLE_LINES = 1000

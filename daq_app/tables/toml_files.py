@@ -11,11 +11,14 @@ from pydantic import BaseModel, ValidationError
 
 from daq_app.problems import InputError
 from daq_app.tables.formats.decoding import read_text
+from daq_app.tables.limits import KEY_PARTS
 
 Model = TypeVar("Model", bound=BaseModel)
 
 MOST_FAULTS = 3
 _DECIMAL_COMMA = re.compile(r"""=\s*["']?([-+]?\d+,\d+(?:[eE][-+]?\d+)?)["']?\s*(?:#.*)?$""")
+_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_PART}\.){{{KEY_PARTS}}}", re.MULTILINE)
 _HINTS = (
     (r"""=\s*"[^"]*\\""", "Write a path with single quotes, as in 'C:\\data', or with forward slashes."),
     (r"[“”„‘’]", 'Use straight quotes ("), not those of a word processor.'),
@@ -37,6 +40,11 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     """`source` names the text in messages."""
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\xa0", " ")
     text = re.sub(r"−(?=\d)", "-", text)
+    if long := _LONG_KEY.search(text):
+        number = text.count("\n", 0, long.end()) + 1
+        raise InputError(
+            f"{source}, line {number}: a key has over {KEY_PARTS} parts. Check that it is the right file."
+        )
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

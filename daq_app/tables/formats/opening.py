@@ -117,8 +117,9 @@ def _encoding_warnings(table: Table, encoding: Encoding) -> Iterator[Caution]:
 
 
 def _sheet_table(path: Path, options: ReadOptions, name: str, check: Check | None) -> Table:
-    table = oriented_table(path, options, workbooks.sheet_rows(path, name), None, {}, check)
-    return replace(table, format="workbook")
+    rows, cautions = workbooks.sheet_rows(path, name)
+    table = oriented_table(path, options, rows, None, {}, check)
+    return replace(table, format="workbook", cautions=[*table.cautions, *cautions])
 
 
 def _choose_sheet(

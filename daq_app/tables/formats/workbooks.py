@@ -1,7 +1,7 @@
 """The sheets of xlsx, xls and ods workbooks as rows of text."""
 
 import re
-import zipfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
@@ -9,10 +9,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from daq_app.problems import InputError
-from daq_app.tables import limits
+from daq_app.problems import Caution, InputError
+from daq_app.tables.formats.workbook_extents import without_strays
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import Row, Rows
 from daq_app.tables.writing import EXCEL_ROWS
@@ -24,20 +24,19 @@ _DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 def sheet_names(path: Path) -> list[str]:
     """Hidden sheets last."""
-    with path.open("rb") as file:
-        if file.read(4) == SIGNATURES[0]:
-            _check_size(path)
-    with _opened(path) as book:
+    with _opened(path) as (book, _):
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         return [sheet.name for sheet in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)]
 
 
-def sheet_rows(path: Path, name: str) -> Rows:
+def sheet_rows(path: Path, name: str) -> tuple[Rows, list[Caution]]:
     """A sheet that is full goes on in `name (2)`, as HeatBench's own exports do."""
-    with _opened(path) as book:
-        sheets = [book.get_sheet_by_name(name)]
+    with _opened(path, name) as (book, strays):
+        sheets = [_sheet(book, name)]
         while sheets[-1].height == EXCEL_ROWS and f"{name} ({len(sheets) + 1})" in book.sheet_names:
-            sheets.append(book.get_sheet_by_name(f"{name} ({len(sheets) + 1})"))
+            with _opened(path, further := f"{name} ({len(sheets) + 1})") as (book, more):
+                sheets.append(_sheet(book, further))
+                strays += more
     sheets = [sheet for sheet in sheets if sheet.start]
     height = sum(sheet.total_height + 1 for sheet in sheets)
 
@@ -48,10 +47,16 @@ def sheet_rows(path: Path, name: str) -> Rows:
             for cells, number in zip(_guarded(sheet.iter_rows()), numbers, strict=False):
                 if number % 2000 == 0:
                     progress(min(number / height, 1.0))
-                if any(texts := list(map(_text, cells))):
+                if cells.count("") < len(cells) and any(texts := list(map(_text, cells))):
                     yield number, margin + texts
 
-    return rows
+    message = f"Left out, as far from the table of sheet “{name}”: cell {', '.join(strays)}."
+    return rows, [Caution("stray_cells", message)] * bool(strays)
+
+
+def _sheet(book: CalamineWorkbook, name: str) -> CalamineSheet:
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of a default that we leave
+        return book.get_sheet_by_name(name)
 
 
 def _guarded(rows: Iterator[list[Any]]) -> Iterator[list[Any]]:
@@ -60,16 +65,21 @@ def _guarded(rows: Iterator[list[Any]]) -> Iterator[list[Any]]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[CalamineWorkbook]:
+def _opened(path: Path, name: str | None = None) -> Iterator[tuple[CalamineWorkbook, list[str]]]:
+    """With the stray cells that the sheet of this name has lost."""
     # Given a path, the library would go by the extension, which is often wrong.
     with path.open("rb") as file, _damage_reported():
-        yield CalamineWorkbook.from_filelike(file)
+        tidied, strays = without_strays(file, name) if file.read(4) == SIGNATURES[0] else (file, [])
+        tidied.seek(0)
+        yield CalamineWorkbook.from_filelike(tidied), strays
 
 
 @contextmanager
 def _damage_reported() -> Iterator[None]:
     try:
         yield
+    except InputError:
+        raise
     except BaseException as error:
         # A panic in the library's Rust code is no Exception, and its class cannot be imported.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
@@ -87,13 +97,6 @@ def _damaged(error: BaseException) -> InputError:
         f"this is not a workbook that can be read ({str(error)[:80]}). "
         "Save it again as xlsx without a password, or as CSV."
     )
-
-
-def _check_size(path: Path) -> None:
-    with _damage_reported(), zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-    if size > limits.WORKBOOK_BYTES:
-        raise InputError(f"the workbook unpacks to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save it as CSV.")
 
 
 def _text(cell: Any) -> str:

@@ -2,7 +2,6 @@ from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 import pytest
-import xlsxwriter
 from numpy.testing import assert_allclose
 
 from daq_app.problems import InputError
@@ -181,12 +180,3 @@ def test_real_tables(shared_data):
     ends = [Column(name, "°C") for name in ("hot_in", "hot_out", "cold_in", "cold_out")]
     gunt = read_columns(shared_data / "double_pipe_gunt_wl315c.csv", [*ends, Column("cold_flow", "l/h")])
     assert [values[0] for values in gunt.values.values()] == [56.4, 37.3, 15.5, 30.8, 798]
-
-
-def test_a_stray_cell_in_the_far_corner_is_refused_instead_of_filling_the_memory(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "far.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "time")
-        sheet.write("XFD1048576", 1)
-    with pytest.raises(InputError, match="Delete stray cells"):
-        read_channels(tmp_path / "far.xlsx")
