@@ -98,12 +98,14 @@ class Scans:
     first: int  # counted from the start of the stream, lost scans included
     values: "NDArray[np.float64]"
     clipped: "NDArray[np.bool_]"
+    resolutions: Sequence[float] = ()  # of a 24-bit converter on each channel's range; finer detail may go
 
     def __len__(self) -> int:
         return int(self.values.shape[1])
 
     def part(self, start: int, stop: int | None) -> "Scans":
-        return Scans(self.first + start, self.values[:, start:stop], self.clipped[:, start:stop])
+        values, clipped = self.values[:, start:stop], self.clipped[:, start:stop]
+        return Scans(self.first + start, values, clipped, self.resolutions)
 
 
 @runtime_checkable

@@ -39,6 +39,14 @@ def _quick_turns() -> Iterator[None]:
         sys.setswitchinterval(_switch_intervals.pop())
 
 
+def on_grid(values: Array, resolution: float) -> Array:
+    """Rounded by a quarter of the resolution at most, which lets the session file pack them."""
+    if not 0 < resolution < math.inf:
+        return values
+    step = 2.0 ** math.floor(math.log2(resolution / 2))
+    return np.rint(values / step) * step
+
+
 @dataclass(frozen=True)
 class Piece:
     """Scans without a hole."""

@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from daq_app.acquisition.desk import Stopped
 from daq_app.acquisition.records import Array, Stream
 from daq_app.acquisition.run import IDLE_S, Run
-from daq_app.acquisition.streaming import Piece, StreamReader
+from daq_app.acquisition.streaming import Piece, StreamReader, on_grid
 from daq_app.bench.bench import Bench
 from daq_app.hotwire.readings import CURRENT, InvalidReading
 from daq_app.hotwire.revised_record import FAST
@@ -157,7 +158,8 @@ class WireSignal:
             if piece.loss:
                 parts, count, clipped, continues, self._unbroken = [], 0, Counter(), False, False
             times, scans = piece.times, piece.scans
-            parts.append((times, self._record(times, dict(zip(self._inputs, scans.values, strict=True)))))
+            inputs = dict(zip(self._inputs, scans.values, strict=True))
+            parts.append((times, self._record(times, inputs, scans.resolutions)))
             clipped.update(dict(zip(self._inputs, map(np.count_nonzero, scans.clipped), strict=True)))
             count, self._unbroken = count + len(scans), True
         times, velocities = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -187,13 +189,17 @@ class WireSignal:
             else:
                 recorder.clear_alarm(f"clipping {name}")
 
-    def _record(self, times: Array, inputs: Mapping[str, Array]) -> Array:
+    def _record(self, times: Array, inputs: Mapping[str, Array], resolutions: Sequence[float] = ()) -> Array:
         """Returns the velocities."""
         plan, recorder = self._plan, self._run.recorder
         assert self._wire.held_ohm, "the wire is heated"
-        voltages = np.abs(inputs[CURRENT]) * (self._wire.held_ohm + plan.calibration.series_resistance_ohm)
+        ohm = self._wire.held_ohm + plan.calibration.series_resistance_ohm
+        finest = dict(zip_longest(inputs, resolutions, fillvalue=0.0))
+        voltages = on_grid(np.abs(inputs[CURRENT]) * ohm, finest[CURRENT] * ohm)
         velocities = plan.velocities(voltages, plan.air_at(recorder.history(), times))
-        columns = {name + FAST: values for name, values in inputs.items()}
+        if finest[CURRENT]:  # every analysis starts from the voltage again
+            velocities = on_grid(velocities, plan.calibration.velocity_range_m_s[1] / 2**24)
+        columns = {name + FAST: on_grid(inputs[name], finest[name]) for name in inputs if name != CURRENT}
         columns |= {VOLTAGE.name: voltages, VELOCITY.name: velocities}
         rows = np.empty((len(times), 1 + len(self._stream.channels)))
         rows[:, 0] = times

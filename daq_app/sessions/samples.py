@@ -10,6 +10,7 @@ import numpy as np
 from daq_app.acquisition.history import History
 from daq_app.acquisition.pages import PAGE_ROWS, SUMMARY_ROWS, PagedRows
 from daq_app.acquisition.records import Array, Stream
+from daq_app.sessions.packing import MARK, rows_of
 from daq_app.sessions.salvage import Damage, Row, Tables
 from daq_app.sessions.schema import SAMPLE_TYPE, reading
 from drivers.roles import Channel
@@ -82,22 +83,25 @@ class StoredSamples:
             rows.append(self._rows(tables, self.history.streams[name], first, end - first)[known - first :])
 
     def _last_row(self, tables: Tables, name: str) -> int:
-        known, width = self.history.paged(name).row_count, 8 * (len(self.history.streams[name].channels) + 1)
+        known, columns = self.history.paged(name).row_count, len(self.history.streams[name].channels) + 1
         # Not by the index, which would pass over wiped rows in silence.
         condition = "+stream = ? AND +first_row >= ? OR typeof(stream) != 'text'"
         blocks = tables.select("blocks", condition, name, known)
-        return max((first + len(data) // width for _, first, data in blocks), default=known)
+        return max((first + len(rows_of(data, columns)) for _, first, data in blocks), default=known)
 
     def _rows(self, tables: Tables, stream: Stream, first: int, count: int) -> Array:
         """Lost rows have no values, and the time of the last row before them that is known."""
         columns = len(stream.channels) + 1
         place = (stream.name, first, first + count)
         blocks = tables.select("blocks", "stream = ? AND first_row >= ? AND first_row < ?", *place)
-        if sum(len(data) for *_, data in blocks) < 8 * columns * count:
+        if (
+            sum(PAGE_ROWS if data.startswith(MARK) else len(data) // (8 * columns) for *_, data in blocks)
+            < count
+        ):
             blocks = self._without_index(tables, *place)
         rows = np.full((count, columns), np.nan)
         for name, start, data in blocks:
-            block = np.frombuffer(data, SAMPLE_TYPE).reshape(-1, columns)
+            block = rows_of(data, columns)
             wiped = not tables.has_checksums and bool(block[:, 0].any()) and (block[1:, 0] == 0).sum() > 8
             if name == stream.name and first <= start < first + count and not wiped:
                 rows[start - first :][: len(block)] = block[: first + count - start]
@@ -122,4 +126,4 @@ def load_page(path: Path, stream: str, columns: int, number: int) -> Array:
         ((*_, data),) = Tables(database).select(
             "blocks", "stream = ? AND first_row = ?", stream, number * PAGE_ROWS
         )
-        return np.frombuffer(data, SAMPLE_TYPE).reshape(PAGE_ROWS, columns)
+        return rows_of(data, columns).reshape(PAGE_ROWS, columns)

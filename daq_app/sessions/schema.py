@@ -16,7 +16,7 @@ from daq_app.system.release import release_name
 
 SUFFIX = ".heatbench"
 APPLICATION_ID = int.from_bytes(b"HtBn")
-FORMAT_VERSION = 3  # 1 had no checksums and no totals, and 2 no amendments
+FORMAT_VERSION = 3  # 1 had no checksums and no totals, and 2 no amendments and no packed blocks
 SAMPLE_TYPE = "<f8"
 
 TABLES = """

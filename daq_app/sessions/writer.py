@@ -18,8 +18,9 @@ from daq_app.acquisition.recorder import StorageError, StorageLocked
 from daq_app.acquisition.records import Array, Event, Result, Stream
 from daq_app.presentation.jsonable import jsonable
 from daq_app.problems import InputError
-from daq_app.sessions import schema
+from daq_app.sessions import packing, schema
 from daq_app.sessions.locations import WriterLock, beside, is_on_network_share
+from daq_app.sessions.packing import is_worth_packing
 from daq_app.sessions.reader import read_session
 from daq_app.sessions.salvage import Tables
 from daq_app.sessions.samples import load_page
@@ -29,8 +30,8 @@ from daq_app.system.renaming import rename_over
 
 # Beyond these, whoever appends must wait for a commit, so that memory stays bounded.
 MOST_WAITING_PAGES, MOST_WAITING_FAST_PAGES = 64, 512
-# SQLite's own pages, in bytes. Large ones halve the cost of a fast stream, but every commit rewrites several.
-SMALL_PAGE, LARGE_PAGE = 2**13, 2**16
+# SQLite's own pages, in bytes. Large ones speed up an import, but packed blocks would leave them half empty.
+PAGE, IMPORT_PAGE, STREAM_PAGE = 2**13, 2**16, 2**12
 CHECKPOINT_INTERVAL_S, FAST_CHECKPOINT_INTERVAL_S = 1.0, 0.25  # a long log delays the closing
 CLOSING_ATTEMPTS = 8
 OPENING_TIMEOUT_S, COMMIT_TIMEOUT_S = 30, 1  # while another program holds the file
@@ -66,7 +67,9 @@ class SessionWriter:
         try:
             if header is not None:
                 check_output(path, overwrite)
-                self._file = _create(self.path, header, LARGE_PAGE if fast else SMALL_PAGE)
+                self._file = _create(
+                    self.path, header, (IMPORT_PAGE if at_once else STREAM_PAGE) if fast else PAGE
+                )
                 if not (at_once or path.exists()):
                     self._take_its_name()
             self.before = read_session(self._file if self._file != self.path else path)
@@ -74,6 +77,8 @@ class SessionWriter:
                 raise InputError(self.before.cautions[0].message)
             self._database = _open_for_recording(self._file, at_once)
             self._has_checksums = Tables(self._database).has_checksums
+            (version,) = self._database.execute("PRAGMA user_version").fetchone()
+            self._packs = version >= packing.FROM_VERSION and not at_once
         except BaseException as error:
             self._owner.release()
             if isinstance(error, sqlite3.Error):
@@ -243,15 +248,23 @@ class SessionWriter:
         for name in tails:
             if name not in self._stored_rows:
                 self._insert("streams", name, self._channels(name))
+        packed = self._packed(pages) if self._packs else {}
         for (name, number), (page, summary) in pages.items():
             place = (name, number * PAGE_ROWS)
             if self._stored_rows.get(name, 0) > place[1]:
                 self._database.execute("DELETE FROM blocks WHERE stream = ? AND first_row >= ?", place)
-            self._insert("blocks", *place, _blob(page))
+            self._insert("blocks", *place, packed.get((name, number)) or _blob(page))
             self._insert("summaries", *place, _blob(summary))
         for name, (first, parts) in tails.items():
             for part in parts:
                 self._insert("blocks", name, first, _blob(part))
+
+    def _packed(self, pages: Pages) -> dict[tuple[str, int], bytes]:
+        found: dict[tuple[str, int], bytes] = {}
+        for name in self.history.streams:
+            fit = {key: page for key, (page, _) in pages.items() if key[0] == name and is_worth_packing(page)}
+            found |= zip(fit, packing.packed(list(fit.values())), strict=True)
+        return found
 
     def _store_totals(self, counts: dict[str, int]) -> None:
         """By these a reader notices rows that have vanished without a trace."""

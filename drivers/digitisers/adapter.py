@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -102,7 +103,9 @@ class StreamAdapter(SensorAdapter):
     def _converted(self, scans: Scans, before_ohm: float) -> Scans:
         """A few values go through the conversion of single readings, and the rest are interpolated."""
         points = 2 if all(self._straight) else CURVE_POINTS
-        grid = np.linspace(scans.values.min(axis=1), scans.values.max(axis=1), points)
+        steps = np.array(scans.resolutions or [0.0] * len(scans.values))
+        low, high = scans.values.min(axis=1), scans.values.max(axis=1)
+        grid = np.linspace(low, np.where(high > low, high, low + steps), points)
         readings = [self._convert(row, before_ohm) for row in grid.tolist()]
         curves = np.array(
             [[math.nan if isinstance(each, Missing) else each for each in row] for row in readings]
@@ -114,4 +117,6 @@ class StreamAdapter(SensorAdapter):
                 row += true[0]
             else:
                 row[:] = np.interp(row, shown, true)
-        return scans
+        with np.errstate(invalid="ignore"):
+            slopes = np.fmin.reduce(np.abs(np.diff(curves[:, : len(steps)], axis=0) / np.diff(grid, axis=0)))
+        return replace(scans, resolutions=np.nan_to_num(steps * slopes).tolist())

@@ -107,6 +107,11 @@ class Digitiser(PatientDevice):
         claimed.add(device.lower())
 
 
+def resolutions(limits: Any) -> list[float]:
+    """Of a 24-bit converter, for an array of the inputs' limits."""
+    return [2 * limit / 2**24 for limit in limits.ravel().tolist()]
+
+
 def per_volt(wanted: Input) -> float:
     return 1e3 if wanted.unit == "mV" else 1.0
 

@@ -19,6 +19,7 @@ from drivers.digitisers.digitiser import (
     PatientDevice,
     address_of,
     per_volt,
+    resolutions,
 )
 from drivers.digitisers.t7_link import Connection, Refusal
 from drivers.digitisers.t7_packets import TOO_FAST, Packets
@@ -187,7 +188,8 @@ class LabJackT7(T7Device, Digitiser):
         for first, counts in self._packets.read(count):
             values = np.take_along_axis(self._tables, counts.T, axis=1)
             at_rail = (counts.T == 0) | (counts.T == 0xFFFF)
-            pieces.append(Scans(first, values, at_rail | (np.abs(values) >= self._limits)))
+            clipped = at_rail | (np.abs(values) >= self._limits)
+            pieces.append(Scans(first, values, clipped, resolutions(self._limits)))
         return pieces
 
     def release(self) -> None:

@@ -22,6 +22,7 @@ from drivers.digitisers.digitiser import (
     PatientDevice,
     address_of,
     per_volt,
+    resolutions,
 )
 from drivers.digitisers.ni_inputs import TERMINALS, WIRINGS, chassis_lock, check_pins, couple, scan_s, told
 from drivers.driver import Context, Input
@@ -224,7 +225,8 @@ class NiDaqmx(NiDevice, Digitiser):
         with self.explained():
             values = self._read(count, count / self._rate_Hz)
         first, self._position = self._position, self._position + values.shape[1]
-        return [Scans(first, values, (values >= self._limits) | (values <= -self._limits))]
+        clipped = (values >= self._limits) | (values <= -self._limits)
+        return [Scans(first, values, clipped, resolutions(self._limits))]
 
     def release(self) -> None:
         with suppress(InstrumentError):

@@ -92,7 +92,9 @@ def test_clipped_samples_are_counted_and_warned_of():
 def test_a_wire_whose_current_stays_beyond_the_range_is_not_kept_hot():
     live, session = run("labjack", inject("labjack", "overload", 10**9), duration_s=60)
     assert live.snapshot.status.phase == "failed"
-    assert len(events(session, "block_taken")) == 2
+    alarms = {event.data["code"]: event.time_s for event in session.events if event.kind == "alarm"}
+    assert alarms["interlock"] < alarms["overload"] + 1
+    assert len(events(session, "block_taken")) == 1  # the interlock spoils the second
 
 
 def test_a_digitiser_that_is_gone_for_good_ends_the_run_in_standby():
