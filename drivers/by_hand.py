@@ -94,6 +94,7 @@ class Typed(Driver):
     def _ask(self, wanted: Input) -> float:
         unit, factor = ("mA", 1e-3) if wanted.unit == "A" else (wanted.unit, 1.0)
         words = wanted.channel.replace("_", " ") + "let" * wanted.channel.endswith(("_in", "_out"))
+        words = "Pitot tube's manometer" if words == "pitot" else words
         if wanted.unit in ("V", "mV", "mA", "Hz"):
             words += " signal"
         elif wanted.unit == "°C" and "temperature" not in words:

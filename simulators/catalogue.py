@@ -78,6 +78,7 @@ CTA: dict[str, Callable[[Wiring[HotWire]], Device]] = {
     **_meters("-on-bridge", on_bridge=True),
     "34970a": lambda w: scanners.Keysight34970a(lambda: {101: _air_C(w.plant), 121: w.plant.bridge()[0]}),
     "air-sketch": lambda w: Sketch("Air: {:.2f} C", lambda: [_air_C(w.plant)], w.now, period_s=0.5),
+    "pitot-sketch": lambda w: Sketch("dp: {:.3f} Pa", lambda: [w.plant.pitot_Pa()], w.now, period_s=0.5),
     "tunnel": lambda w: controllers.TunnelController(w.plant),
     "delta-vfd": partial(_drive, modbus_units.DeltaVfd, "rtu"),
     "delta-vfd-ascii": partial(_drive, modbus_units.DeltaVfd, "ascii"),

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from simulators.tunnel import Tunnel
+from simulators.tunnel import TABLE_ERROR_PERCENT, Tunnel
 from simulators.wire import Cooling, Probe, Vector, Wire
 from simulators.wire_profile import LAWS
 
 BURNS_ABOVE_LIMIT_K = 400.0  # at the wire's hottest point, over the probe's stated limit
 AMPLIFIER_OFFSET_V = 8e-6
-CURRENT_NOISE = 5e-5
+CURRENT_NOISE, PITOT_NOISE_PA = 5e-5, 0.01
 SETTLING = ((0.96, 0.15), (0.04, 0.9))  # share and seconds: the amplifier, then the prongs warming up
 LONGEST_STEP_S, MOST_STEPS = 0.05, 100
 TOP_OHM, SHUNT_OHM = 20.0, 1.0
@@ -29,7 +29,7 @@ class HotWire:
     """Resistances at its terminals include the leads."""
 
     def __init__(self, probe: Mapping[str, Any], now: Callable[[], float], seed: int = 0) -> None:
-        self.now = now
+        self.now, self._fan_error_percent = now, 0.0
         self.mount(probe, seed)
 
     def mount(self, probe: Mapping[str, Any], seed: int) -> None:
@@ -38,6 +38,7 @@ class HotWire:
         self._knobs = dict.fromkeys(WIRE_KNOBS, 0.0)
         self._make_wire()
         self.tunnel = Tunnel(self.now, seed)
+        self.tunnel.turn("fan_error_percent", self._fan_error_percent)
         self.random = random.Random(seed)
         self.broken = self.burnt = self.operating = False
         self.set_ohm = self.source_A = self.hottest_K = 0.0
@@ -45,6 +46,14 @@ class HotWire:
         self.resistor_ohm = 0.0  # of one that has taken the wire's place
         self._excess_K = self._limit_V = self._was_ohm = 0.0
         self._time_s = self._since_s = self.now()
+
+    def use_fan_table(self) -> None:
+        """From now on, and with any probe, the fan gives a few per cent less than it is told."""
+        self._fan_error_percent = TABLE_ERROR_PERCENT
+        self.tunnel.turn("fan_error_percent", TABLE_ERROR_PERCENT)
+
+    def pitot_Pa(self) -> float:
+        return self.random.gauss(self.tunnel.pitot_Pa(self.now()), PITOT_NOISE_PA)
 
     def air_C(self) -> float:
         return self.tunnel.air_K(self.now()) - 273.15
@@ -131,11 +140,12 @@ class HotWire:
             self.set_bridge(values.get("resistance_ohm", self.set_ohm), topic != "standby")
 
     def answer(self, topic: str) -> float:
-        """What an operator reads off a display: ohms, milliamperes, volts or °C."""
+        """What an operator reads off a display: ohms, milliamperes, volts, Pa or °C."""
         readers = {
             "cold_resistance": lambda: round(self.cold_ohm(), 4),
             "current": lambda: round(1e3 * self.bridge()[0], 3),
             "resistor_voltage": lambda: round((self.bridge()[0] + self.fed()[0]) * self.resistor_ohm, 3),
+            "pitot": lambda: round(self.tunnel.pitot_Pa(self.now()), 2),
             "air_temperature": lambda: round(self.air_C(), 1),
         }
         return readers[topic]()
@@ -146,7 +156,9 @@ class HotWire:
         """The coefficient at a velocity and resistance, by default the present ones, and the wire's fate."""
         self._catch_up()
         now_s = self.now()
-        velocity = self.tunnel.mean_velocity(now_s) if velocity_m_s is None else velocity_m_s
+        velocity = (
+            self.tunnel.mean_velocity(now_s) if velocity_m_s is None else self.tunnel.delivered(velocity_m_s)
+        )
         if resistance_ohm is None:
             resistance_ohm = self._bridge_ohm(now_s) if self.operating else self._fed_ohm()
         cooling = self._wire.in_flow(velocity, self.tunnel.air_K(now_s))

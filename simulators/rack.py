@@ -99,7 +99,7 @@ class Rack:
         with self._lock:
             if isinstance(self.plant, HotWire):
                 tunnel = self.plant.tunnel
-                return self.plant.truth(**what) | tunnel.section.truth(tunnel.fan_m_s)
+                return self.plant.truth(**what) | tunnel.section.truth(tunnel.delivered(tunnel.fan_m_s))
             return self.plant.truth(**what)
 
     def knobs(self) -> dict[str, float]:

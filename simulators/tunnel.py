@@ -12,11 +12,14 @@ from simulators.turbulence import Vector
 FAN_LAG_S = 1.2
 TURBULENCE_STEP_S, TURBULENCE_SAMPLES = turbulence.STEP_S, turbulence.SERIES  # names of release 0.1.0
 TURBULENCE_CORNER_HZ = turbulence.CORNER_HZ
+TABLE_ERROR_PERCENT = -4.0  # of a fan that is set by a table: a drive's, or one by hand beside a manometer
 USUAL_VISCOSITY_M2_S = 1.53e-5  # of air at 21.5 °C
 # Each knob's start, and its limits. The velocity step is added to the fan's velocity at once.
 KNOBS = {
     "velocity_step_m_s": (0.0, -100.0, 100.0),
     "fan_lag_s": (FAN_LAG_S, 0.1, 1000.0),
+    "fan_error_percent": (0.0, -30.0, 30.0),
+    "pitot_zero_Pa": (-0.8, -100.0, 100.0),
     "turbulence_percent": (0.1, 0.0, 50.0),
     "velocity_drift_m_s2": (0.0, -10.0, 10.0),
     "tone_m_s": (0.0, 0.0, 10.0),  # the amplitude of hum or a prong's vibration, as the wire feels it
@@ -34,7 +37,7 @@ class Tunnel:
     def __init__(self, now: Callable[[], float], seed: int) -> None:
         self._now, self._seed = now, seed
         self.knobs = {knob: start for knob, (start, _, _) in KNOBS.items()}
-        self.fan_m_s = 0.0
+        self.fan_m_s = 0.0  # as set
         self.section = Section(now)
         self._fan_was_m_s, self._fan_since_s, self._drift_since_s = 0.0, now(), now()
 
@@ -55,13 +58,24 @@ class Tunnel:
         lag = math.exp(min(self._fan_since_s - time_s, 0.0) / self.knobs["fan_lag_s"])
         return self.fan_m_s + (self._fan_was_m_s - self.fan_m_s) * lag
 
+    def delivered(self, fan_m_s: float) -> float:
+        """A fan's table is furthest off at low speeds."""
+        return fan_m_s * (1 + self.knobs["fan_error_percent"] / 100 * (0.7 + 0.6 / (1 + abs(fan_m_s) / 4)))
+
+    def pitot_Pa(self, time_s: float) -> float:
+        """In dry air at 101.325 kPa, as a transducer with a zero error reads it."""
+        return 353.0 / self.air_K(time_s) * self.mean_velocity(time_s) ** 2 / 2 + self.knobs["pitot_zero_Pa"]
+
     def mean_velocity(self, time_s: float) -> float:
-        return abs(self.fan_velocity(time_s) + self._step_m_s(time_s))
+        return abs(self.delivered(self.fan_velocity(time_s)) + self._step_m_s(time_s))
 
     def velocity(self, time_s: float) -> float:
         gust = turbulence.gust(self._seed, time_s)
         free_m_s = self.mean_velocity(time_s) * abs(1 + self.knobs["turbulence_percent"] / 100 * gust)
-        return float(self.section.at_probe(self.fan_m_s, free_m_s, gust, time_s) + self._tone_m_s(time_s))
+        return float(
+            self.section.at_probe(self.delivered(self.fan_m_s), free_m_s, gust, time_s)
+            + self._tone_m_s(time_s)
+        )
 
     def velocities(self, times_s: Vector) -> Vector:
         """`velocity` for a digitiser's samples, which span so little time that the mean changes evenly."""
@@ -70,7 +84,8 @@ class Tunnel:
         gusts = turbulence.gusts(self._seed, times_s)
         free_m_s = means * np.abs(1 + self.knobs["turbulence_percent"] / 100 * gusts)
         return np.asarray(
-            self.section.at_probe(self.fan_m_s, free_m_s, gusts, times_s) + self._tone_m_s(times_s)
+            self.section.at_probe(self.delivered(self.fan_m_s), free_m_s, gusts, times_s)
+            + self._tone_m_s(times_s)
         )
 
     def scales(self, time_s: float, viscosity_m2_s: float = USUAL_VISCOSITY_M2_S) -> dict[str, float]:

@@ -32,7 +32,7 @@ from resources import resource_path
 
 SOURCE = "This bench"
 USUAL_CHANNELS = {
-    "cta": ("current", "air_temperature"),
+    "cta": ("current", "air_temperature", "pitot"),
     "exchanger": (
         *("hot_in", "hot_out", "cold_in", "cold_out"),
         *(f"wall_{number}" for number in range(1, 7)),

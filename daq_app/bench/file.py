@@ -11,6 +11,7 @@ from pydantic import Field
 
 from daq_app.problems import InputError
 from daq_app.tables.toml_files import parse_toml, validate
+from daq_app.tables.units import tidy_unit
 from drivers.driver import Driver, Role
 from drivers.registry import BrokenDriver, drivers_for, find_driver
 from drivers.roles import Channel
@@ -22,11 +23,12 @@ ACTUATORS: dict[str, Role] = {"setter": "setter", "tunnel": "tunnel", "traverse"
 JOBS: tuple[Role, ...] = ("traverse", "setter", "tunnel", "output", "sensor")
 OUTPUT_NAMES = ("heater", "hot_flow", "cold_flow", "bath")
 CHANNEL_UNITS = {
-    "cta": {"current": "A", "air_temperature": "°C", "resistance": "Ω", "voltage": "V"},
+    "cta": {"current": "A", "air_temperature": "°C", "resistance": "Ω", "voltage": "V", "pitot": "Pa"},
     "exchanger": dict.fromkeys(("hot_in", "hot_out", "cold_in", "cold_out"), "°C")
     | dict.fromkeys(("hot_flow", "cold_flow"), "l/h"),
 }
 NEEDED_CHANNELS = {"cta": ("current",), "exchanger": tuple(CHANNEL_UNITS["exchanger"])}
+PITOT = "pitot"
 WALL = re.compile(r"wall_([1-9]\d*)")
 SIMULATED_PORT = re.compile(r"simulated(?:\+(visa|tcp))?://(.*)")
 _ON_THIS_COMPUTER = re.compile(r"(://|::)127\.0\.0\.1:|/heatbench-")  # as `simulate` writes ports
@@ -218,7 +220,9 @@ def _channel(kind: str, name: str, beside: Mapping[str, ChannelSettings], place:
         raise InputError(
             f"{place}: this rig has no channel {name}. {_suggest(name, known)} An extra channel needs a unit."
         )
-    if given.unit not in (None, unit):
+    if given.unit is not None and tidy_unit(given.unit) != tidy_unit(unit):
+        if name == PITOT:  # a manometer is recorded as it is read, and the analysis converts it
+            return Channel(name, given.unit)
         raise InputError(f"{place}: {name} is recorded in {unit}. Remove its unit, and convert with scale.")
     if SIGNALS[given.signal][2] not in (None, unit):
         raise InputError(f'{place}: signal = "{given.signal}" does not suit {name}, which is in {unit}.')

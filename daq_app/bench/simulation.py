@@ -4,12 +4,16 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from daq_app.bench.file import SIMULATED_PORT, BenchFile
+import numpy as np
+
+from daq_app.bench.file import PITOT, SIMULATED_PORT, BenchFile
 from daq_app.physics.fluids import ZERO_CELSIUS_K, fluid_properties
 from daq_app.problems import InputError
+from daq_app.tables.units import convert
 from drivers.roles import InstrumentError, Request
 from drivers.settings import Table, look_up
 from simulators import control
+from simulators.hot_wire import HotWire
 from simulators.rack import NAMES, Rack
 
 
@@ -36,6 +40,8 @@ class Simulation:
             self._call("obey", topic=request.topic, values=dict(request.values))
             return None
         value = float(self._call("answer", topic=request.topic))
+        if request.topic == PITOT:  # it is read in Pa
+            value /= float(convert(np.ones(()), {"mm": "mmH2O"}.get(request.unit, request.unit), "Pa"))
         shown = look_up(self.scales.get(request.topic, ()), value)
         return value if shown is None else shown
 
@@ -58,7 +64,8 @@ def glass_scales(file: BenchFile) -> dict[str, Table]:
     """For each typed channel with a table, pairs of the true value and what the simulated operator reads."""
     typed = [pair for entry in file.entries if entry.driver.by_hand for pair in entry.channels.items()]
     for channel, given in typed:
-        if given.signal != "direct" or given.unit or channel.unit in ("V", "Ω"):
+        has_own_unit = given.unit and not (channel.name == PITOT or given.unit == channel.unit)
+        if given.signal != "direct" or has_own_unit or channel.unit in ("V", "Ω"):
             raise InputError(
                 f"{file.source}: the simulated operator cannot read {channel.name}. "
                 "Type only the rig's own channels, with no signal or unit."
@@ -95,6 +102,9 @@ def start_rack(
                 f"{file.source}: port {port} is no simulator. Choose from {', '.join(NAMES[file.kind])}."
             )
     rack = Rack(file.kind, plant, now, seed, streaming, liquid_of=lambda fluid: partial(_liquid, fluid))
+    reads_pitot = any(channel.name == PITOT for entry in file.entries for channel in entry.channels)
+    if reads_pitot and isinstance(rack.plant, HotWire):
+        rack.plant.use_fan_table()
     return rack, {
         port: rack.serve(match[2], match[1] or "serial", terminals) for port, match in wanted.items()
     }

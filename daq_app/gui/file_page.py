@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from daq_app.gui.importing.columns_button import ColumnsButton
 from daq_app.gui.importing.wording import for_the_window
@@ -37,6 +37,15 @@ class FilePage(QWidget):
     def offer_example(self, opening: Callable[[], None]) -> None:
         self.example_button = button("Example", opening)
         self.source.addWidget(self.example_button)
+
+    def offer_folder(self, title: str) -> None:
+        def choose() -> None:
+            if folder := QFileDialog.getExistingDirectory(self, title):
+                self.file.set_path(Path(folder))
+
+        self.folder_button = button("Folder…", choose)
+        self.folder_button.setToolTip(title)
+        self.source.addWidget(self.folder_button)
 
     def reload(self) -> None:
         if path := self.file.path():

@@ -1,11 +1,15 @@
 """The page on which a run is planned. Its fields come from the plan's class."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QWidget
 
+from daq_app.bench.bench import load_bench
+from daq_app.bench.file import PITOT
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Heading, Label, Notice
 from daq_app.gui.kit.layouts import column, form, panel, row
@@ -15,6 +19,7 @@ from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.queues.kept import keep_entries, kept_entries
 from daq_app.gui.remembered import last_bench, remember_bench
 from daq_app.plans.options import RunOptions, open_run
+from daq_app.plans.pitot import PitotOptions
 from daq_app.plans.plan import Plan
 from daq_app.problems import InputError
 from daq_app.queues.entries import OF_THE_QUEUE, Entry
@@ -48,7 +53,6 @@ class SetupPage(QWidget):
         for words, speed in SPEEDS.items():
             self.speed_box.addItem(words, speed)
         del self.options.widgets["overwrite"]  # the window asks for another name
-        self.bench_field.edit.textChanged.connect(lambda text: self.speed_box.setEnabled(not text.strip()))
         self.bench_field.set_path(last_bench(model.bench_kind))
         self.options.recall_labels()
         self.notice = Notice()
@@ -58,8 +62,15 @@ class SetupPage(QWidget):
         self._open_queue.hide()
         self.background = Background(self, self._refuse)
 
-        self.form = _arranged(self.fields, *lines)
+        of_tube = list(PitotOptions.model_fields) if issubclass(model, PitotOptions) else []
+        of_tube = [name for name in of_tube if name not in lines]
+        self.form = _arranged(self.fields, *lines, apart=of_tube)
         groups = [QGroupBox("Plan"), QGroupBox("Bench and record")]
+        self._tube = QGroupBox("Pitot tube: it gives the velocities, and the run reads its zero", self)
+        columns = (of_tube[first : first + 2] for first in range(0, len(of_tube), 2))
+        self._tube.setLayout(row(*((form(*self.fields.rows(*names)), 1) for names in columns)))
+        self.bench_field.edit.textChanged.connect(self._follow_bench)
+        self._follow_bench()
         groups[0].setLayout(self.form)
         groups[1].setLayout(_arranged(self.options, "bench out", "title operator tag", "speed seed"))
         last_row = row((self.notice, 100), None)
@@ -69,7 +80,9 @@ class SetupPage(QWidget):
             column(
                 Heading(title),
                 Label(introduction, wrap=True),
-                *groups,
+                groups[0],
+                self._tube,
+                groups[1],
                 last_row,
                 None,
             ),
@@ -89,6 +102,17 @@ class SetupPage(QWidget):
         if out := self.out_field.path():
             out = sessions_folder() / (out if out.suffix == SUFFIX else Path(f"{out}{SUFFIX}"))
         return RunOptions(**self.options.given() | {"out": out})
+
+    def _follow_bench(self) -> None:
+        """A file that cannot be read is refused when the run starts."""
+        path, bench = self.bench_field.path(), None
+        with suppress(InputError):
+            bench = load_bench(path) if path and path.is_file() else None
+        self.speed_box.setEnabled(not path or bool(bench and bench.simulated and not bench.simulator))
+        has_tube = bench is not None and any(each.name == PITOT for e in bench.entries for each in e.channels)
+        self._tube.setVisible(has_tube and issubclass(self._model, PitotOptions))
+        for name in self.fields.widgets.keys() & PitotOptions.model_fields.keys() - {"pressure"}:
+            self.fields[name].setEnabled(has_tube)
 
     def _start(self) -> None:
         try:
@@ -121,9 +145,9 @@ class SetupPage(QWidget):
         self.start_button.setEnabled(True)
 
 
-def _arranged(fields: OptionFields, *lines: str) -> QFormLayout:
+def _arranged(fields: OptionFields, *lines: str, apart: Sequence[str] = ()) -> QFormLayout:
     """Neighbouring lines of equal length make columns."""
-    placed, layout, labels = " ".join(lines).split(), form(), list[QWidget]()
+    placed, layout, labels = [*" ".join(lines).split(), *apart], form(), list[QWidget]()
     named = [*map(str.split, lines), *([name] for name in fields.widgets if name not in placed)]
     for count, block in groupby(named, len):
         columns = [fields.rows(*names) for names in zip(*block, strict=True)]

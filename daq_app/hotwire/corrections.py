@@ -23,6 +23,12 @@ if TYPE_CHECKING:
 
 CALIBRATIONS = "*.toml *.heatbench"
 OF_THE_CALIBRATION = "The calibration: "  # begins a warning that comes with it
+CALIBRATION_AFTER = File(
+    "Calibration after",
+    "One made after the run. Each sample is converted with both, weighted by its time.",
+    empty="Against drift",
+    patterns=CALIBRATIONS,
+)
 
 
 class ProbeCorrections(KindCorrections):
@@ -63,7 +69,7 @@ class _Pressure(KindCorrections):
     ] = None
 
 
-class SweepCorrections(Exclusions, WireCorrections):
+class SweepCorrections(Exclusions, _Pressure, WireCorrections):
     published_constants: Annotated[
         bool | None,
         Flag(
@@ -75,7 +81,11 @@ class SweepCorrections(Exclusions, WireCorrections):
     ] = None
 
     def changes(self, setup: Json, session: "Session") -> Json:
-        own = {} if self.published_constants is None else {"published_constants": self.published_constants}
+        own: Json = (
+            {} if self.published_constants is None else {"published_constants": self.published_constants}
+        )
+        if self.pressure is not None:
+            own["pitot"] = setup.get("pitot", {}) | {"pressure_kPa": pressure_in_kPa(self.pressure)}
         return super().changes(setup, session) | own
 
 
@@ -95,15 +105,7 @@ class RecordCorrections(_Pressure, WireCorrections):
             patterns=CALIBRATIONS,
         ),
     ] = None
-    calibration_after: Annotated[
-        str | Path | None,
-        File(
-            "Calibration after",
-            "One made after the run. Each sample is converted with both, weighted by its time.",
-            empty="Against drift",
-            patterns=CALIBRATIONS,
-        ),
-    ] = None
+    calibration_after: Annotated[str | Path | None, CALIBRATION_AFTER] = None
     curve: Annotated[
         Curve | None,
         Choice("Curve", "The calibration's curve to use.", titles=CURVE_NAMES, empty=AS_RECORDED),

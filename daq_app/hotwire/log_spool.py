@@ -6,11 +6,13 @@ import weakref
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from daq_app.acquisition.records import Array
+from daq_app.hotwire.record_times import started
 from daq_app.hotwire.wire_logs import REPEATED_TIMES, check_log, in_order_without_header
 from daq_app.physics.sampling import spread_repeated
 from daq_app.problems import Caution
@@ -67,6 +69,7 @@ class SpooledLog:
     has_unit: bool  # the file or the user has stated the signal's
     cautions: list[Caution]
     is_exported: bool = False  # by HeatBench, so that its voltage is the bridge's own
+    started: datetime | None = None  # at its 0 s
 
 
 def spool_log(
@@ -113,9 +116,8 @@ def spool_log(
         path, wanted[1].name, count, bool(count and signal.time_at(0) < signal.time_at(len(signal) - 1))
     )
     has_unit = bool(log.traces[trace].picks[column - 1].field.unit)
-    return SpooledLog(
-        signal, slow, has_unit, [*cautions, *log.cautions, *[SIMULATED] * log.table.simulated], is_exported
-    )
+    cautions += [*log.cautions, *[SIMULATED] * log.table.simulated]
+    return SpooledLog(signal, slow, has_unit, cautions, is_exported, log.started or started(log.table))
 
 
 def _with_rising_times(blocks: Iterable[Array], cautions: list[Caution]) -> Iterator[Array]:

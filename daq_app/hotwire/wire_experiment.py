@@ -34,7 +34,7 @@ class WirePlan(Protocol):
 class WireExperiment(BenchExperiment[State]):
     bench_kind = "cta"
     simulated_speed = 5.0
-    analysed_channels = (CURRENT, RESISTANCE, AIR)
+    analysed_channels = (CURRENT, RESISTANCE, AIR, "pitot")
     plan: WirePlan
 
     def revised_history(self, session: Session, lines: Lines) -> History:

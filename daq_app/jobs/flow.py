@@ -9,19 +9,25 @@ from daq_app.hotwire.calibration.file import pressure_in_kPa, save_calibration
 from daq_app.hotwire.calibration.fit import CalibrationFit
 from daq_app.hotwire.calibration.results import calibration_json, calibration_tables
 from daq_app.hotwire.calibration.table import calibrate_table, parse_lines, table_conditions
+from daq_app.hotwire.profile.folder import reduce_folder
 from daq_app.hotwire.profile.options import INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
+from daq_app.hotwire.profile.plan import parse_positions
 from daq_app.hotwire.profile.reduction import Kind, Method, Offset, Station
-from daq_app.hotwire.profile.results import profile_tables, profiles_json
+from daq_app.hotwire.profile.results import point_table, profile_tables, profiles_json
 from daq_app.hotwire.profile.table import reduce_table, write_profiles
-from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, TableOptions, claimed
+from daq_app.hotwire.record_names import is_folder
+from daq_app.jobs.job import OVERWRITE, Outcome, TableJob, TableOptions, claimed
+from daq_app.jobs.logs import Conversion
 from daq_app.options.fields import Flag, Length, Listed, Number, ProbeName
 from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 from daq_app.plans.flow import Calibrate, Traverse
-from daq_app.problems import Caution
+from daq_app.plans.pitot import PitotOptions
+from daq_app.problems import Caution, InputError
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
 _CALIBRATE, _TRAVERSE = Calibrate.kinds(), Traverse.kinds()
+OF_A_FOLDER = ("calibration", "positions", "air_temperature", "pressure")
 Profiles = tuple[list[Station], list[Caution]]
 
 
@@ -49,7 +55,7 @@ class CalibrationTable(TableOptions):
     ] = None
 
 
-class CtaCalibrate(TableJob, CalibrationTable):
+class CtaCalibrate(TableJob, PitotOptions, CalibrationTable):
     """`cta calibrate`: fit King's law and a polynomial to a table, or to a folder of records."""
 
     probe: Annotated[
@@ -61,7 +67,6 @@ class CtaCalibrate(TableJob, CalibrationTable):
     series_resistance: Annotated[float, replace(_CALIBRATE["series_resistance"], label="Series &R")] = (
         Calibrate.default_of("series_resistance")
     )
-    pressure: Annotated[float | None, _CALIBRATE["pressure"]] = None
     min_velocity: Annotated[float | None, _CALIBRATE["min_velocity"]] = None
     reference_uncertainty: Annotated[
         float, replace(_CALIBRATE["reference_uncertainty"], label="Reference ±")
@@ -83,15 +88,17 @@ class CtaCalibrate(TableJob, CalibrationTable):
             reference_percent=self.reference_uncertainty,
         )
         excluded = parse_lines(str(self.exclude)) if self.exclude else ()
-        fit = calibrate_table(table, conditions, self.read_options(), self.min_velocity, excluded)
+        fit = calibrate_table(
+            table, conditions, self.read_options(), self.min_velocity, excluded, self.pitot_reading()
+        )
         if save and fit.calibration:
             save_calibration(save, fit.calibration)
         hint = f"The calibration is saved as {save}" if save else "To keep this calibration, add --save FILE."
         return Outcome(fit, calibration_json(fit) | {"saved_as": save}, calibration_tables(fit), hint)
 
 
-class CtaProfile(TableJob, CsvOutput):
-    """`cta profile`: thicknesses, skin friction and drag from a table of velocity profiles."""
+class CtaProfile(TableJob, Conversion):
+    """`cta profile`: thicknesses, skin friction and drag from a table of profiles or a folder of records."""
 
     kind: Annotated[Kind, _TRAVERSE["kind"]]
     viscosity: Annotated[float | None, replace(_TRAVERSE["viscosity"], empty="Air at 20 °C")] = None
@@ -125,6 +132,14 @@ class CtaProfile(TableJob, CsvOutput):
             remedy="For millimetres, write 1.25mm.",
         ),
     ] = None
+    positions: Annotated[
+        str | Sequence[float] | None,
+        replace(
+            _TRAVERSE["positions"],
+            help="In mm, for a folder whose names only number the records.",
+            empty="From the names",
+        ),
+    ] = None
     overwrite: Annotated[bool, OVERWRITE] = False
 
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[Profiles]:
@@ -136,7 +151,16 @@ class CtaProfile(TableJob, CsvOutput):
         offset_m: Offset = "fit" if offset == "fit" else offset / 1e3
         layer = offset_m, LogLaw(self.kappa, self.log_intercept), wire_m
         method = Method(self.kind, self.viscosity, chord_m, self.free_stream, self.half, *layer)
-        stations, cautions = reduce_table(table, method, self.read_options())
+        if is_folder(table):
+            positions = parse_positions(self.positions) if self.positions else ()
+            stations, cautions = reduce_folder(
+                table, self.record_plan(), method, self.read_options(), positions, progress
+            )
+        elif name := next((name for name in OF_A_FOLDER if getattr(self, name) is not None), None):
+            raise InputError(f"--{name.replace('_', '-')} applies only to a folder of records. Leave it out.")
+        else:
+            stations, cautions = reduce_table(table, method, self.read_options())
         if csv:
             write_profiles(csv, stations, self.decimal_comma)
-        return Outcome((stations, cautions), profiles_json(stations, cautions), profile_tables(stations))
+        shown = [*profile_tables(stations), *map(point_table, stations if is_folder(table) else ())]
+        return Outcome((stations, cautions), profiles_json(stations, cautions), shown)

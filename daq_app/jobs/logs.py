@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from daq_app.hotwire.calibration.file import Curve
+from daq_app.hotwire.corrections import CALIBRATION_AFTER
 from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.velocity import log as velocities
 from daq_app.hotwire.velocity.plan import RecordPlan
 from daq_app.hotwire.wire_logs import LogRecord
-from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, TableOptions, claimed
+from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, TableOptions, claimed, path_of
 from daq_app.options.fields import File, Number, TextOrNumber
 from daq_app.plans.flow import Velocity
 from daq_app.plans.wire import PROBE
@@ -56,6 +57,7 @@ class LogJob(TableJob, Labels, CsvOutput):
 class VoltageLog(TableOptions, CsvOutput):
     """The options that `cta velocity` has beside those of a run."""
 
+    calibration_after: Annotated[str | Path | None, CALIBRATION_AFTER] = None
     gain: Annotated[
         float | None,
         Number(
@@ -71,8 +73,8 @@ class VoltageLog(TableOptions, CsvOutput):
     ] = None
 
 
-class CtaVelocity(LogJob, VoltageLog):
-    """`cta velocity`: velocity, turbulence, its spectrum and scales from a log of voltages, or one in m/s."""
+class Conversion(VoltageLog):
+    """How records of voltages become velocities."""
 
     calibration: Annotated[str | Path | None, _VELOCITY["calibration"]] = None
     curve: Annotated[Curve, _VELOCITY["curve"]] = Velocity.default_of("curve")
@@ -81,20 +83,29 @@ class CtaVelocity(LogJob, VoltageLog):
     )
     pressure: Annotated[float | None, _VELOCITY["pressure"]] = None
     viscosity: Annotated[float | None, _VELOCITY["viscosity"]] = None
-    size: Annotated[float | str | None, _VELOCITY["size"]] = None
 
     def _check(self) -> None:
-        for name in () if self.calibration else ("gain", "offset"):
+        for name in () if self.calibration else ("gain", "offset", "calibration_after"):
             if getattr(self, name) is not None:
-                raise InputError(f"--{name} applies only to voltages, with --calibration. Leave it out.")
+                raise InputError(
+                    f"--{name.replace('_', '-')} applies only to voltages, with --calibration. Leave it out."
+                )
+
+    def record_plan(self, size_m: float | None = None) -> RecordPlan:
+        flow = self.air_temperature, self.pressure, self.viscosity, size_m
+        if not self.calibration:
+            return velocities.plan_without_calibration(*flow)
+        own = self.gain, self.offset, path_of(self.calibration_after)
+        return velocities.velocity_plan(Path(self.calibration), self.curve, *flow, *own)
+
+
+class CtaVelocity(LogJob, Conversion):
+    """`cta velocity`: velocity, turbulence, its spectrum and scales from a log of voltages, or one in m/s."""
+
+    size: Annotated[float | str | None, _VELOCITY["size"]] = None
 
     def _record(self, log: Path, progress: Progress) -> LogRecord[Any]:
-        flow = self.air_temperature, self.pressure, self.viscosity, float(self.size) if self.size else None
-        plan: RecordPlan
-        if self.calibration:
-            plan = velocities.velocity_plan(Path(self.calibration), self.curve, *flow, self.gain, self.offset)
-        else:
-            plan = velocities.plan_without_calibration(*flow)
+        plan = self.record_plan(float(self.size) if self.size else None)
         return velocities.velocity_record(log, plan, self.read_options(), progress)
 
     write_csv = staticmethod(velocities.export_velocities)

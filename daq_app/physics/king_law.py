@@ -35,7 +35,7 @@ class KingLaw:
         return found
 
 
-def fit_king_law(velocity: Array, voltage: Array) -> KingLaw:
+def fit_king_law(velocity: Array, voltage: Array, weights: Array | None = None) -> KingLaw:
     """Least squares on E². For a given n the law is linear in A and B, so only n is searched for."""
     from scipy.optimize import minimize_scalar  # slow to import, and not needed to use a law
 
@@ -45,12 +45,14 @@ def fit_king_law(velocity: Array, voltage: Array) -> KingLaw:
         )
 
     def law_with(n: float) -> KingLaw:
-        b, a = np.polyfit(velocity**n, voltage**2, 1)
+        b, a = np.polyfit(velocity**n, voltage**2, 1, w=weights)
         return KingLaw(float(a), float(b), float(n))
 
     def squares(n: float) -> float:
         law = law_with(n)
-        return float(np.sum((law.a + law.b * velocity**n - voltage**2) ** 2))
+        return float(
+            np.sum(((law.a + law.b * velocity**n - voltage**2) * (1 if weights is None else weights)) ** 2)
+        )
 
     law = law_with(minimize_scalar(squares, bounds=EXPONENT_BOUNDS, options={"xatol": 1e-10}).x)
     if law.b <= 0 or np.ptp(voltage) == 0:
@@ -61,14 +63,14 @@ def fit_king_law(velocity: Array, voltage: Array) -> KingLaw:
     return law
 
 
-def fit_polynomial(velocity: Array, voltage: Array) -> tuple[float, ...]:
+def fit_polynomial(velocity: Array, voltage: Array, weights: Array | float = 1.0) -> tuple[float, ...]:
     """C0, C1, … of U = C0 + C1 E + …, by least squares on the relative error of U.
 
     The degree leaves at least one point to spare, so that the residuals say something.
     """
     distinct = min(len(np.unique(velocity)), len(np.unique(voltage)))
     degree = max(min(HIGHEST_DEGREE, distinct - 2), 1)
-    return tuple(map(float, Polynomial.fit(voltage, velocity, degree, w=1 / velocity).convert().coef))
+    return tuple(map(float, Polynomial.fit(voltage, velocity, degree, w=weights / velocity).convert().coef))
 
 
 def corrected_voltage(voltage: Array, wire: float, calibration_air: float, air: Array) -> Array:

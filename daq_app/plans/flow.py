@@ -23,6 +23,7 @@ from daq_app.options.fields import LONGEST_S, Choice, File, Length, Number, Numb
 from daq_app.physics.king_law import FEWEST_VELOCITIES
 from daq_app.physics.wall_fit import INTERCEPT, KAPPA
 from daq_app.plans.options import RunOptions
+from daq_app.plans.pitot import PitotOptions
 from daq_app.plans.plan import Plan
 from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, PREPARING_S, VELOCITY_LIMITS
 from daq_app.problems import InputError
@@ -38,9 +39,10 @@ SIMULATED_SHARE, SIMULATED_TURBULENCE_PERCENT = 0.85, 0.3  # of the calibration'
 TYPICAL_DWELL_S = {"boundary-layer": 15.0, "wake": 5.0}  # with its move, for estimates
 
 
-class Calibrate(Plan):
+class Calibrate(PitotOptions, Plan):
     """`cta calibrate`: hold the wire at one temperature while the tunnel steps through velocities."""
 
+    listed_last = tuple(PitotOptions.model_fields)
     probe: Annotated[str | Path | None, MOUNTED_PROBE] = None
     overheat: Annotated[
         float,
@@ -59,10 +61,6 @@ class Calibrate(Plan):
             most=1e6,
         ),
     ] = 0.0
-    pressure: Annotated[
-        float | None,
-        Number("Pressure", "The air's pressure during the calibration.", unit="kPa", empty="Optional"),
-    ] = None
     min_velocity: Annotated[
         float | None,
         Number(
@@ -105,6 +103,7 @@ class Calibrate(Plan):
             pressure_kPa=pressure_in_kPa(self.pressure),
             reference_percent=self.reference_uncertainty,
             lowest_m_s=lowest_m_s,
+            pitot=self.pitot_reading(),
             save_as=Path(self.save).absolute() if self.save else None,
             overwrite=options.overwrite,
         )
@@ -335,6 +334,7 @@ class Traverse(_Calibrated):
             shortest_s=min(profile.SHORTEST_DWELL_S, self.max_dwell)
             if self.min_dwell is None
             else self.min_dwell,
+            is_dwell_fixed=self.min_dwell == self.max_dwell,
             settling_s=self.settle,
             chord_m=None if chord is None else float(chord),
             free_stream_m_s=self.free_stream,

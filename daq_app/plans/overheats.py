@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from daq_app.options.fields import LONGEST_S, Flag, Number, Numbers, check_points
 from daq_app.physics.settling import DEFAULT_TOLERANCE_PERCENT
 from daq_app.plans.options import RunOptions
+from daq_app.plans.pitot import PitotOptions
 from daq_app.plans.plan import Plan
 from daq_app.plans.wire import FAN_S, MOUNTED_PROBE, POINT_S, PREPARING_S, PROBE, PUBLISHED, VELOCITY_LIMITS
 from daq_app.problems import InputError
@@ -21,9 +22,10 @@ R0_FROM_PROBE = Flag(
 )
 
 
-class Sweep(Plan):
+class Sweep(PitotOptions, Plan):
     """`cta run`: step through overheat ratios at each velocity, which gives h."""
 
+    listed_last = tuple(PitotOptions.model_fields)
     probe: Annotated[str | Path, PROBE]
     velocities: Annotated[
         Sequence[float], Numbers("&Velocities", "Air velocities in m/s.", **VELOCITY_LIMITS)
@@ -71,7 +73,9 @@ class Sweep(Plan):
 
         lists = tuple(self.velocities), tuple(self.overheats)
         choices = not self.r0_from_probe, self.published_constants
-        return SweepExperiment.from_plan(SweepPlan(load_probe(self.probe), *lists, *choices, self.settling))
+        return SweepExperiment.from_plan(
+            SweepPlan(load_probe(self.probe), *lists, *choices, self.settling, self.pitot_reading())
+        )
 
     def estimated_s(self, options: RunOptions) -> float:
         return PREPARING_S + len(self.velocities) * (FAN_S + len(self.overheats) * POINT_S)

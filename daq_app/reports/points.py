@@ -103,8 +103,11 @@ def _wire_points(replay: Replay[Any], kind: str, reasons: dict[int, str]) -> Ite
 
 
 def _sweep_points(replay: Replay[Any]) -> Iterator[TakenPoint]:
-    sweeps = replay.final.analysis.sweeps.values()
-    return _wire_points(replay, "point_taken", {p.number: p.excluded for s in sweeps for p in s.points})
+    sweeps = replay.final.analysis.sweeps
+    reasons = {point.number: point.excluded for sweep in sweeps.values() for point in sweep.points}
+    for taken in _wire_points(replay, "point_taken", reasons):
+        taken.cells["velocity (m/s)"] = sweeps[taken.cells["velocity (m/s)"]].velocity_m_s  # a Pitot tube's
+        yield taken
 
 
 def _calibration_points(replay: Replay[Any]) -> Iterator[TakenPoint]:

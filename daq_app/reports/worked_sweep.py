@@ -154,7 +154,7 @@ def _reynolds(sweep: Sweep, fit: Fit) -> Iterator[Line]:
     wire = fit.wire
     if sweep.velocity_m_s and sweep.reynolds:
         viscosity = _figures(sweep.velocity_m_s * wire.diameter / sweep.reynolds)
-        numbers = f"{sweep.velocity_m_s:g} × {_figures(wire.diameter)} / ({viscosity})"
+        numbers = f"{sweep.velocity_m_s:.4g} × {_figures(wire.diameter)} / ({viscosity})"
         yield "Re, for the correlations", f"v d / ν = {numbers}", f"{sweep.reynolds:.4g}"
 
 

@@ -69,6 +69,7 @@ class FlowMeter(Unit):
 class Fan:
     def __init__(self, wire: HotWire) -> None:
         self._wire = wire
+        wire.use_fan_table()
 
     def drive(self, hertz: float) -> None:
         self._wire.set_fan(max(hertz - FAN_STALL_HZ, 0.0) * FAN_M_S_PER_HZ)

@@ -28,8 +28,8 @@ def calibrate(
     table: Annotated[
         Path | None,
         typer.Argument(
-            help="Velocities, voltages and, optionally, air temperatures; or a folder with a record for each "
-            "velocity, which its name gives."
+            help="Velocities or Pitot readings, voltages and, optionally, air temperatures; or a folder "
+            "with a record for each velocity or pressure, which its name gives."
         ),
     ] = None,
 ) -> None:

@@ -30,6 +30,8 @@ def compensate(
 POINTS = "Currents with overheat ratios, resistances or voltages."
 add_file_command(commands, "fit TABLE", "sweep:CtaFit", "Find h from a table of points.", POINTS)
 
-PROFILE = "Thicknesses, skin friction and drag from a table of velocity profiles."
-COLUMNS = "Columns y and velocity and, optionally, station and rms."
-add_file_command(commands, "profile TABLE", "flow:CtaProfile", PROFILE, COLUMNS)
+PROFILE = "Thicknesses, skin friction and drag from a table of profiles, or a folder of records."
+COLUMNS = (
+    "Columns y and velocity and, optionally, station and rms; or a folder with a record for each position."
+)
+add_file_command(commands, "profile TABLE", "flow:CtaProfile", PROFILE, COLUMNS, "Reading")

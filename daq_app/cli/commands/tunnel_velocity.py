@@ -40,4 +40,5 @@ def velocity(
         return
     refuse_options(given, "a log (`heatbench export` writes a session's samples)", "to")
     refuse_options(given, "a log (a bench file has its own)", "gain", "offset")
+    refuse_options(given, "a log (for a session, give it to `heatbench amend`)", "calibration_after")
     launch(plan, options, share, display)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
+from daq_app.hotwire import pitot
 from daq_app.hotwire.calibration.file import Conditions
 from daq_app.hotwire.calibration.fit import CalibrationFit, CalibrationPoint, fit_calibration, refitted
 from daq_app.hotwire.calibration.plan import CalibrationPlan
@@ -48,6 +49,10 @@ def _with_point(
     data, probe = event.data, state.measured_probe or plan.probe
     reading = wire_reading(history, probe, data)
     held_ohm = reading.overheat * probe.cold_resistance(reading.air_K) + probe.lead_resistance_ohm
+    set_m_s, found = (
+        data["velocity_m_s"],
+        pitot.measured(history, data, plan.pitot, reading.air_K, plan.pressure_kPa),
+    )
     conditions = state.conditions or Conditions(
         date=data["date"],
         simulated=data["simulated"],
@@ -57,14 +62,19 @@ def _with_point(
         series_resistance_ohm=plan.series_resistance_ohm,
         pressure_kPa=plan.pressure_kPa,
         reference_percent=plan.reference_percent,
+        pitot=found.tube if found else None,
         probe=probe,
     )
     point = CalibrationPoint(
         f"point {len(state.fit.points) + 1}",
-        data["velocity_m_s"],
+        found.velocity_m_s if found else set_m_s,
         abs(reading.current_A) * (held_ohm + conditions.series_resistance_ohm),
         reading.air_K - ZERO_CELSIUS_K,
         data["settled"],
-        data["velocity_m_s"] < plan.lowest_m_s,
+        set_m_s < plan.lowest_m_s,
     )
-    return replace(state, conditions=conditions, fit=fit_calibration([*state.fit.points, point], conditions))
+    if found:
+        point = replace(point, pitot_Pa=found.dynamic_Pa, set_m_s=set_m_s)
+    cautions = tuple(dict.fromkeys([*state.cautions, *pitot.doubts(found, set_m_s, plan.pressure_kPa)]))
+    fit = fit_calibration([*state.fit.points, point], conditions)
+    return replace(state, conditions=conditions, fit=fit, cautions=cautions)

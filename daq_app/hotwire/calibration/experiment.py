@@ -13,10 +13,11 @@ from daq_app.hotwire.calibration.figures import calibration_figures
 from daq_app.hotwire.calibration.plan import CalibrationPlan
 from daq_app.hotwire.calibration.procedure import run_calibration
 from daq_app.hotwire.corrections import CalibrationCorrections
+from daq_app.hotwire.pitot_tube import check_tube
 from daq_app.hotwire.wire_experiment import WireExperiment
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Figure, MainResult, ResultTable
-from daq_app.problems import InputError
+from daq_app.problems import Caution, InputError
 
 
 class CalibrationExperiment(WireExperiment[CalibrationState]):
@@ -62,7 +63,14 @@ class CalibrationExperiment(WireExperiment[CalibrationState]):
         if not state.fit.points:
             return ""
         point = state.fit.points[-1]
-        return f"{point.label.capitalize()}: {point.velocity_m_s:g} m/s, E = {point.voltage_V:.4f} V"
+        return f"{point.label.capitalize()}: {point.velocity_m_s:.4g} m/s, E = {point.voltage_V:.4f} V"
+
+    def warnings_before(self, bench: Bench) -> list[Caution]:
+        return [*super().warnings_before(bench), *check_tube(bench, self.plan.pitot)]
+
+    def check_bench(self, bench: Bench) -> None:
+        super().check_bench(bench)
+        check_tube(bench, self.plan.pitot)
 
     def procedure(self, run: Run[CalibrationState], bench: Bench) -> None:
         run_calibration(run, bench, self.plan)

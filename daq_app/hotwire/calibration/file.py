@@ -16,6 +16,7 @@ from daq_app.physics import warm_air
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.king_law import KingLaw
+from daq_app.physics.pitot import relative_error
 from daq_app.problems import InputError
 from daq_app.system.outputs import check_output
 from daq_app.tables.toml_files import read_toml, validate
@@ -23,6 +24,7 @@ from daq_app.tables.toml_files import read_toml, validate
 STRAIGHT_K = 0.2  # over so little, the air's factors are straight within a millionth, which is far quicker
 FORMAT_VERSION = 1
 PRESSURES_KPA = (30, 250)
+PITOT_UNCERTAINTY_PA, POINT_SCATTER = 0.05, 0.01
 Curve = Literal["king", "polynomial"]
 
 
@@ -36,10 +38,28 @@ class King(_Strict):
     n: float = Field(ge=0.05, le=2)
 
 
+class Pitot(_Strict):
+    """The tube that gave a calibration's velocities."""
+
+    density_kg_m3: float = Field(gt=0)
+    zero_Pa: float = 0.0  # that was taken off
+    factor: float = Field(default=1.0, gt=0)
+    uncertainty_Pa: float = Field(default=PITOT_UNCERTAINTY_PA, ge=0)  # standard, of each reading
+
+    def share(self, velocity_m_s: Array | float) -> Array:
+        """The standard uncertainty that it gives a velocity, relative."""
+        return relative_error(velocity_m_s, self.density_kg_m3, self.factor * self.uncertainty_Pa)
+
+    def weights(self, velocity_m_s: Array | float) -> Array:
+        """Of points in a fit: 1 where the tube's error is lost in their usual scatter."""
+        return np.asarray(POINT_SCATTER / np.hypot(POINT_SCATTER, self.share(velocity_m_s)))
+
+
 class Conditions(_Strict):
     """How a calibration was made, as far as that is known."""
 
     date: datetime = Field(default_factory=lambda: datetime.now().astimezone().replace(microsecond=0))
+    is_dated: bool = False  # by its table; otherwise a table's date is that of its fit
     simulated: bool = False
     overheat: float | None = Field(default=None, gt=1)
     resistance_ohm: float | None = Field(default=None, gt=0)  # that the bench held, with the leads
@@ -50,6 +70,7 @@ class Conditions(_Strict):
     gain: float = 1.0  # tables and logs hold gain (E − offset)
     offset_V: float = 0.0
     reference_percent: float = Field(default=1.0, ge=0, le=50)  # standard uncertainty of the velocities
+    pitot: Pitot | None = None
     probe: Probe | None = None
 
     @model_validator(mode="after")
@@ -62,6 +83,13 @@ class Conditions(_Strict):
         if self.gain == 0:
             raise ValueError("a gain of 0 leaves no signal")
         return self
+
+    @property
+    def taken_s(self) -> float | None:
+        """As a timestamp, if it is known. A simulated bench's clock is not the calendar's."""
+        return (
+            self.date.timestamp() if (self.is_dated or self.resistance_ohm) and not self.simulated else None
+        )
 
     @property
     def temperatures_C(self) -> tuple[float, float] | None:
@@ -118,6 +146,7 @@ class Calibration(Conditions):
     voltage_range_V: tuple[float, float]
     max_error_percent: float | None = None
     polynomial_max_error_percent: float
+    weighed_error_percent: dict[Curve, float] | None = None  # the same, by a Pitot tube's weights
     polynomial: tuple[float, ...] = Field(min_length=2)
     king: King | None = None  # none for a voltage behind an unknown gain and offset
 
@@ -162,6 +191,8 @@ class Calibration(Conditions):
         return np.where(self.side(voltage) == 0, polyval(voltage, self.polynomial), king)
 
     def error_percent(self, curve: Curve) -> float:
+        if weighed := self.weighed_error_percent:
+            return weighed.get(curve, weighed["polynomial"])
         if curve == "king" and self.max_error_percent is not None:
             return self.max_error_percent
         return self.polynomial_max_error_percent
@@ -172,7 +203,8 @@ class Calibration(Conditions):
             f"{self.date:%Y-%m-%d}",
             self.probe and self.probe.name,
             self.overheat and f"N = {self.overheat:.3g}",
-            f"{low:g} to {high:g} m/s",
+            f"{low:.4g} to {high:.4g} m/s",
+            self.pitot and "by Pitot tube",
             self.simulated and "simulated",
         ]
         return ", ".join(str(part) for part in parts if part)

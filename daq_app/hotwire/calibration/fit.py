@@ -34,6 +34,8 @@ class CalibrationPoint:
     king_error_percent: float = math.nan
     polynomial_error_percent: float = math.nan
     is_conditioned: bool = False  # the voltage has a gain and an offset that are not known
+    pitot_Pa: float = math.nan  # without its zero
+    set_m_s: float = math.nan  # what the fan was told, where a Pitot tube gives the velocity
 
     @property
     def set_aside(self) -> str:
@@ -71,18 +73,10 @@ def fit_calibration(
 ) -> CalibrationFit:
     """Points that give no calibration make a fit with a `problem`."""
     is_conditioned = _is_conditioned(points)
-    points = [
-        CalibrationPoint(
-            p.label,
-            p.velocity_m_s,
-            p.voltage_V,
-            p.air_C,
-            p.settled,
-            p.excluded,
-            is_conditioned=is_conditioned,
-        )
-        for p in points
-    ]
+    unjudged: Json = dict.fromkeys(
+        ("corrected_V", "king_error_percent", "polynomial_error_percent"), math.nan
+    )
+    points = [replace(point, is_conditioned=is_conditioned, **unjudged) for point in points]
     cautions = (*source_cautions, *_set_aside_cautions(points))
     fit = CalibrationFit(tuple(points), None, "", cautions, conditions, tuple(source_cautions))
     velocity, voltage, air_C = _columns(fit.used)
@@ -152,17 +146,22 @@ def _calibration(
     velocity: Array, voltage: Array, conditions: Conditions, is_conditioned: bool
 ) -> Calibration:
     keys: Json = {}
+    weights = conditions.pitot.weights(velocity) if conditions.pitot else np.ones(len(velocity))
+    errors = {}
     if not is_conditioned:
-        law = fit_king_law(velocity, voltage)
-        error = np.abs(law.velocity(voltage) / velocity - 1).max()
-        keys = {"king": vars(law), "max_error_percent": 100 * error}
-    polynomial = fit_polynomial(velocity, voltage)
+        law = fit_king_law(velocity, voltage, weights)
+        errors["king"] = 100 * np.abs(law.velocity(voltage) / velocity - 1)
+        keys = {"king": vars(law), "max_error_percent": errors["king"].max()}
+    polynomial = fit_polynomial(velocity, voltage, weights)
+    errors["polynomial"] = 100 * np.abs(polyval(voltage, polynomial) / velocity - 1)
     keys |= {
         "velocity_range_m_s": (velocity.min(), velocity.max()),
         "voltage_range_V": (voltage.min(), voltage.max()),
-        "polynomial_max_error_percent": 100 * np.abs(polyval(voltage, polynomial) / velocity - 1).max(),
+        "polynomial_max_error_percent": errors["polynomial"].max(),
         "polynomial": polynomial,
     }
+    if conditions.pitot:
+        keys["weighed_error_percent"] = {curve: (weights * each).max() for curve, each in errors.items()}
     return validate(conditions.model_dump() | keys, Calibration, "The calibration")
 
 
@@ -196,14 +195,16 @@ def _warnings(calibration: Calibration, used: Sequence[CalibrationPoint], air_C:
     unsettled = ", ".join(point.label for point in used if not point.settled)
     king, miss = calibration.king, calibration.error_percent("king")
     name = "King's law" if king else "The polynomial"
-    worst = max(used, key=lambda p: abs(p.king_error_percent if king else p.polynomial_error_percent))
+    misses = np.abs([point.king_error_percent if king else point.polynomial_error_percent for point in used])
+    weights = calibration.pitot.weights(_columns(used)[0]) if calibration.pitot else 1.0
+    worst = used[index := int((weights * misses).argmax())]
     warnings = {
         "no_king_law": not king
         and "The voltage falls or changes sign, as behind a signal conditioner, so only the polynomial is "
         "fitted. For King's law and the air's correction, give the conditioner's gain and offset.",
         "poor_fit": miss > ERROR_LIMIT_PERCENT
-        and f"{name} misses {worst.velocity_m_s:g} m/s ({worst.label}) "
-        f"by {miss:.1f} %. Look at the residuals, and leave out the points that cannot be trusted.",
+        and f"{name} misses {worst.velocity_m_s:.4g} m/s ({worst.label}) "
+        f"by {misses[index]:.1f} %. Look at the residuals, and leave out the points that cannot be trusted.",
         "exponent": king
         and not PLAUSIBLE_EXPONENTS[0] < king.n < PLAUSIBLE_EXPONENTS[1]
         and f"The exponent n is {king.n:.2f}, where a wire has about 0.45. Check the columns, and give the "

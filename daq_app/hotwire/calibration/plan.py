@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from daq_app.hotwire.calibration.file import Conditions
+from daq_app.hotwire.pitot import PitotReading
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.tunnel_runs import Plan
 
@@ -17,6 +18,7 @@ class CalibrationPlan(Plan):
     pressure_kPa: float | None = None
     reference_percent: float = Conditions().reference_percent
     lowest_m_s: float = 0.0  # slower points are taken, and left out of the fit
+    pitot: PitotReading = PitotReading()
     save_as: Path | None = None
     overwrite: bool = False
 

@@ -5,6 +5,7 @@ from daq_app.bench.bench import Bench
 from daq_app.hotwire.calibration.analyser import CalibrationState
 from daq_app.hotwire.calibration.file import Conditions, file_in_library, save_calibration
 from daq_app.hotwire.calibration.plan import CalibrationPlan
+from daq_app.hotwire.pitot_tube import PitotTube
 from daq_app.hotwire.settling_rules import AsLongAgain
 from daq_app.hotwire.wire_bench import WireBench
 
@@ -12,11 +13,12 @@ from daq_app.hotwire.wire_bench import WireBench
 def run_calibration(run: Run[CalibrationState], bench: Bench, plan: CalibrationPlan) -> None:
     wire = WireBench(run, bench, plan.probe, AsLongAgain())
     wire.prepare_at(plan.overheat, run.analysis.conditions)
+    tube = PitotTube(wire, plan.pitot)
     total = len(plan.velocities_m_s)
     for done in range(len(run.analysis.fit.points), total):
         velocity = plan.velocities_m_s[done]
         run.announce(f"{velocity:g} m/s: waiting for the current to settle", done=done, total=total)
-        window = wire.take(velocity, plan.overheat)
+        window = tube.read(wire.take(velocity, plan.overheat))
         wire.read_typed_air_temperature()
         date = Conditions().date.isoformat()
         run.recorder.emit("point_taken", **window, date=date, simulated=bench.simulation is not None)

@@ -1,15 +1,24 @@
 """A calibration as JSON and tables."""
 
+import math
 from collections.abc import Sequence
 
-from daq_app.hotwire.calibration.file import Calibration
+from daq_app.hotwire.calibration.file import Calibration, Pitot
 from daq_app.hotwire.calibration.fit import CalibrationFit
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show
 from daq_app.presentation.views import MainResult, ResultTable
 from daq_app.problems import Caution
 
-HARMLESS = ("set_aside", "simulated", "no_king_law", "column_by_unit")
+HARMLESS = (
+    "set_aside",
+    "simulated",
+    "no_king_law",
+    "column_by_unit",
+    "names_unit",
+    "files_skipped",
+    "box_skipped",
+)
 
 
 def calibration_json(fit: CalibrationFit, cautions: Sequence[Caution] = ()) -> Json:
@@ -21,6 +30,8 @@ def calibration_json(fit: CalibrationFit, cautions: Sequence[Caution] = ()) -> J
             "label": point.label,
             "velocity_m_s": point.velocity_m_s,
             "voltage_V": point.voltage_V,
+            "pitot_Pa": point.pitot_Pa,
+            "set_velocity_m_s": point.set_m_s,
             "air_C": point.air_C,
             "corrected_voltage_V": point.corrected_V,
             "king_error_percent": point.king_error_percent,
@@ -41,7 +52,7 @@ def main_result(fit: CalibrationFit) -> MainResult:
     return MainResult(
         f"{curve} misses the velocity by at most",
         "%",
-        round(found.error_percent("king"), 2),
+        round(found.max_error_percent or found.polynomial_max_error_percent, 2),
         detail=f"The polynomial by {found.polynomial_max_error_percent:.2f} %." if found.king else "",
         doubtful=any(caution.code not in HARMLESS for caution in fit.cautions),
     )
@@ -59,7 +70,7 @@ def calibration_tables(fit: CalibrationFit) -> list[ResultTable]:
         show(found.resistance_ohm, ".4f"),
         show(found.wire_temperature_C, ".1f"),
         show(found.air_temperature_C, ".2f"),
-        "{:g} to {:g}".format(*found.velocity_range_m_s),
+        "{:.5g} to {:.5g}".format(*found.velocity_range_m_s),
     ]
     headers = ["Date", "Probe", "N", "Held (Ω)", "Wire (°C)", "Air (°C)", "U (m/s)"]
     if found.pressure_kPa:
@@ -79,8 +90,20 @@ def calibration_tables(fit: CalibrationFit) -> list[ResultTable]:
             [[*(f"{c:.8g}" for c in found.polynomial), f"{found.polynomial_max_error_percent:.2f}"]],
         ),
         ResultTable("Conditions", headers, [conditions]),
+        *([_pitot_table(found.pitot, found.error_percent("king"))] if found.pitot else []),
         point_table(fit),
     ]
+
+
+def _pitot_table(tube: Pitot, weighed_percent: float) -> ResultTable:
+    cells = {
+        "ρ (kg/m³)": f"{tube.density_kg_m3:.4f}",
+        "Zero (Pa)": f"{tube.zero_Pa:.3g}",
+        "Factor": f"{tube.factor:g}",
+        "Each reading ± (Pa)": f"{tube.uncertainty_Pa:g}",
+        "Largest weighed error of U (%)": f"{weighed_percent:.2f}",
+    }
+    return ResultTable("Pitot tube, U = √(2 Δp/ρ)", list(cells), [list(cells.values())])
 
 
 def point_table(fit: CalibrationFit) -> ResultTable:
@@ -101,4 +124,9 @@ def point_table(fit: CalibrationFit) -> ResultTable:
         for point in fit.points
     ]
     headers = ["", "U (m/s)", "E (V)", "Air (°C)", "King (%)", "Polynomial (%)", "State"]
+    for header, name in (("Δp (Pa)", "pitot_Pa"), ("Set (m/s)", "set_m_s")):
+        if any(math.isfinite(getattr(point, name)) for point in fit.points):
+            headers.insert(1, header)
+            for row, point in zip(rows, fit.points, strict=True):
+                row.insert(1, show(getattr(point, name), ".4g"))
     return ResultTable("Points, with each curve's error of the velocity", headers, rows)

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from daq_app.hotwire.calibration.file import Calibration, Conditions, load_calibration
 from daq_app.hotwire.calibration.table import calibrate_table
+from daq_app.hotwire.record_names import is_folder
 from daq_app.problems import Caution, InputError
 from daq_app.tables import ReadOptions
 
 
 def open_calibration(path: Path) -> tuple[Calibration, list[Caution]]:
     """From a calibration file, the session of a calibration, or the table or folder of its points."""
-    if not path.exists():
+    if not (is_folder(path) or path.exists()):
         raise InputError(
             f"{path}: there is no such calibration. `heatbench cta calibrate --save FILE` makes one."
         )

@@ -10,14 +10,21 @@ import numpy as np
 from daq_app.hotwire.calibration.file import Conditions
 from daq_app.hotwire.calibration.fit import CalibrationFit, CalibrationPoint, are_swapped, fit_calibration
 from daq_app.hotwire.calibration.folder import read_folder
+from daq_app.hotwire.calibration.pitot_table import AIR_COLUMNS, PITOT_COLUMN, with_velocities
+from daq_app.hotwire.pitot import PitotReading
 from daq_app.hotwire.probes.probe import load_probe
+from daq_app.hotwire.record_names import VELOCITY, is_folder, named_records
+from daq_app.hotwire.record_times import middle_time
 from daq_app.hotwire.wire_logs import AIR_COLUMN, VOLTAGE_COLUMN, is_marked_simulated, read_or_take_in_order
 from daq_app.physics.hot_wire import Array
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
-from daq_app.tables import Column, Columns, ReadOptions
+from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
+from daq_app.tables.meanings.matching import fit_of
 from daq_app.tables.meanings.own_columns import own_columns
+from daq_app.tables.messages import naming
 from daq_app.tables.toml_files import validate
+from daq_app.tables.units import quantity_of
 
 COLUMNS = (
     Column("velocity", "m/s", ("U", "v", "w", "speed", "air velocity", "airspeed")),
@@ -60,10 +67,20 @@ def calibrate_table(
     options: ReadOptions,
     lowest_m_s: float | None = None,
     excluded: Sequence[range] = (),
+    reading: PitotReading = PitotReading(),  # noqa: B008  # it is frozen
 ) -> CalibrationFit:
     """From a table, or a folder with a file for each velocity. One that gives none is an InputError."""
-    table, labels = read_folder(path, options) if path.is_dir() else _read_table(path, options)
-    own = [] if path.is_dir() else own_columns(path, table, options, ["excluded"])
+    is_pitot = reading.is_asked_for or "pitot" in options.columns
+    table, labels = (read_folder if is_folder(path) else _read_table)(path, options, is_pitot)
+    if "velocity" not in table.values:
+        with naming(path):
+            table, conditions = with_velocities(table, reading, conditions)
+    elif reading.is_asked_for:
+        raise InputError(f"{path} gives velocities, and no Pitot readings. Leave the --pitot options out.")
+    files = [record.path for record in named_records(path, VELOCITY)[0]] if is_folder(path) else [path]
+    if date := middle_time(files, options):
+        conditions = conditions.model_copy(update={"date": date, "is_dated": True})
+    own = [] if is_folder(path) else own_columns(path, table, options, ["excluded"])
     excluded = [
         *excluded,
         *(range(n, n + 1) for n, cells in zip(table.lines.tolist(), own, strict=False) if cells),
@@ -76,12 +93,12 @@ def calibrate_table(
             )
 
     def points_of(velocities: Array, voltages: Array) -> list[CalibrationPoint]:
-        air_C = table.values.get("temperature", np.full(len(labels), math.nan))
-        rows = np.column_stack([velocities, conditions.unconditioned(voltages), air_C]).tolist()
+        others = (table.values.get(name, np.full(len(labels), math.nan)) for name in ("temperature", "pitot"))
+        rows = np.column_stack([velocities, conditions.unconditioned(voltages), *others]).tolist()
         points = []
-        for label, line, (velocity, voltage, air) in zip(labels, table.lines.tolist(), rows, strict=True):
+        for label, line, (velocity, voltage, air, Pa) in zip(labels, table.lines.tolist(), rows, strict=True):
             is_excluded = velocity < (lowest_m_s or -math.inf) or any(line in lines for lines in excluded)
-            points.append(CalibrationPoint(label, velocity, voltage, air, excluded=is_excluded))
+            points.append(CalibrationPoint(label, velocity, voltage, air, excluded=is_excluded, pitot_Pa=Pa))
         return points
 
     velocities, voltages, cautions = table.values["velocity"], table.values["voltage"], table.cautions
@@ -94,8 +111,17 @@ def calibrate_table(
     return fit
 
 
-def _read_table(path: Path, options: ReadOptions) -> tuple[Columns, list[str]]:
-    table = read_or_take_in_order(path, COLUMNS, options)
+def _read_table(path: Path, options: ReadOptions, is_pitot: bool) -> tuple[Columns, list[str]]:
+    """Velocities that the table has are preferred to its pressures, unless those are asked for."""
+    by_pitot = (*AIR_COLUMNS, PITOT_COLUMN, VOLTAGE_COLUMN, AIR_COLUMN)
+    try:
+        table = read_or_take_in_order(path, by_pitot if is_pitot else COLUMNS, options)
+    except ColumnChoiceError as error:
+        if is_pitot or not any(
+            fit_of(PITOT_COLUMN, f)[0] or quantity_of(f.unit) == "pressure" for f in error.fields
+        ):
+            raise
+        table = read_columns(path, by_pitot, options)
     return table, [f"line {line}" for line in table.lines]
 
 

@@ -1,15 +1,16 @@
 """Folds a traverse's events into points, and the points into a profile."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
 from daq_app.hotwire.profile.plan import TraversePlan
-from daq_app.hotwire.profile.reduction import Point, Station, reduce_station
+from daq_app.hotwire.profile.reduction import Method, Point, Station, reduce_station
 from daq_app.hotwire.velocity import analyser as velocity
 from daq_app.hotwire.velocity.analyser import FlowState
+from daq_app.hotwire.velocity.plan import RecordPlan
 from daq_app.hotwire.velocity.results import FlowResults
 from daq_app.hotwire.velocity.scales import peak_frequency
 from daq_app.hotwire.velocity.uncertainty import COVERAGE
@@ -88,26 +89,21 @@ def cautions(plan: TraversePlan, state: TraverseState) -> list[Caution]:
     return found
 
 
-def _with_point(plan: TraversePlan, state: TraverseState, event: Event) -> TraverseState:
-    found, record, planned_mm = (
-        state.dwell.statistics,
-        FlowResults(plan.record, state.dwell),
-        event.data["planned_mm"],
-    )
-    number, moments = len(state.planned_mm) + 1, found.moments
-    point = Point(
-        number,
-        event.data["position_mm"] / 1e3,
-        moments.mean,
-        found.correlation.mean_uncertainty().u95,
-        math.sqrt(moments.variance),
-        state.dwell.measured_s,
-        peak_frequency(found),
-    )
-    flags = {caution.code for caution in record.cautions}
-    if found.below + found.above <= MOST_OUTSIDE * moments.count:
+def point_of(record: FlowResults, number: int, y_m: float) -> tuple[Point, set[str]]:
+    """With the codes of the record's warnings."""
+    found, flags = record.state.statistics, {caution.code for caution in record.cautions}
+    if found.below + found.above <= MOST_OUTSIDE * found.moments.count:
         flags.discard("outside_calibration")
-    if not state.dwell_percent <= plan.uncertainty_percent:
+    u95, rms = found.correlation.mean_uncertainty().u95, math.sqrt(found.moments.variance)
+    dwell_s = record.state.measured_s if found.correlation.count or record.plan.bench else math.nan
+    return Point(number, y_m, found.moments.mean, u95, rms, dwell_s, peak_frequency(found)), flags
+
+
+def _with_point(plan: TraversePlan, state: TraverseState, event: Event) -> TraverseState:
+    record, planned_mm = FlowResults(plan.record, state.dwell), event.data["planned_mm"]
+    number = len(state.planned_mm) + 1
+    point, flags = point_of(record, number, event.data["position_mm"] / 1e3)
+    if not (plan.is_dwell_fixed or state.dwell_percent <= plan.uncertainty_percent):
         flags.add("time_limit")
     earlier = [
         replace(old, excluded=f"repeated as {number}") if at_mm == planned_mm and not old.excluded else old
@@ -123,8 +119,38 @@ def _with_point(plan: TraversePlan, state: TraverseState, event: Event) -> Trave
 
 
 def curve_share(plan: TraversePlan) -> float:
+    return _curve_share(plan.record)
+
+
+def _curve_share(plan: RecordPlan) -> float:
     """An error that all velocities share cancels in U/Ue, so of the calibration only its curve's counts."""
-    return COVERAGE * plan.record.calibration.error_percent(plan.record.curve) / 100 / math.sqrt(3)
+    return (
+        COVERAGE * plan.calibration.error_percent(plan.curve) / 100 / math.sqrt(3)
+        if plan.calibration
+        else 0.0
+    )
+
+
+def calibrated_station(
+    plan: RecordPlan,
+    points: Sequence[Point],
+    method: Method,
+    name: float | str | None = None,
+    label: str = "",
+) -> Station:
+    """What is left of a drift differs from point to point, and the reference's error does not."""
+    edge_m_s = max((point.velocity_m_s for point in points if not point.excluded), default=math.nan)
+    drift = plan.drift_share(edge_m_s)
+    drift_u95 = COVERAGE * abs(drift) / math.sqrt(12)
+    station = reduce_station(points, method, name, label, math.hypot(_curve_share(plan), drift_u95))
+    if not (calibration := plan.calibration):
+        return station
+    tube = float(calibration.pitot.share(edge_m_s)) if calibration.pitot else 0.0
+    shared = {
+        "reference": COVERAGE * math.hypot(calibration.reference_percent / 100, tube),
+        "drift": drift_u95,
+    }
+    return replace(station, calibration_u95=shared, drift_share=drift if plan.drift else math.nan)
 
 
 def _reduced(
@@ -134,6 +160,4 @@ def _reduced(
         point if math.isfinite(point.velocity_m_s) else replace(point, excluded="no samples")
         for point in points
     ]
-    return replace(
-        state, station=reduce_station(usable, plan.method(viscosity_m2_s), curve_share=curve_share(plan))
-    )
+    return replace(state, station=calibrated_station(plan.record, usable, plan.method(viscosity_m2_s)))

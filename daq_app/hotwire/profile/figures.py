@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from daq_app.hotwire.profile.reduction import Station
+from daq_app.hotwire.profile.reduction import Method, Point, Station
 from daq_app.presentation.views import Figure, Series
 
-POSITION = "Position y (mm)"
 MOST_NAMED = 8  # stations in a legend
 WALL_LOOK = 4
 
@@ -38,13 +37,13 @@ def mean_figure(stations: Sequence[Station]) -> Figure:
             series.append(
                 Series(
                     "",
-                    [1e3 * station.distance_m(p) for p in left],
+                    _y_mm(station, left),
                     [p.velocity_m_s for p in left],
                     look,
                     "hollow",
                 )
             )
-    return Figure("Mean velocity", POSITION, "Mean velocity U (m/s)", series)
+    return Figure("Mean velocity", *_axes(stations, "Mean velocity U"), series)
 
 
 def turbulence_figure(stations: Sequence[Station]) -> Figure:
@@ -52,12 +51,12 @@ def turbulence_figure(stations: Sequence[Station]) -> Figure:
         Series(_name(stations, look), _y_mm(station), [point.rms_m_s for point in station.used], look)
         for look, station in enumerate(stations)
     ]
-    return Figure("Turbulence", POSITION, "Turbulence u′ (m/s)", series)
+    return Figure("Turbulence", *_axes(stations, "Turbulence u′"), series)
 
 
 def scaled_figure(stations: Sequence[Station]) -> Figure:
     """In wall units where a station has them, and else in outer ones."""
-    if any(station.profile.rough_friction > 0 for station in stations):
+    if any(station.profile.rough_friction > 0 and station.method.viscosity_m2_s for station in stations):
         return _wall_figure(stations)
     series = []
     for look, station in enumerate(stations):
@@ -87,8 +86,13 @@ def _wall_figure(stations: Sequence[Station]) -> Figure:
     return Figure("Wall units", "Distance from the wall y⁺", y_label, series + laws, logarithmic_x=True)
 
 
-def _y_mm(station: Station) -> list[float]:
-    return [1e3 * station.distance_m(point) for point in station.used]
+def _axes(stations: Sequence[Station], velocity: str) -> tuple[str, str]:
+    method = stations[0].method if stations else Method("wake")
+    return method.length("Position y")[0], method.speed(velocity)
+
+
+def _y_mm(station: Station, points: Sequence[Point] = ()) -> list[float]:
+    return [station.method.length("y")[1] * station.distance_m(point) for point in points or station.used]
 
 
 def _name(stations: Sequence[Station], index: int) -> str:

@@ -25,6 +25,7 @@ class TraversePlan(Plan):
     record: VelocityPlan  # its bench's duration is the longest dwell
     uncertainty_percent: float  # the U95 of each mean that ends a dwell
     shortest_s: float = SHORTEST_DWELL_S
+    is_dwell_fixed: bool = False  # the user has asked for a time, and not for an uncertainty
     settling_s: float = SETTLING_S  # after a move, while the probe's holder still shakes
     chord_m: float | None = None
     free_stream_m_s: float | None = None

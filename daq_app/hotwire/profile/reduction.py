@@ -1,8 +1,8 @@
 """One station's points, reduced to its thicknesses, with every doubt about them."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -16,11 +16,13 @@ from daq_app.problems import Caution, InputError
 Kind = Literal["boundary-layer", "wake"]
 KINDS: dict[Kind, str] = {"boundary-layer": "Boundary layer", "wake": "Wake"}
 Offset = float | Literal["fit"]
+WALL_UNITS = "⁺"
 NO_WALL = "A wake has no wall to fit, and no κ or B. Leave them out."
 LONGEST_WIRE_PLUS = 25.0  # such a wire misses about a tenth of u′² near the wall
 LARGEST_FRICTION_U95 = 0.1  # of cf
 LARGEST_MISFIT, LARGEST_GAP, LARGEST_U95 = 0.03, 0.1, 0.15
 PLAUSIBLE_DRAG = (0.002, 3.0)
+SAME_PEAK = 0.08
 NEAR_WAKE = 0.25  # a deficit from which the pressure has hardly recovered
 # Doubts that leave θ as good as it is.
 NOTES = (
@@ -46,6 +48,15 @@ class Method:
     wall_offset_m: Offset = 0.0  # added to every y
     law: LogLaw = profiles.USUAL_LAW
     wire_length_m: float | None = None
+    y_unit: str = "m"  # or WALL_UNITS, or the length that y is divided by, such as /δ
+    velocity_unit: str = "m/s"  # or WALL_UNITS
+
+    def length(self, name: str) -> tuple[str, float]:
+        """A length's heading, and the factor to its unit."""
+        return (f"{name} (mm)", 1e3) if self.y_unit == "m" else (name + self.y_unit, 1.0)
+
+    def speed(self, name: str) -> str:
+        return name + (WALL_UNITS if self.velocity_unit == WALL_UNITS else " (m/s)")
 
     @property
     def fits_wall(self) -> bool:
@@ -75,6 +86,7 @@ class Point:
     dwell_s: float = math.nan
     peak_Hz: float = math.nan  # such as a wake's shedding
     excluded: str = ""  # why
+    file: str = ""  # of a folder
 
 
 @dataclass(frozen=True)
@@ -89,6 +101,8 @@ class Station:
     offset_m: float = 0.0  # that is added to each point's y
     wall: Wall | None = None  # as the points show it, with its offset from the measured y
     at_wall: tuple[Point, ...] = ()  # left out by the wall's fit
+    calibration_u95: Mapping[str, float] = field(default_factory=dict)  # what all points share, relative
+    drift_share: float = math.nan  # by which a later calibration gives more than the first, at the edge
 
     def distance_m(self, point: Point) -> float:
         return point.y_m + self.offset_m
@@ -107,6 +121,34 @@ class Station:
     def drag_u95(self) -> float:
         theta = self.profile.momentum_thickness
         return abs(self.drag_coefficient / theta) * self.profile.momentum_u95 if theta else math.nan
+
+    def total_u95(self, velocity_m_s: float, own_m_s: float) -> float:
+        """With the calibration's, which cancels in the thicknesses."""
+        return math.hypot(own_m_s, velocity_m_s * math.hypot(*self.calibration_u95.values()))
+
+    @property
+    def edge_u95(self) -> float:
+        return self.total_u95(self.profile.edge_velocity, self.profile.edge_u95)
+
+    @property
+    def shedding_Hz(self) -> float:
+        """The peak that most points of a wake share. On its axis they see twice the frequency."""
+        peaks = np.array([point.peak_Hz for point in self.used if point.peak_Hz > 0])
+        if self.method.kind != "wake" or not len(peaks):
+            return math.nan
+        alike = np.abs(peaks / peaks[:, None] - 1) < SAME_PEAK
+        found = float(np.median(peaks[alike[alike.sum(axis=1).argmax()]]))
+        halves = peaks[np.abs(2 * peaks / found - 1) < SAME_PEAK]
+        return float(np.median(halves)) if len(halves) > 1 else found
+
+    @property
+    def body_numbers(self) -> tuple[float, float]:
+        """Re and the Strouhal number of a wake's body."""
+        method = self.method
+        size_m, velocity = method.chord_m or math.nan, method.free_stream_m_s or self.profile.edge_velocity
+        return velocity * size_m / (method.viscosity_m2_s or math.nan), self.shedding_Hz * size_m / (
+            velocity or math.nan
+        )
 
     @property
     def is_doubtful(self) -> bool:
@@ -128,7 +170,11 @@ def reduce_station(
     stray_y = y[profiles.stray_points(velocity, has_trough=is_wake)]
     strays, used = [p for p in used if p.y_m in stray_y], [p for p in used if p.y_m not in stray_y]
     y, velocity, u95 = _merged(used, curve_share)
-    wall = None if is_wake else wall_offset.find_wall(y, velocity, method.viscosity_m2_s, u95, method.law)
+    wall = (
+        None
+        if is_wake or method.y_unit != "m"
+        else wall_offset.find_wall(y, velocity, method.viscosity_m2_s, u95, method.law)
+    )
     at_wall: list[Point] = []
     if method.fits_wall:
         offset_m = wall.offset if wall else 0.0
@@ -155,6 +201,8 @@ def _profile(method: Method, y: Array, velocity: Array, u95: Array | None, wall:
         half = len(y) > 0 and profiles.is_half_wake(y, velocity) if method.half is None else method.half
         return profiles.wake(y, velocity, u95, half)
     found = profiles.boundary_layer(y, velocity, method.viscosity_m2_s, u95, method.law)
+    if method.velocity_unit == WALL_UNITS:
+        return replace(found, friction_velocity=1.0, rough_friction=1.0, friction_u95=math.nan)
     if method.fits_wall and wall:
         return wall_offset.with_fitted_wall(found, wall)
     return wall_offset.with_doubtful_wall(found, wall, y, velocity, method.viscosity_m2_s, method.law)
@@ -188,6 +236,8 @@ def _warnings(station: Station, y: Array, velocity: Array) -> dict[str, object]:
         and f"The points are so few or so scattered that θ is uncertain by {found.momentum_u95 / theta:.0%}.",
         "reverse_flow": velocity.min() < 0 and "Some velocities are negative: the flow has separated.",
     }
+    if station.method.y_unit != "m":
+        return warnings
     return warnings | (
         _wake_warnings(station, velocity) if station.method.kind == "wake" else _layer_warnings(station, y)
     )

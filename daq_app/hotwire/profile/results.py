@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from daq_app.hotwire.profile.reduction import Method, Point, Station
+from daq_app.hotwire.profile.reduction import WALL_UNITS, Method, Point, Station
 from daq_app.physics import profiles, wall_fit
 from daq_app.physics.wall_fit import Wall
 from daq_app.presentation.jsonable import Json
@@ -13,12 +13,28 @@ from daq_app.problems import Caution
 
 
 def station_json(station: Station) -> Json:
+    """Without dimensions, a key with a unit is null, and has a twin that ends in `_plus` or `_scaled`."""
+    keys, method = _keys(station), station.method
+    return _relabelled(keys, method) | {"readings": [_relabelled(each, method) for each in keys["readings"]]}
+
+
+def _relabelled(keys: Json, method: Method) -> Json:
+    endings = {} if method.y_unit == "m" else {"_m": "_plus" if method.y_unit == WALL_UNITS else "_scaled"}
+    endings |= {"_m_s": "_plus", "_m2_s": "_plus"} if method.velocity_unit == WALL_UNITS else {}
+    for old, new in endings.items():
+        own = {key: value for key, value in keys.items() if key.endswith(old)}
+        keys = keys | dict.fromkeys(own) | {key.removesuffix(old) + new: value for key, value in own.items()}
+    return keys
+
+
+def _keys(station: Station) -> Json:
     found, method = station.profile, station.method
     return {
         "station": station.name,
         "kind": method.kind,
         "edge_velocity_m_s": found.edge_velocity,
-        "edge_velocity_U95_m_s": found.edge_u95,
+        "edge_velocity_U95_m_s": station.edge_u95,
+        "calibration_drift_percent": 100 * station.drift_share,
         "delta_99_m": found.delta_99,
         "displacement_thickness_m": found.displacement_thickness,
         "momentum_thickness_m": found.momentum_thickness,
@@ -35,6 +51,9 @@ def station_json(station: Station) -> Json:
         "clauser_points": found.fitted_points,
         "drag_coefficient": station.drag_coefficient,
         "drag_coefficient_U95": station.drag_u95,
+        "reynolds": station.body_numbers[0],
+        "shedding_Hz": station.shedding_Hz,
+        "strouhal": station.body_numbers[1],
         "points": len(station.used),
         "mirrored": found.mirrored,
         "viscosity_m2_s": method.viscosity_m2_s,
@@ -43,7 +62,9 @@ def station_json(station: Station) -> Json:
         "doubtful": station.is_doubtful,
         "doubts": " ".join(warning.code for warning in station.warnings),
         "readings": [
-            vars(point) | {"y_m": station.distance_m(point), "excluded": _left_out(station, point)}
+            vars(point)
+            | {"total_u95_m_s": station.total_u95(point.velocity_m_s, point.u95_m_s)}
+            | {"y_m": station.distance_m(point), "excluded": _left_out(station, point)}
             for point in station.points
         ],
     }
@@ -85,8 +106,9 @@ def main_result(station: Station) -> MainResult:
     if station.method.chord_m:
         caption, unit, value, u95 = "Drag coefficient", "± U95", station.drag_coefficient, station.drag_u95
     else:
-        caption, unit = "Momentum thickness θ", "mm, ± U95"
-        value, u95 = 1e3 * found.momentum_thickness, 1e3 * found.momentum_u95
+        (name, factor), is_length = station.method.length("θ"), station.method.y_unit == "m"
+        caption, unit = f"Momentum thickness {'θ' if is_length else name}", "mm, " * is_length + "± U95"
+        value, u95 = factor * found.momentum_thickness, factor * found.momentum_u95
     if not value > 0:
         return MainResult(
             caption + at, unit, detail="It appears once there are four points that show a deficit."
@@ -96,19 +118,29 @@ def main_result(station: Station) -> MainResult:
 
 
 def station_cells(station: Station) -> dict[str, str]:
-    found = station.profile
+    found, method = station.profile, station.method
+    theta, factor = method.length("θ")
     cells = {
-        "Ue (m/s)": show(found.edge_velocity),
-        "δ99 (mm)": show(1e3 * found.delta_99),
-        "δ* (mm)": show(1e3 * found.displacement_thickness),
-        "θ ± U95 (mm)": show_with_uncertainty(1e3 * found.momentum_thickness, 1e3 * found.momentum_u95),
+        method.speed("Ue"): show_with_uncertainty(found.edge_velocity, station.edge_u95)
+        if station.calibration_u95
+        else show(found.edge_velocity),
+        method.length("δ99")[0]: show(factor * found.delta_99),
+        method.length("δ*")[0]: show(factor * found.displacement_thickness),
+        "θ ± U95 (mm)" if method.y_unit == "m" else theta: show_with_uncertainty(
+            factor * found.momentum_thickness, factor * found.momentum_u95
+        ),
         "H": show(found.shape_factor, ".3f"),
     }
     if station.method.kind == "wake":
-        return cells | {"Cd ± U95": show_with_uncertainty(station.drag_coefficient, station.drag_u95)}
+        return cells | {
+            "Cd ± U95": show_with_uncertainty(station.drag_coefficient, station.drag_u95),
+            "Re": show(station.body_numbers[0], ".0f"),
+            "Shedding (Hz)": show(station.shedding_Hz),
+            "St": show(station.body_numbers[1], ".3f"),
+        }
     cells |= {
         "Re θ": show(_reynolds(station), ".0f"),
-        "uτ (m/s)": show_with_uncertainty(found.friction_velocity, found.friction_u95),
+        method.speed("uτ"): show_with_uncertainty(found.friction_velocity, found.friction_u95),
         "1000 cf": show_with_uncertainty(1e3 * found.skin_friction, 1e3 * found.skin_friction_u95),
     }
     if station.method.fits_wall:
@@ -126,33 +158,40 @@ def profile_tables(stations: Sequence[Station]) -> list[ResultTable]:
         [*[s.label] * named, *station_cells(s).values(), f"{len(s.used)}{' ⚠' * s.is_doubtful}"]
         for s in stations
     ]
-    return [ResultTable("Profiles" if named else "Profile", headers, rows), _method_table(stations[0].method)]
+    return [ResultTable("Profiles" if named else "Profile", headers, rows), _method_table(stations[0])]
 
 
 def point_table(station: Station) -> ResultTable:
     rows = [
         [
-            str(point.number),
+            point.file or str(point.number),
             show(1e3 * station.distance_m(point), ".5g"),
             show_with_uncertainty(point.velocity_m_s, point.u95_m_s),
             show(100 * point.rms_m_s / (point.velocity_m_s or math.nan), ".1f"),
-            show(point.dwell_s, ".0f"),
+            show(point.dwell_s, ".0f" if point.dwell_s >= 1 else ".2g"),
             _left_out(station, point) or (f"{point.peak_Hz:.0f} Hz" if point.peak_Hz > 0 else ""),
         ]
         for point in station.points
     ]
-    return ResultTable("Points", ["No.", "y (mm)", "U ± U95 (m/s)", "Tu (%)", "t (s)", "Note"], rows)
+    return ResultTable(
+        f"Points at {station.label}" if station.label else "Points",
+        ["No.", "y (mm)", "U ± U95 (m/s)", "Tu (%)", "t (s)", "Note"],
+        rows,
+    )
 
 
-def _method_table(method: Method) -> ResultTable:
-    if method.kind == "wake":
+def _method_table(station: Station) -> ResultTable:
+    if (method := station.method).kind == "wake":
         formula = "Squire and Young" if method.free_stream_m_s else "2 θ/c"
         cells = {
             "Ue": "mean of both edges",
             "Drag": formula if method.chord_m else "needs the chord",
             "Chord (m)": show(method.chord_m, ".6g"),
             "Free stream (m/s)": show(method.free_stream_m_s),
+            "ν (m²/s)": show(method.viscosity_m2_s),
         }
+    elif method.velocity_unit == WALL_UNITS:
+        cells = {"cf": "2 / Ue⁺², by the table's own wall units"}
     else:
         fit, lowest, highest = "Clauser's fit", profiles.LOWEST_Y_PLUS, profiles.HIGHEST_SHARE
         if method.fits_wall:
@@ -164,6 +203,8 @@ def _method_table(method: Method) -> ResultTable:
         }
     if method.wall_offset_m and method.wall_offset_m != "fit":
         cells["Added to y (mm)"] = show(1e3 * method.wall_offset_m)
+    if math.isfinite(station.drift_share):
+        cells["Drift at Ue, weighed in (%)"] = f"{100 * station.drift_share:+.2f}"
     return ResultTable("Method", list(cells), [list(cells.values())])
 
 

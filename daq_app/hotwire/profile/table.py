@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.hotwire.profile.reduction import Method, Point, Station, reduce_station
+from daq_app.hotwire.profile.reduction import WALL_UNITS, Method, Point, Station, reduce_station
 from daq_app.hotwire.profile.results import station_json
 from daq_app.physics.warm_air import air_viscosity
 from daq_app.presentation.notation import parse_number
@@ -20,16 +20,41 @@ from daq_app.tables.meanings.own_columns import own_columns
 from daq_app.tables.writing import write_csv
 
 RATIOS = ("U/Ue", "U/Uinf", "U/U∞", "U/U0", "U/Uref", "U/Umax")
-Y_NAMES = ("position", "height", "distance", "wall distance", "z")
-VELOCITY_NAMES = ("U", "u", "speed", "mean", "mean velocity", "U mean", "U avg", "Ux", *RATIOS)
+Y_NAMES = ("position", "height", "distance", "wall distance", "z", "pos", "yplus")
+VELOCITY_NAMES = (
+    "U",
+    "u",
+    "speed",
+    "mean",
+    "mean velocity",
+    "U mean",
+    "U avg",
+    "Ux",
+    "vel",
+    "Uplus",
+    *RATIOS,
+)
+RMS_NAMES = (
+    "u rms",
+    "urms",
+    "velocity rms",
+    "rms velocity",
+    "std",
+    "st dev",
+    "stdev",
+    "stddev",
+    "standard deviation",
+    "sigma",
+)
 PROFILE_COLUMNS = (
     Column("y", "m", Y_NAMES, states_unit=True),
+    Column("rms", "m/s", RMS_NAMES, required=False),  # first, as its header often names the velocity too
     Column("velocity", "m/s", VELOCITY_NAMES),
     Column("station", "", ("zone", "profile", "run", "case"), required=False, is_text=True),
-    Column("rms", "m/s", ("u rms", "urms", "velocity rms", "rms velocity"), required=False),
     Column("excluded", "", required=False, is_text=True),  # as in a traverse's export
     Column("variance", "", ("uu", "u'u'"), required=False),
 )
+IN_WALL_UNITS = re.compile(r"(?i)(?:[+⁺]|plus)\W*$")
 STATION_WORDS = ("station", "x", "zone", "profile", "run", "case")
 ROOM_AIR_M2_S = float(f"{air_viscosity(293.15, 101325):.3g}")
 RATIO_EDGE = (0.8, 1.2)  # a greatest velocity that has no unit and lies here is a ratio
@@ -71,7 +96,9 @@ def reduce_table(
     own = own_columns(path, table, options, ("U95 (m/s)", "viscosity (m²/s)", "curve share"))
     if method.viscosity_m2_s is None and "viscosity (m²/s)" in own[0]:
         method = replace(method, viscosity_m2_s=float(own[0]["viscosity (m²/s)"]))
-    method, scale = _in_units(table, method, cautions)
+    method, scale = _without_dimensions(table, method, cautions), 1.0
+    if method.velocity_unit != WALL_UNITS:
+        method, scale = _in_units(table, method, cautions)
     rms = table.values.get("rms", np.sqrt(np.abs(table.values.get("variance", y * math.nan))))
     grouped: dict[str, list[Point]] = defaultdict(list)
     name, marks = "", table.texts.get("excluded") or [""] * len(y)
@@ -133,6 +160,31 @@ def _named(table: Columns, cell: str) -> tuple[float | str | None, str]:
     return number, f"{field.name} = {number:g} {field.unit}".strip()
 
 
+def _without_dimensions(table: Columns, method: Method, cautions: list[Caution]) -> Method:
+    """For y⁺ and U⁺, and for y over a thickness, none of which can be made metres."""
+    y, velocity = (
+        "" if field.unit else field.header for field in map(table.fields.__getitem__, ("y", "velocity"))
+    )
+    ratio = re.search(r"/\s*(\w[\w*]*)", y)
+    y_unit = WALL_UNITS if IN_WALL_UNITS.search(y) else f"/{ratio[1]}" if ratio else "m"
+    is_plus = bool(IN_WALL_UNITS.search(velocity))
+    if y_unit == "m" and not is_plus:
+        return method
+    if y_unit != "m" and (method.wall_offset_m or method.wire_length_m or method.chord_m):
+        raise InputError(f"“{y}” is no length, so it takes no --wall-offset, --wire-length or --chord.")
+    headers = [header for header in (y * (y_unit != "m"), velocity * is_plus) if header]
+    cautions[:] = [
+        each for each in cautions if not any(f"“{header}”, so it" in each.message for header in headers)
+    ]
+    named = " and ".join(f"“{header}”" for header in headers)
+    message = f"With {named}, the results have no dimension either. If that is wrong, give --unit."
+    cautions.append(Caution("no_dimension", message))
+    viscosity = 1.0 if is_plus and y_unit == WALL_UNITS else None
+    return replace(
+        method, y_unit=y_unit, velocity_unit=WALL_UNITS if is_plus else "m/s", viscosity_m2_s=viscosity
+    )
+
+
 def _in_units(table: Columns, method: Method, cautions: list[Caution]) -> tuple[Method, float]:
     """The method with what had to be assumed, each stated, and the factor that makes the velocities m/s."""
     field, fastest = table.fields["velocity"], float(np.nanmax(table.values["velocity"]))
@@ -155,12 +207,15 @@ def _in_units(table: Columns, method: Method, cautions: list[Caution]) -> tuple[
             f"No unit is given for {field}, so it was read in m/s. Confirm or correct that with "
             "--unit velocity=UNIT."
         )
-    if method.viscosity_m2_s is None and method.kind != "wake" and (scale != 1 or not is_ratio):
+    needs_viscosity = method.y_unit == "m" and (method.kind != "wake" or method.chord_m)
+    if method.viscosity_m2_s is None and needs_viscosity and (scale != 1 or not is_ratio):
         method = replace(method, viscosity_m2_s=ROOM_AIR_M2_S)
-        said["viscosity_assumed"] = (
-            f"The viscosity was taken as {ROOM_AIR_M2_S:g} m²/s, that of air at 20 °C."
-        )
-    if not table.fields["y"].unit and (span := np.nanmax(np.abs(table.values["y"]))) > LARGEST_PROFILE_M:
+        if method.kind != "wake":  # whose only use for it, Re, is shown with it
+            said["viscosity_assumed"] = (
+                f"The viscosity was taken as {ROOM_AIR_M2_S:g} m²/s, that of air at 20 °C."
+            )
+    span = np.nanmax(np.abs(table.values["y"]))
+    if method.y_unit == "m" and not table.fields["y"].unit and span > LARGEST_PROFILE_M:
         said["implausible_size"] = f"Read in m, y reaches {span:g} m. If it is in mm, give --unit y=mm."
     cautions += [Caution(code, message) for code, message in said.items()]
     return method, scale

@@ -9,6 +9,7 @@ import numpy as np
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
+from daq_app.hotwire import pitot
 from daq_app.hotwire.probes.checks import probe_warnings
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import AIR, WireReading, air_temperature, probe_after_cold_reading, wire_reading
@@ -86,6 +87,9 @@ def after_event(plan: SweepPlan, state: SweepState, event: Event, history: Histo
 def _with_point(plan: SweepPlan, state: SweepState, event: Event, history: History) -> SweepState:
     velocity, step = event.data["velocity_m_s"], (event.data["velocity_m_s"], event.data["overheat"])
     reading = wire_reading(history, state.straight, event.data)
+    found = pitot.measured(history, event.data, plan.pitot, reading.air_K, plan.pitot.pressure_kPa)
+    doubts = pitot.doubts(found, velocity, plan.pitot.pressure_kPa)
+    state = replace(state, cautions=tuple(dict.fromkeys([*state.cautions, *doubts])))
     number = len(state.steps) + 1
     point = Point(
         number,
@@ -96,6 +100,7 @@ def _with_point(plan: SweepPlan, state: SweepState, event: Event, history: Histo
         reading.current_error_A,
         event.data["settled"],
         curved_overheat=curved_overheat(reading, state.probe, state.straight),
+        pitot=found if found and found.velocity_m_s > 0 else None,
     )
     air_C = history.good_values(AIR, event.data["start_s"], event.data["end_s"])
     state = _with_drift(state, velocity, float(np.ptp(air_C)) if len(air_C) else 0.0)
@@ -121,7 +126,12 @@ def _with_mark(plan: SweepPlan, state: SweepState, number: int, mark: str) -> Sw
 
 def _refitted(plan: SweepPlan, state: SweepState, velocity: float, points: list[Point]) -> SweepState:
     sweep = analyse_sweep(
-        state.probe, points, plan.published_constants, state.air_drift_K[velocity], state.straight
+        state.probe,
+        points,
+        plan.published_constants,
+        state.air_drift_K[velocity],
+        state.straight,
+        plan.pitot.pressure_kPa,
     )
     return replace(state, sweeps={**state.sweeps, velocity: sweep}, newest_velocity=velocity)
 

@@ -1,6 +1,7 @@
 """The overheat sweep as a kind of session."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import ClassVar
 
 from daq_app.acquisition.history import History
@@ -8,6 +9,8 @@ from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench, Simulation
 from daq_app.hotwire.corrections import SweepCorrections
+from daq_app.hotwire.pitot import PitotReading
+from daq_app.hotwire.pitot_tube import check_tube
 from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.hotwire.revision import revision_cautions
 from daq_app.hotwire.sweep import figures as sweep_figures
@@ -44,11 +47,12 @@ class SweepExperiment(WireExperiment[SweepState]):
             setup["measure_cold_resistance"],
             setup["published_constants"],
             setup["settling_percent"],
+            PitotReading(**setup.get("pitot", {})),
         )
 
     @classmethod
     def from_plan(cls, plan: SweepPlan) -> "SweepExperiment":
-        return cls({**vars(plan), "probe": plan.probe.model_dump()})
+        return cls({**vars(plan), "probe": plan.probe.model_dump(), "pitot": asdict(plan.pitot)})
 
     @classmethod
     def demo(cls) -> "SweepExperiment":
@@ -71,8 +75,8 @@ class SweepExperiment(WireExperiment[SweepState]):
         for key in ("true_h_W_m2K", "true_h_cold_W_m2K"):
             simulated = state.simulated(key)
             for sweep in results["sweeps"]:
-                if sweep["velocity_m_s"] in simulated:
-                    sweep[key] = simulated[sweep["velocity_m_s"]]
+                if sweep["set_velocity_m_s"] in simulated:
+                    sweep[key] = simulated[sweep["set_velocity_m_s"]]
         return sweep_results.probe_json(self.plan.probe) | results
 
     def main_result(self, state: SweepState) -> MainResult:
@@ -108,6 +112,13 @@ class SweepExperiment(WireExperiment[SweepState]):
         corrected = show_with_uncertainty(sweep.fit.h_end_corrected, sweep.fit.end_corrected_budget.u95)
         published = show_with_uncertainty(sweep.fit.h, sweep.fit.budget.u95)
         return f"{point}; h = {corrected} {sweep_results.H_UNIT}, slope method {published}"
+
+    def warnings_before(self, bench: Bench) -> list[Caution]:
+        return [*super().warnings_before(bench), *check_tube(bench, self.plan.pitot)]
+
+    def check_bench(self, bench: Bench) -> None:
+        super().check_bench(bench)
+        check_tube(bench, self.plan.pitot)
 
     def procedure(self, run: Run[SweepState], bench: Bench) -> None:
         run_sweep(run, bench, self.plan)

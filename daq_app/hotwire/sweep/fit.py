@@ -12,7 +12,7 @@ from daq_app.hotwire.sweep.correction import Correction, correct, point_values
 from daq_app.hotwire.sweep.points import Fit, Point
 from daq_app.hotwire.sweep.uncertainty import budgets
 from daq_app.physics import hot_wire
-from daq_app.physics.fluids import ZERO_CELSIUS_K, fluid_properties
+from daq_app.physics.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K, fluid_properties
 from daq_app.physics.gum import Budget
 from daq_app.physics.wire_correlations import CORRELATIONS, PUBLISHED_AIR, PUBLISHED_CORRELATIONS
 from daq_app.problems import Caution, InputError
@@ -35,6 +35,12 @@ class Sweep:
     prandtl: float | None = None
     nusselt: float = math.nan  # of end-corrected h
     nusselt_budget: Budget | None = None
+    velocity_u95_m_s: float = math.nan  # of a Pitot tube's
+    pressure_kPa: float | None = None
+
+    @property
+    def set_m_s(self) -> float | None:
+        return self.points[0].velocity_m_s if self.points else self.velocity_m_s
 
     @property
     def used(self) -> list[Point]:
@@ -46,7 +52,7 @@ class Sweep:
 
     @property
     def label(self) -> str:
-        velocity = [] if self.velocity_m_s is None else [f"{self.velocity_m_s:g} m/s"]
+        velocity = [] if self.set_m_s is None else [f"{self.set_m_s:g} m/s"]
         return " in ".join(velocity + [f"air of {self.air_C:.1f} °C"] * self.names_air) or "the sweep"
 
     @property
@@ -67,13 +73,17 @@ def analyse_sweep(
     published_constants: bool = False,
     air_drift_K: float = 0.0,
     straight: Probe | None = None,
+    pressure_kPa: float | None = None,
 ) -> Sweep:
     """Points that cannot give h make a sweep with a `problem` instead of a fit.
 
     `straight` is the probe as the published method takes it, if that had a cold reading of its own.
     """
     straight = straight or probe.as_ideal()
-    sweep = Sweep(points[0].velocity_m_s, tuple(points))
+    sweep = Sweep(points[0].velocity_m_s, tuple(points), pressure_kPa=pressure_kPa)
+    if read := [point.pitot for point in sweep.used if point.pitot]:
+        velocity, u95 = np.mean([(each.velocity_m_s, each.u95_m_s) for each in read], axis=0).tolist()
+        sweep = replace(sweep, velocity_m_s=velocity, velocity_u95_m_s=u95)
     try:
         fit = _fit(probe, straight, sweep)
     except InputError as error:
@@ -146,6 +156,7 @@ def _with_air(sweep: Sweep, fit: Fit, probe: Probe, published_constants: bool) -
         return sweep
     correlations = PUBLISHED_CORRELATIONS if published_constants else CORRELATIONS
     re = sweep.velocity_m_s * probe.diameter_m / air.kinematic_viscosity
+    re *= 1e3 * sweep.pressure_kPa / ATMOSPHERE_PA if sweep.pressure_kPa else 1.0
     return replace(
         sweep,
         reynolds=re,

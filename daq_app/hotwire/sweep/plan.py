@@ -1,7 +1,8 @@
 """What a sweep is to do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from daq_app.hotwire.pitot import PitotReading
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.physics.settling import DEFAULT_TOLERANCE_PERCENT
 
@@ -14,6 +15,7 @@ class SweepPlan:
     measure_cold_resistance: bool = True
     published_constants: bool = False
     settling_percent: float = DEFAULT_TOLERANCE_PERCENT
+    pitot: PitotReading = field(default_factory=PitotReading)
 
     @property
     def steps(self) -> list[tuple[float, float]]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from daq_app.hotwire.pitot import Measured
 from daq_app.hotwire.sweep.correction import Correction
 from daq_app.physics import hot_wire
 from daq_app.physics.fluids import ZERO_CELSIUS_K
@@ -22,6 +23,7 @@ class Point:
     excluded: str = ""  # the reason, for a point that is kept but not used
     # The published method carries R0 to the air's temperature along a straight line. This is N by the curve.
     curved_overheat: float | None = None
+    pitot: Measured | None = None  # then `velocity_m_s` is only what the fan was told
 
     @property
     def real_overheat(self) -> float:

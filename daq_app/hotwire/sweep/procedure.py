@@ -3,6 +3,7 @@
 from daq_app.acquisition.desk import Stopped
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
+from daq_app.hotwire.pitot_tube import PitotTube
 from daq_app.hotwire.settling_rules import Steady
 from daq_app.hotwire.sweep.analyser import SweepState
 from daq_app.hotwire.sweep.plan import SweepPlan
@@ -15,34 +16,35 @@ REVIEW = Request("review", "All points are taken and the wire is off. Repeat or 
 def run_sweep(run: Run[SweepState], bench: Bench, plan: SweepPlan) -> None:
     wire = WireBench(run, bench, plan.probe, Steady(plan.settling_percent / 100))
     wire.prepare(plan.overheats, plan.measure_cold_resistance)
+    tube = PitotTube(wire, plan.pitot)
     for velocity, overheat in plan.steps:
         if (velocity, overheat) not in run.analysis.steps:
-            _take_point(run, wire, plan, velocity, overheat)
+            _take_point(run, tube, plan, velocity, overheat)
             if overheat == plan.overheats[-1]:
                 wire.read_typed_air_temperature()
                 run.recorder.emit("sweep_done", velocity_m_s=velocity)
-            _take_repeats(run, wire, plan)
+            _take_repeats(run, tube, plan)
     run.announce("All points are taken", done=len(plan.steps), total=len(plan.steps))
-    run.offer_review(lambda: _review(run, wire, plan))
+    run.offer_review(lambda: _review(run, tube, plan))
 
 
 def _take_point(
-    run: Run[SweepState], wire: WireBench, plan: SweepPlan, velocity: float, overheat: float
+    run: Run[SweepState], tube: PitotTube, plan: SweepPlan, velocity: float, overheat: float
 ) -> None:
     activity = f"{velocity:g} m/s, N = {overheat:g}: waiting for the current to settle"
     run.announce(activity, done=len(set(run.analysis.steps)), total=len(plan.steps))
-    run.recorder.emit("point_taken", **wire.take(velocity, overheat))
+    run.recorder.emit("point_taken", **tube.read(tube.wire.take(velocity, overheat)))
 
 
-def _take_repeats(run: Run[SweepState], wire: WireBench, plan: SweepPlan) -> None:
+def _take_repeats(run: Run[SweepState], tube: PitotTube, plan: SweepPlan) -> None:
     while command := run.next_command():
-        _take_point(run, wire, plan, *run.analysis.steps[command.argument - 1])
+        _take_point(run, tube, plan, *run.analysis.steps[command.argument - 1])
 
 
-def _review(run: Run[SweepState], wire: WireBench, plan: SweepPlan) -> None:
+def _review(run: Run[SweepState], tube: PitotTube, plan: SweepPlan) -> None:
     """An odd point often shows only when all are there, so the session stays open until it is finished."""
     while True:
-        wire.rest()
+        tube.wire.rest()
         prompt = run.desk.post(REVIEW)
         try:
             while not (command := run.next_command()):
@@ -53,5 +55,5 @@ def _review(run: Run[SweepState], wire: WireBench, plan: SweepPlan) -> None:
             return
         finally:
             run.desk.withdraw(prompt)
-        _take_point(run, wire, plan, *run.analysis.steps[command.argument - 1])
+        _take_point(run, tube, plan, *run.analysis.steps[command.argument - 1])
         run.announce("All points are taken")

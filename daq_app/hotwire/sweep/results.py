@@ -29,6 +29,8 @@ def sweep_json(sweep: Sweep) -> Json:
     wrong_r0 = fit.correction.wrong_r0 if fit else None
     return {
         "velocity_m_s": sweep.velocity_m_s,
+        "velocity_U95_m_s": sweep.velocity_u95_m_s,
+        "set_velocity_m_s": sweep.set_m_s,
         "air_C": sweep.air_C,
         "points": len(sweep.used),
         "slope_per_A2": fit and fit.line.slope,
@@ -154,6 +156,11 @@ def fit_difference(fit: Fit) -> str:
 
 def _by_sweep(title: str, sweeps: Sequence[Sweep], columns: Mapping[str, Sequence[str]]) -> ResultTable:
     named = {"v (m/s)": [show(sweep.velocity_m_s) for sweep in sweeps]}
+    if any(sweep.velocity_u95_m_s > 0 for sweep in sweeps):
+        by_tube = [
+            show_with_uncertainty(sweep.velocity_m_s or 0.0, sweep.velocity_u95_m_s) for sweep in sweeps
+        ]
+        named = {"Set (m/s)": [show(sweep.set_m_s) for sweep in sweeps], "v by Pitot (m/s)": by_tube}
     if any(sweep.names_air for sweep in sweeps):
         named["Air (°C)"] = [f"{sweep.air_C:.1f}" for sweep in sweeps]
     rows = [list(row) for row in zip(*named.values(), *columns.values(), strict=True)]
@@ -166,7 +173,7 @@ def result_table(sweeps: Sequence[Sweep], true_h: Mapping[float, float]) -> Resu
     def with_u95(name: str) -> list[str]:
         return [show_with_uncertainty(each[f"{name}_W_m2K"], each[f"{name}_U95_W_m2K"]) for each in found]
 
-    simulated = [show(true_h.get(sweep.velocity_m_s or 0.0), ".0f") for sweep in sweeps]
+    simulated = [show(true_h.get(sweep.set_m_s or 0.0), ".0f") for sweep in sweeps]
     columns = {
         "End-corrected": with_u95("h_end_corrected"),
         **({"Simulator's": simulated} if true_h else {}),

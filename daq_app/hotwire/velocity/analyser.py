@@ -113,7 +113,8 @@ def with_samples(
         clipped=found.clipped + block.get("clipped", 0),
         single_readings=found.single_readings or block.get("single_readings", False),
     )
-    for part in [slice(None)] if len(times) > 1 and is_even(times) else stretches(times):
+    parts = [slice(None)] if len(times) > 1 and is_even(times) else stretches(times)
+    for part in () if block.get("untimed") else parts:
         found = _with_stretch(found, block, times[part], velocities[part])
     summary = Block(block["start_s"], block["end_s"], float(velocities.mean()), float(velocities.std()))
     return replace(state, statistics=found, blocks=state.blocks.plus(summary))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.hotwire import wire_logs
 from daq_app.hotwire.calibration.file import Calibration, Curve, pressure_in_kPa
 from daq_app.hotwire.calibration.sources import open_calibration
+from daq_app.hotwire.calibration.transfer import for_the_record
 from daq_app.hotwire.log_spool import Spool, SpooledLog, spool_log
 from daq_app.hotwire.readings import AIR
 from daq_app.hotwire.velocity.analyser import (
@@ -23,12 +25,13 @@ from daq_app.hotwire.velocity.analyser import (
     with_samples,
 )
 from daq_app.hotwire.velocity.experiment import VelocityExperiment
-from daq_app.hotwire.velocity.plan import RecordPlan, VelocityPlan
+from daq_app.hotwire.velocity.plan import Drift, RecordPlan, VelocityPlan
 from daq_app.hotwire.wire_logs import AIR_COLUMN, TIME_COLUMN, VOLTAGE_COLUMN, LogRecord, pieces
 from daq_app.physics.sampling import rails
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Column, ColumnChoiceError, ReadOptions
 from daq_app.tables.meanings.columns import SIMULATED
+from daq_app.tables.meanings.logs import NoTimeError
 from daq_app.tables.options import Progress
 from daq_app.tables.units import quantity_of
 from daq_app.time_steps import after_gaps, median_of_steps
@@ -41,6 +44,11 @@ SEGMENT_RANGE = (8, LONGEST_SEGMENT)
 LONG_LOG = 10**6  # readings, from which blocks are twice as long, as each costs some time of its own
 MARKER_RATIO = 1000  # a voltage so far above the calibration's is a logger's mark for a fault
 HIGHEST_VOLTAGE_RATIO = 10  # over the calibration's; beyond it the unit is wrong
+UNTIMED = Caution(
+    "no_time",
+    "No column tells the time, so there is no spectrum, no scale and no statistical part of U95, and times "
+    "count the samples. Give the seconds between them with --interval, or --column time=HEADER.",
+)
 
 
 def velocity_plan(
@@ -52,6 +60,7 @@ def velocity_plan(
     size_m: float | None = None,
     gain: float | None = None,
     offset_V: float | None = None,
+    after: Path | None = None,
 ) -> VelocityPlan:
     """With the calibration at `path`. A log has that one's gain and offset unless it is given its own."""
     calibration, cautions = open_calibration(path)
@@ -66,6 +75,11 @@ def velocity_plan(
         cautions.append(Caution("pressure_assumed", message))
     keys = vars(plan_without_calibration(air_C, pressure, viscosity_m2_s, size_m))
     curve = curve if calibration.king else "polynomial"
+    if after:
+        later, more = open_calibration(after)
+        later, carried = for_the_record(later, calibration, calibration.resistance_ohm)
+        cautions += [Caution(each.code, f"After the run: {each.message}") for each in (*more, *carried)]
+        keys = keys | {"drift": Drift.over(later, 0.0, 0.0)}  # its times come with the log
     return VelocityPlan.model_validate(
         keys | {"calibration": calibration, "curve": curve, "cautions": cautions}
     )
@@ -116,7 +130,7 @@ class ConvertedRows:
 
     def __getitem__(self, part: slice) -> Array:
         times, signal, air_C = self.samples(part)
-        velocities = [self.plan.velocities(signal, air_C)] if self.plan.calibration else []
+        velocities = [self.plan.velocities(signal, air_C, times)] if self.plan.calibration else []
         return np.column_stack([times, signal, *velocities, *[air_C] * self.has_air])
 
 
@@ -130,9 +144,19 @@ class VelocityRecord(LogRecord[FlowState]):
 
 
 def velocity_record(
-    path: Path, plan: RecordPlan, options: ReadOptions, progress: Progress | None = None
+    path: Path,
+    plan: RecordPlan,
+    options: ReadOptions,
+    progress: Progress | None = None,
+    of_series: bool = False,
 ) -> VelocityRecord:
-    log, calibration = _read(path, plan, options, progress), plan.calibration
+    """One record `of_series` is only a moment of the drift, and may lie wholly outside the calibration."""
+    facts, calibration = {}, plan.calibration
+    try:
+        log = _read(path, plan, options, progress)
+    except NoTimeError:
+        log, facts = _read(path, plan, replace(options, interval_s=1.0), progress), {"untimed": True}
+        log.cautions.append(UNTIMED)
     if calibration and calibration.king and log.is_exported:
         calibration = calibration.model_copy(update={"gain": 1.0, "offset_V": 0.0})
         plan = plan.model_copy(update={"calibration": calibration})
@@ -143,7 +167,13 @@ def velocity_record(
     if not calibration and not log.has_unit:
         message = "The log states no unit, and was taken to be in m/s. Voltages need a calibration."
         cautions.append(Caution("unit_assumed", message))
-    changes = {"cautions": tuple(cautions), "source": path.name, "origin_s": log.signal.time_at(0)}
+    drift = _drift(plan, log, of_series, not facts, cautions)
+    changes = {
+        "cautions": tuple(cautions),
+        "source": path.name,
+        "origin_s": log.signal.time_at(0),
+        "drift": drift,
+    }
     rows = ConvertedRows(log, plan.model_copy(update=changes))
     if calibration:
         _check_voltages(path, log.signal, calibration)
@@ -155,15 +185,36 @@ def velocity_record(
     for part, more in _blocks(rows):
         times, signal, air_C = rows.samples(part)
         clipped = sum(int(np.count_nonzero(signal == rail)) for rail in (low, high) if not math.isnan(rail))
-        block = {"start_s": float(times[0]), "end_s": float(times[-1]), "clipped": clipped, **more}
+        block = {"start_s": float(times[0]), "end_s": float(times[-1]), "clipped": clipped, **more, **facts}
         events.append(Event(block["end_s"], "block_taken", block))
         state = with_samples(rows.plan, state, block, times, signal, air_C)
     if not state.statistics.moments.count:
         raise InputError(f"{path}: the air is hotter than the wire. Check the temperature's unit.")
-    check_within_calibration(str(path), plan, state.statistics)
+    if not of_series:
+        check_within_calibration(str(path), plan, state.statistics)
     simulated = SIMULATED in log.cautions or bool(calibration and calibration.simulated)
     experiment = VelocityExperiment(rows.plan.setup())
     return VelocityRecord(experiment, Stream("log", rows.channels), rows, events, simulated, state)
+
+
+def _drift(
+    plan: RecordPlan, log: SpooledLog, of_series: bool, is_timed: bool, cautions: list[Caution]
+) -> Drift | None:
+    if not (plan.drift and plan.calibration):
+        return None
+    first_s, last_s = log.signal.time_at(0), log.signal.time_at(len(log.signal) - 1)
+    started = (log.started + timedelta(seconds=first_s)).isoformat() if log.started else None
+    drift = plan.drift.dated(plan.calibration, started, 0.0, last_s - first_s if is_timed else 1e-3)
+    if drift.by_dates:
+        return drift
+    lacking = "the record" if not started else "a calibration"
+    has_dates = started and plan.calibration.taken_s and drift.after.taken_s
+    reason = (
+        "The record is not dated between the calibrations" if has_dates else f"No date is known of {lacking}"
+    )
+    rule = "count alike" if of_series else "were taken to hold at the record's start and at its end"
+    cautions.append(Caution("drift_undated", f"{reason}, so the two calibrations {rule}."))
+    return plan.drift if of_series else Drift.over(drift.after, 0.0, last_s - first_s)
 
 
 def export_velocities(path: Path, record: LogRecord[FlowState], decimal_comma: bool) -> None:
@@ -172,7 +223,7 @@ def export_velocities(path: Path, record: LogRecord[FlowState], decimal_comma: b
 
     def block(part: slice) -> Array:
         times, signal, air_C = rows.samples(part)
-        converted = plan.converted(signal, air_C) if plan.calibration else ()
+        converted = plan.converted(signal, air_C, times) if plan.calibration else ()
         return np.column_stack([(times + plan.origin_s).round(12), signal, *converted])
 
     headers = ["time (s)", "velocity (m/s)"]

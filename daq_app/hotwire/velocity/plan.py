@@ -32,7 +32,10 @@ class BenchPlan(Plan):
 
 
 class Drift(Plan):
-    """A second calibration, whose weight rises evenly from 0 at `start_s` to 1 at `end_s`."""
+    """A second calibration, whose weight rises evenly from 0 at `start_s` to 1 at `end_s`.
+
+    Where the two times are equal, nothing is known of them, and both calibrations count alike.
+    """
 
     after: Calibration
     start_s: float
@@ -44,22 +47,24 @@ class Drift(Plan):
         """For a record from `first_s` to `last_s`, with a calibration right at either end."""
         return cls(after=after, start_s=first_s, end_s=last_s)
 
-    def dated(self, before: Calibration, started: str, first_s: float, last_s: float) -> "Drift":
-        """By the calibrations' dates, if they enclose the record. A table's date is only that of its fit."""
-        both, zero_s = (before, self.after), datetime.fromisoformat(started).timestamp()
-        start_s, end_s = (each.date.timestamp() - zero_s for each in both)
-        if (
-            all(each.resistance_ohm and not each.simulated for each in both)
-            and start_s <= first_s < last_s <= end_s
-        ):
-            return Drift(after=self.after, start_s=start_s, end_s=end_s, by_dates=True)
+    def dated(self, before: Calibration, started: str | None, first_s: float, last_s: float) -> "Drift":
+        """By the calibrations' dates, if these are known and enclose the record."""
+        if started and (before_s := before.taken_s) and (after_s := self.after.taken_s):
+            start_s, end_s = (
+                each - datetime.fromisoformat(started).timestamp() for each in (before_s, after_s)
+            )
+            if min(start_s, end_s) <= first_s < last_s <= max(start_s, end_s):
+                return Drift(after=self.after, start_s=start_s, end_s=end_s, by_dates=True)
         return self.over(self.after, first_s, last_s)
 
     def weights(self, times: Array) -> Array:
+        if self.start_s == self.end_s:
+            return np.full(len(times), 0.5)
         return np.clip((times - self.start_s) / (self.end_s - self.start_s), 0.0, 1.0)
 
     def describe(self) -> str:
         times = "the dates of both" if self.by_dates else "the time within the run"
+        times = "halves" if self.start_s == self.end_s else times
         return f"{self.after.describe()}; weighted by {times}"
 
 

@@ -58,7 +58,7 @@ class FlowResults:
         return {
             "mean_m_s": moments.mean,
             "mean_U95_m_s": math.hypot(*parts.values()),
-            "mean_U95_parts_m_s": {name: parts.get(name, math.nan) for name in PARTS},
+            "mean_U95_parts_m_s": dict.fromkeys(PARTS, math.nan) | parts,
             "rms_m_s": math.sqrt(moments.variance),
             "turbulence_percent": 100 * moments.intensity,
             "rms_undisturbed_m_s": math.sqrt(max(moments.variance - disturbed, 0.0)),
@@ -81,6 +81,10 @@ class FlowResults:
             "withheld": self.scales.withheld,
             "viscosity_m2_s": self.viscosity,
             "peak_frequency_Hz": peak_Hz,
+            "reynolds": abs(moments.mean) * (self.plan.size_m or math.nan) / self.viscosity,
+            "calibration_drift_percent": 100 * self.plan.drift_share(moments.mean)
+            if self.plan.drift
+            else None,
             "strouhal": peak_Hz * (self.plan.size_m or math.nan) / (abs(moments.mean) or math.nan),
         }
 
@@ -125,8 +129,8 @@ class FlowResults:
             and f"{found.clipped} of {moments.count} samples are clipped at the end of the input's range, so "
             "the turbulence is wrong. Widen the range, or lower the gain.",
             "outside_calibration": outside
-            and f"{outside} of {moments.count} samples lie outside the calibrated {low:g} to {high:g} m/s "
-            f"({found.below} below, {found.above} above). {curve} is extrapolated for them.",
+            and f"{outside} of {moments.count} samples lie outside the calibrated {low:.4g} to {high:.4g} "
+            f"m/s ({found.below} below, {found.above} above). {curve} is extrapolated for them.",
             "missing_samples": found.missing and f"{found.missing} samples are missing, and are left out.",
             "gaps": found.gaps
             and f"The record has {found.gaps} gap{'s' * (found.gaps > 1)}, in which about {found.lost} "
@@ -156,7 +160,8 @@ class FlowResults:
             and "The calibration is simulated.",
         }
         own = (Caution(code, str(message)) for code, message in warnings.items() if message)
-        scales = self.scales.cautions if moments.count else []
+        is_timed = all(caution.code != "no_time" for caution in self.plan.cautions)
+        scales = self.scales.cautions if moments.count and is_timed else []
         return [*self.plan.cautions, *self.state.cautions, *own, *self.disturbances.cautions(), *scales]
 
     def tables(self) -> list[ResultTable]:
@@ -181,6 +186,7 @@ class FlowResults:
             "Spectrum": {
                 "Peak (Hz)": show(found["peak_frequency_Hz"], ".5g"),
                 "Strouhal number": show(found["strouhal"], ".3g"),
+                "Re": show(found["reynolds"], ".0f"),
                 "Integral (m²/s²)": show(found["spectrum_integral_m2_s2"]),
                 "Variance (m²/s²)": show(found["variance_m2_s2"]),
             },

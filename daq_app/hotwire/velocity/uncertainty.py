@@ -1,4 +1,4 @@
-"""The uncertainty of the mean velocity, in its three parts."""
+"""The uncertainty of the mean velocity, in its parts."""
 
 import math
 
@@ -22,10 +22,14 @@ def u95_parts(plan: RecordPlan, found: Statistics) -> dict[str, float]:
         curve_percent = calibration.error_percent(plan.curve) / math.sqrt(3)
         # The truth at any time may lie anywhere between the two calibrations.
         drift_percent = 100 * plan.drift_share(found.moments.mean) / math.sqrt(12)
+        reference, tube = calibration.reference_percent / 100, calibration.pitot
         shares = {
-            "calibration": math.hypot(calibration.reference_percent, curve_percent, drift_percent) / 100,
+            "calibration": math.hypot(0.0 if tube else reference, curve_percent / 100, drift_percent / 100),
             "air": _air_share(calibration, found),
         }
+        if tube:
+            slowest_m_s = calibration.velocity_range_m_s[0]
+            shares["pitot"] = math.hypot(reference, tube.share(max(found.moments.mean, slowest_m_s)))
         parts |= {name: COVERAGE * share * found.moments.mean for name, share in shares.items()}
     return parts
 

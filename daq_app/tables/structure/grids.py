@@ -1,5 +1,6 @@
 """Makes a table of rows of cells, from a text file or a sheet."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -31,6 +32,11 @@ from daq_app.tables.structure.table import (
     no_progress,
 )
 from daq_app.tables.structure.zones import find_zones
+
+_START_LABEL = re.compile(
+    r"(?i)^(?:(?:start(?:ed)?|zeit|begin|recorded|acquired|created|date|datum|time|stamp|t0|at|on|and)"
+    r"[\s_/]*)+[:=\s]+"
+)
 
 
 def grid_table(
@@ -98,7 +104,7 @@ def grid_table(
         decimal,
         delimiter=delimiter,
         header_line=headings.line,
-        started=_start_in_title(layout.preamble, options),
+        started=start_in_title(layout.preamble, options),
         cautions=warnings.cautions(),
         titles=[
             " ".join(filter(None, line.cells)) for line in layout.preamble if line.number != headings.line
@@ -145,9 +151,10 @@ def _widest(sample: Sequence[Row], layout: Layout) -> int:
     return max(layout.shape.cells, layout.shape.width, *last)
 
 
-def _start_in_title(preamble: Sequence[Line], options: ReadOptions) -> datetime | None:
+def start_in_title(preamble: Sequence[Line], options: ReadOptions) -> datetime | None:
     for line in preamble:
-        stamp = match_stamp(" ".join(line.cells))
+        text = " ".join(line.cells)
+        stamp = match_stamp(text) or match_stamp(_START_LABEL.sub("", text))
         if stamp and stamp["date"] and stamp["third"]:
             orders = [options.dates] if options.dates else DATE_ORDERS
             with suppress(ValueError):

@@ -15,14 +15,14 @@ from simulators.turbulence import Vector
 Signals = Callable[[Vector], Mapping[int, Vector | float]]  # by input, at these times
 
 GAIN, OFFSET_V = 3.0, 1.5  # of the conditioner behind the bridge
-THERMOMETER_V_K, TACHOMETER_V_S_M = 0.01, 0.1
+THERMOMETER_V_K, TACHOMETER_V_S_M, PITOT_PA_V = 0.01, 0.1, 25.0
 LOOP_OHM, LOOP_SPAN_L_H, FLOW_INPUTS = 250.0, 1000.0, {"hot_flow": 12, "cold_flow": 13}
 BLOCK_S = 0.05
 OVER_RANGE_C = 2295.0
 
 
 def hot_wire_signals(wire: HotWire) -> Signals:
-    """The conditioned bridge, an LM35 in the air, a shunt, the fan's tachometer and a thermocouple."""
+    """The conditioned bridge, an LM35 in the air, a shunt, a tachometer, a thermocouple and a Pitot tube."""
 
     def signals(times_s: Vector) -> dict[int, Vector | float]:
         current_A, bridge_V = wire.bridge_samples(times_s)
@@ -33,6 +33,7 @@ def hot_wire_signals(wire: HotWire) -> Signals:
             2: SHUNT_OHM * current_A,
             3: TACHOMETER_V_S_M * wire.tunnel.fan_velocity(times_s[0]),
             4: _type_k_V(air_C),
+            5: wire.tunnel.pitot_Pa(times_s[0]) / PITOT_PA_V,
         }
 
     return signals

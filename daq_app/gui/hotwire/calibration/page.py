@@ -3,12 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog
-
 from daq_app.gui.file_page import FilePage
 from daq_app.gui.hotwire.calibration.screen import CalibrationView
 from daq_app.gui.hotwire.source_pages import BenchOrFileTabs, example
-from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.calibration.fit import CalibrationFit, refitted
@@ -16,6 +13,8 @@ from daq_app.hotwire.calibration.table import COLUMNS
 from daq_app.hotwire.tunnel_runs import DEFAULT_OVERHEAT
 from daq_app.jobs.flow import CtaCalibrate
 from daq_app.plans.flow import Calibrate
+
+OF_A_TUBE = "pitot_scale pitot_zero pitot_factor pitot_uncertainty humidity"
 
 
 class CalibrationSetupPage(SetupPage):
@@ -29,6 +28,7 @@ class CalibrationSetupPage(SetupPage):
             "velocities",
             "overheat series_resistance",
             "min_velocity reference_uncertainty",
+            "pressure",
         )
 
 
@@ -41,17 +41,17 @@ class CalibrationTablePage(FilePage):
             "gain offset",
             "min_velocity pressure",
         )
-        hint = "Velocities, voltages and, optionally, air temperatures"
-        super().__init__("Table", hint, COLUMNS, CtaCalibrate, " ".join(pairs))
+        hint = "Velocities or Pitot readings, voltages and, optionally, air temperatures"
+        super().__init__("Table", hint, COLUMNS, CtaCalibrate, f"{' '.join(pairs)} {OF_A_TUBE}")
         self.offer_example(self.open_example)
-        self.folder_button = button("Folder…", self._choose_folder)
-        self.folder_button.setToolTip("A folder with a record for each velocity, which its name gives.")
+        self.offer_folder("A folder with a record for each velocity or Pitot pressure, which its name gives")
         self._chosen: object = None
         self.view = CalibrationView()
         self.view.toggled.connect(self.view.refit)
         inputs = column(
-            row((form(("Table", self.source)), 1), self.folder_button, self.badge),
+            row((form(("Table", self.source)), 1), self.badge),
             row(*((form(*self.fields.rows(*pair.split())), 1 + ("probe" in pair)) for pair in pairs)),
+            row(*((form(each), 1) for each in self.fields.rows(*OF_A_TUBE.split()))),
         )
         self.setLayout(column(inputs, self.notice, (self.view, 1)))
         self.notice.info(
@@ -69,10 +69,6 @@ class CalibrationTablePage(FilePage):
             return refitted(fit, kept) if kept else fit
 
         return work
-
-    def _choose_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "A folder with a record for each velocity"):
-            self.file.set_path(Path(folder))
 
     def show_result(self, result: CalibrationFit | None) -> None:
         self.view.show_fit(result or CalibrationFit())

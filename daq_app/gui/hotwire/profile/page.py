@@ -1,26 +1,33 @@
 """Plans a traverse or reduces a table, as `cta traverse` and `cta profile` do."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QComboBox, QProgressBar
+from shiboken6 import isValid
 
 from daq_app.gui.file_page import FilePage
 from daq_app.gui.hotwire.profile.view import ProfileView
 from daq_app.gui.hotwire.source_pages import BenchOrFileTabs, example
 from daq_app.gui.hotwire.velocity.page import newest_calibration
 from daq_app.gui.kit.export import CsvExport
-from daq_app.gui.kit.layouts import column, form, row
+from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.profile import plan, results
 from daq_app.hotwire.profile.reduction import Station
 from daq_app.hotwire.profile.table import PROFILE_COLUMNS, write_profiles
+from daq_app.hotwire.record_names import is_folder
 from daq_app.jobs.flow import CtaProfile, Profiles
 from daq_app.plans.flow import Traverse
 from daq_app.presentation.views import MainResult
+from daq_app.problems import InputError
 from resources import resource_path
 
 OF_A_LAYER = ("kappa", "log_intercept")
+OF_A_FOLDER = "calibration calibration_after curve positions air_temperature pressure gain offset"
 MIRRORING = {"As its points suggest": None, "Half: mirror it": True, "Whole": False}
 
 
@@ -69,8 +76,19 @@ class ProfileTablePage(FilePage):
             "viscosity chord free_stream",
         )
         layer = "wall_offset kappa log_intercept wire_length"
-        super().__init__("Table of profiles", hint, PROFILE_COLUMNS, CtaProfile, f"kind {numbers} {layer}")
+        super().__init__(
+            "Table of profiles", hint, PROFILE_COLUMNS, CtaProfile, f"kind {numbers} {layer} {OF_A_FOLDER}"
+        )
         self.offer_example(self.open_example)
+        self.offer_folder("A folder with a record for each position, which its name gives")
+        of_folder = [form(each) for each in self.fields.rows(*OF_A_FOLDER.split())]
+        self._of_folder = panel(
+            column(row(*((each, 1) for each in of_folder[:2]), of_folder[2]), row(*of_folder[3:]))
+        )
+        self._progress, self._done = QProgressBar(self), 0.0
+        self._progress.hide()
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._show_progress)
         self.stations: list[Station] = []
         self.kind, self.mirroring = self.fields.widgets["kind"], QComboBox()
         self.mirroring.addItems(list(MIRRORING))
@@ -90,13 +108,15 @@ class ProfileTablePage(FilePage):
                 ),
                 row(*map(form, self.fields.rows(*numbers.split()))),
                 row(*map(form, self.fields.rows(*layer.split()))),
+                self._of_folder,
                 self.notice,
+                self._progress,
                 (self.view, 1),
             )
         )
         self.show_result(None)
         self.notice.info(
-            "Choose a table of positions and velocities. Its stations are drawn over each other."
+            "Choose a table of positions and velocities, or a folder with a record for each position."
         )
 
     def given(self) -> dict[str, Any]:
@@ -105,7 +125,28 @@ class ProfileTablePage(FilePage):
             "half": MIRRORING[self.mirroring.currentText()] if self.mirroring.isEnabled() else None
         }
 
+    def work(self, job: CtaProfile, path: Path) -> Callable[[], Profiles]:
+        self._job_running = job
+        self._timer.start()
+
+        def progress(done: float) -> None:
+            if self._job_running is not job or not isValid(self):  # an input has changed, or the page is gone
+                raise InputError("The reading was given up.")
+            self._done = done
+
+        return lambda: job.run(path, progress).found
+
+    def _show_progress(self) -> None:
+        self._progress.setVisible(self.background.busy)
+        self._progress.setValue(round(100 * self._done))
+        if not self.background.busy:
+            self._timer.stop()
+
     def _offer_wake(self) -> None:
+        is_series = is_folder(path) if (path := self.file.path()) else False
+        self._of_folder.setVisible(is_series)
+        for name in OF_A_FOLDER.split():
+            self.fields[name].setEnabled(is_series)
         for field in (self.fields.widgets["chord"], self.mirroring):
             field.setEnabled(self.kind.currentData() == "wake")
         for name in (*OF_A_LAYER, "wire_length"):
@@ -141,4 +182,4 @@ class ProfileTablePage(FilePage):
 class ProfilePage(BenchOrFileTabs):
     def __init__(self) -> None:
         self.on_bench, self.from_table = TraverseSetupPage(), ProfileTablePage()
-        super().__init__(self.on_bench, self.from_table, "From a table")
+        super().__init__(self.on_bench, self.from_table, "From a table or a folder")

@@ -50,19 +50,15 @@ class VelocityLogPage(LogPage):
     def __init__(self) -> None:
         hint = "Times, voltages or velocities and, optionally, air temperatures"
         numbers = "air_temperature pressure viscosity size gain offset"
-        super().__init__(hint, COLUMNS, CtaVelocity, f"calibration curve {numbers}")
+        super().__init__(hint, COLUMNS, CtaVelocity, f"calibration calibration_after curve {numbers}")
         self.offer_example(self.open_example)
         widgets, rows = self.fields.widgets, self.fields.rows
         widgets["calibration"].set_path(newest_calibration())
         self.in_m_s = QCheckBox("The log is in &m/s")
         self.in_m_s.toggled.connect(self._choose_signal)
         inputs = column(
-            row(
-                (form(("Log", self.source)), 1),
-                self.in_m_s,
-                (form(*rows("calibration")), 1),
-                widgets["curve"],
-            ),
+            row((form(("Log", self.source)), 1), self.in_m_s),
+            row(*((form(each), 1) for each in rows("calibration", "calibration_after")), widgets["curve"]),
             row(*map(form, rows(*numbers.split()))),
         )
         self.arrange(inputs, "Choose a log of the anemometer's voltage and its calibration, or a log in m/s.")
@@ -74,7 +70,7 @@ class VelocityLogPage(LogPage):
 
     def _choose_signal(self, in_m_s: bool) -> None:
         self.wanted = VELOCITY_COLUMNS if in_m_s else COLUMNS
-        for name in ("calibration", "curve", "gain", "offset"):
+        for name in ("calibration", "calibration_after", "curve", "gain", "offset"):
             self.fields.widgets[name].setEnabled(not in_m_s)
         self.reload()
 
