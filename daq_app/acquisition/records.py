@@ -1,7 +1,8 @@
 """The immutable records of a run. Times are seconds on the run's monotonic clock."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,3 +35,15 @@ class Result:
 
     key: str
     data: Json
+
+
+class DeferredResult(Result):
+    """Worked out when it is stored or shown. A replay asks only for the last one of a key."""
+
+    def __init__(self, key: str, work_out: Callable[[], Json]) -> None:
+        vars(self).update(key=key)
+        self._work_out = work_out
+
+    @cached_property
+    def data(self) -> Json:
+        return self._work_out()

@@ -4,8 +4,9 @@ With f = U/Ue, δ* = ∫(1 − f) dy and θ = ∫f (1 − f) dy, along a smooth 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -96,7 +97,7 @@ def boundary_layer(
     unreached = 0.01 * edge * min(short_by, 1.0) ** 2
 
     def integrated(near_wall: Array) -> Profile:
-        found = _integrated(y, velocity, u95, slice(first + 1), lambda u: u[outside].mean(), near_wall)
+        found = _integrated(y, velocity, u95, slice(first + 1), [np.arange(len(y))[outside]], near_wall)
         by_edge = (y[first] - found.displacement_thickness - 2 * found.momentum_thickness) / edge
         return replace(
             found,
@@ -183,7 +184,7 @@ def wake(y: Array, velocity: Array, u95: Array | None = None, half: bool = False
     within = slice(outsides[0][0], outsides[1][0] + 1)
     # An end that lies deep in the wake is no edge.
     edges = [side for side in outsides if velocity[side[-1]] - velocity[centre] >= depth / 2]
-    found = _integrated(y, velocity, u95, within, lambda values: np.mean([values[e].mean() for e in edges]))
+    found = _integrated(y, velocity, u95, within, edges)
     widths = [_crossing(np.abs(y[s] - y[centre]), velocity[s], 0.99 * found.edge_velocity) for s in sides]
     return replace(found, delta_99=sum(widths) / 2, edge_reached=bool(reached), mirrored=half)
 
@@ -212,36 +213,43 @@ def _integrated(
     velocity: Array,
     u95: Array,
     within: slice,
-    edge_of: Callable[[Array], float],
+    edges: Sequence[Any],
     near_wall: Array | None = None,
 ) -> Profile:
     """Only `within` the layer, as the free stream would add nothing but its noise.
 
-    `near_wall` is the velocity over that of the first point, across the gap from the wall.
+    `edges` holds the indices of the free stream on each side. `near_wall` is the velocity over that of
+    the first point, across the gap from the wall.
     """
-    places = y[within]
+    places, in_edge = y[within], np.zeros(len(y))
+    for side in edges:
+        in_edge[side] += 1 / len(side) / len(edges)
+    edge = float(np.mean([velocity[side].mean() for side in edges]))
     if len(places) < 3:
-        return Profile(float(edge_of(velocity)))
+        return Profile(edge)
 
     def thicknesses(at: Array, f: Array) -> tuple[float, float]:
         if near_wall is not None:
             f, at = np.append(f[0] * near_wall, f), np.append(y[0] * _GAP, at)
         return float(np.trapezoid(1 - f, at)), float(np.trapezoid(f * (1 - f), at))
 
-    def by_trapezoids(values: Array) -> float:
-        return thicknesses(places, values[within] / edge_of(values))[1]
-
-    edge, rough = float(edge_of(velocity)), by_trapezoids(velocity)
     displacement, theta = thicknesses(*_smooth(places, velocity[within] / edge))
-    nudges = (np.where(np.arange(len(y)) == index, u95, 0.0) for index in range(len(y)))
-    scatter = math.hypot(*(by_trapezoids(velocity + nudge) - rough for nudge in nudges))
+    # By trapezoids, θ = Σ a u / Ue − Σ b u² / Ue². Each point in turn is raised by its U95.
+    gap = np.empty(0) if near_wall is None else near_wall
+    at = np.concatenate([y[0] * _GAP[: len(gap)], places])
+    widths, (a, b) = np.convolve(np.diff(at), [0.5, 0.5]), np.zeros((2, len(y)))
+    a[within] = b[within] = widths[len(gap) :]
+    a[0], b[0] = a[0] + widths[: len(gap)] @ gap, b[0] + widths[: len(gap)] @ gap**2
+    first, second, raised = a @ velocity, b @ velocity**2, edge + in_edge * u95
+    nudged = (first + a * u95) / raised - (second + b * u95 * (2 * velocity + u95)) / raised**2
+    scatter = float(np.linalg.norm(nudged - (first / edge - second / edge**2)))
     # Against every second point: a rule of the second order errs by a third of that difference.
     sparser = (np.unique([0, *range(start, len(places), 2), len(places) - 1]) for start in (0, 1))
     spacing = (
         max(abs(thicknesses(*_smooth(places[s], velocity[within][s] / edge))[1] - theta) for s in sparser) / 3
     )
-    gap = 0.0 if near_wall is None else 0.05 * y[0] * velocity[0] / edge
-    return Profile(edge, math.nan, displacement, theta, math.hypot(scatter, spacing, gap))
+    bridge = 0.0 if near_wall is None else 0.05 * y[0] * velocity[0] / edge
+    return Profile(edge, math.nan, displacement, theta, math.hypot(scatter, spacing, bridge))
 
 
 def _smooth(y: Array, f: Array) -> tuple[Array, Array]:

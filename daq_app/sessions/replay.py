@@ -52,14 +52,16 @@ class Replay(Generic[State]):
         for event in self.events:
             snapshot, found = self._snapshots[-1].after(event, self.experiment, history)
             self._snapshots.append(snapshot)
-            results |= {result.key: result.data for result in found}
+            results |= {result.key: result for result in found}
         if self.trial and self.trial.changes_results:
             self.experiment.check_corrected(self.final.analysis)
         self.session = replace(
             session,
             header=replace(session.header, **labelled(session.header.labels, self.applied)),
             history=history,
-            results=jsonable(results) if self.is_corrected else session.results,
+            results=jsonable({key: each.data for key, each in results.items()})
+            if self.is_corrected
+            else session.results,
             amendments=session.amendments if session.damage else (),  # those that are still to be applied
         )
 

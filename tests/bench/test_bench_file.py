@@ -124,7 +124,9 @@ def test_bridge_voltage_gives_the_current_only_while_the_resistance_is_known():
 def test_only_a_meter_with_a_sample_timer_offers_bursts():
     for variant in [None, *builtin_variants("cta")]:
         with opened(builtin_bench("cta", variant)) as rig:
-            assert isinstance(rig.instrument("current"), BurstSensor) == (variant in (None, "traverse", "pitot"))
+            assert isinstance(rig.instrument("current"), BurstSensor) == (
+                variant in (None, "traverse", "pitot")
+            )
 
 
 def test_the_simulated_operator_reads_a_rotameter_in_its_divisions():

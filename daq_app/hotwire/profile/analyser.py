@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
@@ -31,14 +32,35 @@ POINT_WARNINGS = {
 
 
 @dataclass(frozen=True)
+class Survey:
+    """The points so far. They are reduced only when asked, or a replay would cost their number squared."""
+
+    points: tuple[Point, ...]
+    method: Method
+    record: RecordPlan
+
+    @cached_property
+    def station(self) -> Station:
+        usable = [
+            p if math.isfinite(p.velocity_m_s) else replace(p, excluded="no samples") for p in self.points
+        ]
+        return calibrated_station(self.record, usable, self.method)
+
+
+@dataclass(frozen=True)
 class TraverseState:
-    station: Station
+    survey: Survey
+    stored: Survey  # as of the newest stored result
     planned_mm: tuple[float, ...] = ()  # of each point
     flags: tuple[frozenset[str], ...] = ()  # each point's keys of POINT_DOUBTS
     dwell: FlowState = field(default_factory=FlowState)  # at the point that is being taken
     position_mm: float | None = None  # as last read back; None without a zero
     zeros: tuple[int, ...] = ()  # how many points there were each time that the zero was set
     truths: Mapping[str, float] = field(default_factory=dict)  # the simulator's; for display only
+
+    @property
+    def station(self) -> Station:
+        return self.survey.station
 
     @property
     def dwell_percent(self) -> float:
@@ -48,7 +70,8 @@ class TraverseState:
 
 
 def initial(plan: TraversePlan) -> TraverseState:
-    return TraverseState(reduce_station((), plan.method(plan.record.viscosity_at(math.nan))))
+    empty = Survey((), plan.method(plan.record.viscosity_at(math.nan)), plan.record)
+    return TraverseState(empty, empty)
 
 
 def after_event(plan: TraversePlan, state: TraverseState, event: Event, history: History) -> TraverseState:
@@ -69,9 +92,9 @@ def after_event(plan: TraversePlan, state: TraverseState, event: Event, history:
         case "point_excluded":
             mark = "excluded" if data["excluded"] else ""
             points = [
-                replace(p, excluded=mark) if p.number == data["number"] else p for p in state.station.points
+                replace(p, excluded=mark) if p.number == data["number"] else p for p in state.survey.points
             ]
-            return _reduced(plan, state, points, state.station.method.viscosity_m2_s)
+            return replace(state, survey=replace(state.survey, points=tuple(points)))
     dwell = velocity.after_event(plan.record, state.dwell, event, history)
     return state if dwell is state.dwell else replace(state, dwell=dwell)
 
@@ -105,17 +128,21 @@ def _with_point(plan: TraversePlan, state: TraverseState, event: Event) -> Trave
     point, flags = point_of(record, number, event.data["position_mm"] / 1e3)
     if not (plan.is_dwell_fixed or state.dwell_percent <= plan.uncertainty_percent):
         flags.add("time_limit")
-    earlier = [
-        replace(old, excluded=f"repeated as {number}") if at_mm == planned_mm and not old.excluded else old
-        for old, at_mm in zip(state.station.points, state.planned_mm, strict=True)
-    ]
-    state = replace(
+    earlier = state.survey.points
+    if planned_mm in state.planned_mm:
+        earlier = tuple(
+            replace(old, excluded=f"repeated as {number}")
+            if at_mm == planned_mm and not old.excluded
+            else old
+            for old, at_mm in zip(earlier, state.planned_mm, strict=True)
+        )
+    return replace(
         state,
+        survey=Survey((*earlier, point), plan.method(record.viscosity), plan.record),
         planned_mm=(*state.planned_mm, planned_mm),
         flags=(*state.flags, frozenset(flags)),
         truths={key: value for key, value in event.data.items() if key.startswith("true_")},
     )
-    return _reduced(plan, state, [*earlier, point], record.viscosity)
 
 
 def curve_share(plan: TraversePlan) -> float:
@@ -151,13 +178,3 @@ def calibrated_station(
         "drift": drift_u95,
     }
     return replace(station, calibration_u95=shared, drift_share=drift if plan.drift else math.nan)
-
-
-def _reduced(
-    plan: TraversePlan, state: TraverseState, points: list[Point], viscosity_m2_s: float | None
-) -> TraverseState:
-    usable = [
-        point if math.isfinite(point.velocity_m_s) else replace(point, excluded="no samples")
-        for point in points
-    ]
-    return replace(state, station=calibrated_station(plan.record, usable, plan.method(viscosity_m2_s)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from daq_app.acquisition.history import History
-from daq_app.acquisition.records import Event, Result
+from daq_app.acquisition.records import DeferredResult, Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench, Simulation
 from daq_app.hotwire import revised_record
@@ -28,6 +28,7 @@ from daq_app.sessions.reader import Session
 from drivers.traverses.traverse import Refused
 
 TRUTHS = ("momentum_thickness_m", "displacement_thickness_m", "friction_velocity_m_s", "shedding_Hz")
+SHORT_TRAVERSE = 40  # points
 SPOILING = ("outside_calibration", "clipped", "air_changed")
 
 
@@ -60,8 +61,15 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         self, state: TraverseState, event: Event, history: History
     ) -> tuple[TraverseState, Sequence[Result]]:
         after = analyser.after_event(self.plan, state, event, history)
-        changed = after.station is not state.station
-        return after, [Result("profile", results.station_json(after.station))] if changed else []
+        count = len(after.planned_mm)
+        is_long, has_ended = count > SHORT_TRAVERSE, event.kind == "ended"
+        if after.survey is state.survey and not (is_long and has_ended):
+            return after, []
+        # A long one stores the whole profile only at its end, and until then a summary after each 2 % more.
+        is_due = count >= 1.02 * len(state.stored.points) or event.kind != "position_taken"
+        after = replace(after, stored=after.survey) if is_due else after
+        as_json = results.summary_json if is_long and not has_ended else results.station_json
+        return after, [DeferredResult("profile", lambda: as_json(after.stored.station))]
 
     def revised_history(self, session: Session, lines: Lines) -> History:
         return revised_record.record_history(self.plan.record, session, lines)
@@ -100,9 +108,9 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         return replace(main, doubtful=main.value is not None and (main.doubtful or is_spoilt))
 
     def headline(self, state: TraverseState) -> str:
-        if not state.station.points:
+        if not state.survey.points:
             return ""
-        point = state.station.points[-1]
+        point = state.survey.points[-1]
         velocity = show_with_uncertainty(point.velocity_m_s, point.u95_m_s)
         return (
             f"Point {point.number}: y = {1e3 * point.y_m:g} mm, U = {velocity} m/s in {point.dwell_s:.0f} s"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -104,6 +105,10 @@ class Station:
     calibration_u95: Mapping[str, float] = field(default_factory=dict)  # what all points share, relative
     drift_share: float = math.nan  # by which a later calibration gives more than the first, at the edge
 
+    @cached_property
+    def used_set(self) -> frozenset[Point]:
+        return frozenset(self.used)
+
     def distance_m(self, point: Point) -> float:
         return point.y_m + self.offset_m
 
@@ -167,7 +172,7 @@ def reduce_station(
     used = sorted((p for p in points if not p.excluded), key=lambda p: p.y_m)
     used = [p for p in used if is_wake or method.fits_wall or p.y_m + offset_m > 0]
     y, velocity, _ = _merged(used, curve_share)
-    stray_y = y[profiles.stray_points(velocity, has_trough=is_wake)]
+    stray_y = set(y[profiles.stray_points(velocity, has_trough=is_wake)].tolist())
     strays, used = [p for p in used if p.y_m in stray_y], [p for p in used if p.y_m not in stray_y]
     y, velocity, u95 = _merged(used, curve_share)
     wall = (

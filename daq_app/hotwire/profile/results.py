@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from daq_app.hotwire.profile.reduction import WALL_UNITS, Method, Point, Station
 from daq_app.physics import profiles, wall_fit
@@ -16,6 +17,10 @@ def station_json(station: Station) -> Json:
     """Without dimensions, a key with a unit is null, and has a twin that ends in `_plus` or `_scaled`."""
     keys, method = _keys(station), station.method
     return _relabelled(keys, method) | {"readings": [_relabelled(each, method) for each in keys["readings"]]}
+
+
+def summary_json(station: Station) -> Json:
+    return {key: each for key, each in station_json(replace(station, points=())).items() if key != "readings"}
 
 
 def _relabelled(keys: Json, method: Method) -> Json:
@@ -209,7 +214,7 @@ def _method_table(station: Station) -> ResultTable:
 
 
 def _left_out(station: Station, point: Point) -> str:
-    if point.excluded or any(point is used for used in station.used):
+    if point.excluded or point in station.used_set:
         return point.excluded
     is_at_wall = any(point is each for each in station.at_wall) or station.distance_m(point) <= 0
     return "at the wall" if station.method.kind != "wake" and is_at_wall else "stray"

@@ -1,7 +1,12 @@
+import json
 import math
+import sqlite3
+from contextlib import closing
 
 import pytest
 
+from daq_app.api import analyse_session
+from daq_app.hotwire.profile import analyser
 from daq_app.hotwire.profile.plan import parse_positions
 from daq_app.problems import InputError
 from daq_app.sessions.live import LiveRun, RunSettings
@@ -152,3 +157,15 @@ def test_a_jog_is_made_at_once_in_a_pause_while_the_fan_runs_up(tmp_path):
     run.clock.repeat(operator)
     live.execute()
     assert places_mm == pytest.approx([2, 3], abs=1e-3) and run.analysis.planned_mm == (2, 6)
+
+
+def test_a_long_traverse_stores_its_points_once_and_is_reduced_once_in_replay(traverse, monkeypatch):
+    monkeypatch.setattr("daq_app.hotwire.profile.experiment.SHORT_TRAVERSE", 0)
+    live = traverse("boundary-layer", "--positions", "1:40:5:log", "--max-dwell", 1).json
+    with closing(sqlite3.connect(live["session"])) as database:
+        stored = [json.loads(data) for (data,) in database.execute("SELECT data FROM results")]
+    assert [len(each.get("readings", ())) for each in stored] == [0] * 5 + [5]
+    assert stored[-1]["readings"] == live["profiles"][0]["readings"]
+    calls, reduce = [], analyser.reduce_station
+    monkeypatch.setattr(analyser, "reduce_station", lambda *a, **k: calls.append(1) or reduce(*a, **k))
+    assert analyse_session(live["session"])["profiles"] == live["profiles"] and len(calls) == 1
