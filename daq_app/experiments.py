@@ -35,6 +35,7 @@ class Kind:
     screen: str  # under daq_app.gui
     pages: Mapping[str, PageEntry] = field(default_factory=dict)  # from which it is started
     findings: str = ""  # under daq_app.reports; without any, a report shows its tables and figures
+    study: str = ""  # under daq_app.studies.kinds; without one, it has no result to study
 
 
 EXPERIMENTS = {
@@ -48,16 +49,19 @@ EXPERIMENTS = {
             ),
         },
         "sweep_report:session_findings",
+        "sweeps:SweepStudy",
     ),
     "cta_track": Kind(
         "hotwire.track.experiment:TrackExperiment",
         "hotwire.track.screen:TrackScreen",
         {"track": PageEntry(TUNNEL, "Track h continuously", "hotwire.track.page:TrackSetupPage")},
+        study="tracks:TrackStudy",
     ),
     "cta_calibration": Kind(
         "hotwire.calibration.experiment:CalibrationExperiment",
         "hotwire.calibration.screen:CalibrationScreen",
         {"calibrate": PageEntry(TUNNEL, "Calibrate a probe", "hotwire.calibration.page:CalibratePage")},
+        study="calibrations:CalibrationStudy",
     ),
     "cta_velocity": Kind(
         "hotwire.velocity.experiment:VelocityExperiment",
@@ -67,6 +71,7 @@ EXPERIMENTS = {
                 TUNNEL, "Measure velocity and turbulence", "hotwire.velocity.page:VelocityPage"
             )
         },
+        study="records:RecordStudy",
     ),
     "cta_traverse": Kind(
         "hotwire.profile.experiment:TraverseExperiment",
@@ -76,6 +81,7 @@ EXPERIMENTS = {
                 TUNNEL, "Traverse a boundary layer or a wake", "hotwire.profile.page:ProfilePage"
             )
         },
+        study="traverses:TraverseStudy",
     ),
     "cta_compensation": Kind(
         "hotwire.compensation.experiment:CompensationExperiment",
@@ -95,6 +101,7 @@ EXPERIMENTS = {
             )
         },
         "exchanger_report:session_findings",
+        "exchangers:ExchangerStudy",
     ),
     "procedure": Kind("own_procedure.experiment:OwnProcedure", "replay.log_screen:LogScreen"),
     "imported": Kind("sessions.plain_log:PlainLog", "replay.log_screen:LogScreen"),
@@ -124,13 +131,19 @@ def replay_session(
 
 
 def replay_of(
-    session: "Session", corrections: "Given" = None, salvage: bool = False, as_recorded: bool = False
+    session: "Session",
+    corrections: "Given" = None,
+    salvage: bool = False,
+    as_recorded: bool = False,
+    only_end: bool = False,
 ) -> "Replay[Any]":
     from daq_app.sessions.plain_log import PlainLog
     from daq_app.sessions.replay import Replay
 
+    replay = None
     try:
-        replay = None if session.damage else Replay(session, experiment_of(session), corrections, as_recorded)
+        if not session.damage:
+            replay = Replay(session, experiment_of(session), corrections, as_recorded, only_end)
     except Exception:
         if not session.damage:  # an analysis may stumble over samples that turn out to be lost
             raise

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from daq_app.api.files import export as export
     from daq_app.api.files import import_log as import_log
     from daq_app.api.files import report as report
+    from daq_app.api.files import sessions as sessions
+    from daq_app.api.files import study as study
     from daq_app.api.own_bench import OwnBench as OwnBench
     from daq_app.api.own_bench import open_bench as open_bench
     from daq_app.api.reading import analyse_session as analyse_session
@@ -40,7 +42,7 @@ if TYPE_CHECKING:
 # By module under daq_app. A name that is added here is also imported above, for type checkers.
 _OFFERED = {
     "api.files": "amend cta_calibrate cta_compensate cta_fit cta_profile cta_velocity exchanger_fit "
-    "exchanger_reduce exchanger_steady export import_log report",
+    "exchanger_reduce exchanger_steady export import_log report sessions study",
     "api.reading": "analyse_session",
     "api.attending": "Prompt RunError",
     "api.own_bench": "OwnBench open_bench",

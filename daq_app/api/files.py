@@ -15,6 +15,8 @@ from daq_app.jobs.importing import Import
 from daq_app.jobs.job import Job, TableJob
 from daq_app.jobs.logs import CtaCompensate, CtaVelocity
 from daq_app.jobs.report import Report
+from daq_app.jobs.sessions import Sessions
+from daq_app.jobs.study import MakeStudy
 from daq_app.jobs.sweep import CtaFit
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.problems import InputError
@@ -29,6 +31,7 @@ class DataFrame(Protocol):
     def columns(self) -> Any: ...
 
 
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 Source = str | os.PathLike[str] | Mapping[Any, Any] | DataFrame
 
 
@@ -70,7 +73,7 @@ def _offered(name: str, argument: str, described: Callable[Keywords, Job]) -> Fi
     return call
 
 
-def _results(job: Job, source: Path) -> Json:
+def _results(job: Job, source: object) -> Json:
     results: Json = jsonable({"warnings": [], **job.run(source).json})
     return results
 
@@ -102,14 +105,33 @@ export = _offered("export", "session", Export)
 report = _offered("report", "source", Report)
 
 
-def amend(*sessions: str | os.PathLike[str] | Iterable[str | os.PathLike[str]], **options: Any) -> Json:
+def amend(*sessions: Paths, **options: Any) -> Json:
     """`amend`: store a correction in sessions. It takes `reason`, and corrections as `analyse_session` does.
 
     Returns what `--json` prints, or raises InputError. `undo=True` takes the last amendment back.
     """
-    listed = ([each] if isinstance(each, str | os.PathLike) else each for each in sessions)
     with own_job():
-        results: Json = jsonable(
-            Amend(**options).run([Path(path) for paths in listed for path in paths]).json
-        )
-    return results
+        return _results(Amend(**options), _paths(sessions))
+
+
+def sessions(folder: str | os.PathLike[str] | None = None, **options: Any) -> Json:
+    """`sessions`: list the sessions in a folder and in all below it. It takes `find`, `kind` and `sort`.
+
+    Returns what `--json` prints, or raises InputError.
+    """
+    with own_job():
+        return _results(Sessions(**options), None if folder is None else Path(folder))
+
+
+def study(*sources: Paths, **options: Any) -> Json:
+    """`study`: group the runs of sessions, folders or a saved study. It takes `to`, `figures` and the rest.
+
+    Returns what `--json` prints, or raises InputError.
+    """
+    with own_job():
+        return _results(MakeStudy(**options), _paths(sources))
+
+
+def _paths(given: Iterable[Paths]) -> list[Path]:
+    listed = ([each] if isinstance(each, str | os.PathLike) else each for each in given)
+    return [Path(path) for paths in listed for path in paths]

@@ -5,8 +5,8 @@ from typing import Any
 
 from daq_app.experiments import replay_session
 from daq_app.presentation.jsonable import Json
-from daq_app.sessions.comparison import Comparison
 from daq_app.sessions.corrections import Given, by_name
+from daq_app.studies.comparison import Comparison
 
 
 def analyse_session(

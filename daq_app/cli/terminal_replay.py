@@ -6,7 +6,7 @@ import time
 from daq_app.cli.conventions import print_outcome, stderr
 from daq_app.cli.terminal import REFRESH_S, Narrator
 from daq_app.sessions.amendments import amendment_table
-from daq_app.sessions.comparison import Comparison
+from daq_app.studies.comparison import Comparison
 
 
 def replay_in_terminal(comparison: Comparison, speed: float | None, as_json: bool) -> None:

@@ -29,8 +29,8 @@ from resources import resource_path
 
 if TYPE_CHECKING:
     from daq_app.queues.running import QueueRun
-    from daq_app.sessions.comparison import Comparison
     from daq_app.sessions.live import LiveRun
+    from daq_app.studies.comparison import Comparison
     from daq_app.watch.sharing import Sharing
 
 
@@ -78,6 +78,16 @@ class MainWindow(QMainWindow):
         begin_job()
         self.show_page(resolve_name(f"daq_app.gui.{PAGES[key].target}")(), PAGES[key].title)
 
+    def find_sessions(self, words: str) -> None:
+        self.open_page("sessions")
+        self.page.search.setText(words)  # type: ignore[attr-defined]
+
+    def open_study(self, sources: list[Path], words: str = "") -> None:
+        self.open_page("study")
+        page: Any = self.page
+        page.fields["find"].setText(words)
+        page.add(sources)
+
     def show_page(self, page: QWidget, title: str = "") -> None:
         old, self._holder, self.page = self._holder, Scrolling(page), page
         self._layout.replaceWidget(old, self._holder)
@@ -92,6 +102,8 @@ class MainWindow(QMainWindow):
             ("page_wanted", self.open_page),
             ("session_made", self.open_file),
             ("resume_wanted", self.resume),
+            ("search_wanted", self.find_sessions),
+            ("study_wanted", self.open_study),
         ):
             if hasattr(page, signal):
                 getattr(page, signal).connect(slot)
@@ -140,8 +152,8 @@ class MainWindow(QMainWindow):
     def open_file(self, path: Path) -> None:
         """Replays a session, and offers to import anything else."""
         from daq_app.gui.importing.page import ImportPage
-        from daq_app.sessions.comparison import Comparison
         from daq_app.sessions.schema import SUFFIX
+        from daq_app.studies.comparison import Comparison
 
         if path.suffix.lower() == SUFFIX:
             self._prepare(

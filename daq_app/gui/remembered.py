@@ -35,6 +35,15 @@ def remember_labels(typed: dict[str, str]) -> None:
         _settings().setValue(f"labels/{name}", text)
 
 
+def last_browsed() -> Path | None:
+    text = str(_settings().value("browsed", ""))
+    return Path(text) if text and Path(text).is_dir() else None
+
+
+def remember_browsed(folder: Path) -> None:
+    _settings().setValue("browsed", str(folder.absolute()))
+
+
 def chosen_theme() -> str:
     return str(_settings().value("theme", "system"))
 

@@ -23,6 +23,7 @@ from daq_app.problems import InputError
 from daq_app.sessions.amending import amend_sessions
 from daq_app.sessions.live import LiveRun
 from daq_app.sessions.replay import Replay
+from daq_app.sessions.subjects import with_subject
 from drivers.roles import InstrumentError
 
 
@@ -99,7 +100,9 @@ class RunPage(QWidget):
         self.answer = AnswerBox(live.run.desk, self.notice)
         self.share_button = ShareButton(live.path)
         controls: list[QWidget] = [self.share_button, self.pause_button, self.stop_button]
-        self.status = StatusPanel(live.experiment.title, live.simulated, controls, self.answer)
+        self.status = StatusPanel(
+            with_subject(live.experiment.title, live.experiment.setup), live.simulated, controls, self.answer
+        )
 
         self.note_field = QLineEdit(placeholderText="Type a note for the record, and press Enter")
         self.note_field.setAccessibleName("Note")

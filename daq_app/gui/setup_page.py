@@ -135,6 +135,7 @@ class SetupPage(QWidget):
             self._refuse(str(error))
             return
         remember_bench(plan.bench_kind, options.bench)
+        self.options.remember_labels()
         self.notice.info(f"Added to the queue, as entry {len(entries)}.")
         self._open_queue.show()
 

@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QWidget
 
 from daq_app.experiments import EXCHANGER, TUNNEL
-from daq_app.gui.kit.fields import button, link_button
+from daq_app.gui.kit.fields import button, link_button, named
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.left_on_banner import LeftOnBanner
-from daq_app.gui.pages import PAGES, TOOLS
+from daq_app.gui.pages import PAGES, SESSIONS, TOOLS
 from daq_app.gui.recent_list import RecentList
 from resources import resource_path
 
@@ -21,7 +21,7 @@ Actions = dict[str, Callable[[], object]]
 
 
 class StartPage(QWidget):
-    page_wanted = Signal(str)
+    page_wanted, search_wanted = Signal(str), Signal(str)
     file_wanted = Signal(Path)
     session_wanted, log_wanted, demo_wanted, bench_wanted = Signal(), Signal(), Signal(), Signal()
 
@@ -62,12 +62,21 @@ class StartPage(QWidget):
             ),
             self.left_on,
             row((tunnel, 1), (rig, 1), (column((replay, 1), tools), 1)),
-            row(Label("Recent sessions", size=12, bold=True), Label(hint, muted=True), None),
+            row(
+                Label("Recent sessions", size=12, bold=True), Label(hint, muted=True), None, *self._finding()
+            ),
             (self.recent, 1) if self.recent.rows else None,
         )
         layout.setContentsMargins(20, 8, 20, 12)
         layout.setSpacing(8)
         self.setLayout(layout)
+
+    def _finding(self) -> list[QWidget]:
+        self.search = named(QLineEdit(placeholderText="Find a session"), "Find a session")
+        self.search.returnPressed.connect(lambda: self.search_wanted.emit(self.search.text()))
+        own = {name: button(name, action) for name, action in self._pages(SESSIONS).items()}
+        self.buttons |= own
+        return [self.search, *own.values()]
 
     def _open_example(self, name: str) -> None:
         self.file_wanted.emit(resource_path("examples", f"{name}.heatbench"))

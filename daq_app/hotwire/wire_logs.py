@@ -164,5 +164,6 @@ class LogRecord(Generic[State]):
             for event in self.events:
                 state, results = self.experiment.step(state, event, writer.history)
                 writer.commit(event, results)
-            ended = {"phase": "finished", "message": "The log is analysed."}
+            ended: Json = {"phase": "finished", "message": "The log is analysed."}
+            ended["main_result"] = self.experiment.main_json(state)
             writer.commit(Event(float(self.rows[-1:][0, 0]) + 1e-6, "ended", ended))

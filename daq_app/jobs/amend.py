@@ -12,7 +12,8 @@ from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
 from daq_app.sessions.amending import amend_sessions, undo_amendments
 from daq_app.sessions.amendments import amendment_table
-from daq_app.sessions.comparison import Comparison
+from daq_app.sessions.locations import expanded
+from daq_app.studies.comparison import Comparison
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
@@ -28,7 +29,7 @@ class Amend(Job, AnyCorrections):
             raise InputError("--undo takes the last amendment back whole. Give new corrections afterwards.")
 
     def run(self, sessions: Sequence[Path], /, progress: Progress = no_progress) -> Outcome[list[Path]]:
-        paths = list({path.resolve(): path for given in sessions for path in _expanded(given)}.values())
+        paths = list({path.resolve(): path for given in sessions for path in expanded(given)}.values())
         if not paths:
             raise InputError("Name the session to amend, or several.")
         if self.undo:
@@ -57,9 +58,3 @@ class Amend(Job, AnyCorrections):
             "warnings": list(dict.fromkeys(warnings)),
         }
         return Outcome(paths, result, shown)
-
-
-def _expanded(given: Path) -> list[Path]:
-    """Windows leaves `*.heatbench` to the program."""
-    is_pattern = not given.exists() and "*" in given.name
-    return (sorted(given.parent.glob(given.name)) if is_pattern else []) or [given]

@@ -1,23 +1,23 @@
 """The job that writes the report of a session or a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, TypeVar
 
 from daq_app.experiments import replay_session
 from daq_app.jobs.corrections import SessionOptions
 from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, RigOptions
-from daq_app.jobs.job import OVERWRITE, Outcome, TableJob
+from daq_app.jobs.job import DECIMAL_COMMA, OVERWRITE, Outcome, TableJob, claimed
 from daq_app.jobs.sweep import CtaFit
-from daq_app.options.fields import File, Repeated
+from daq_app.options.fields import File, Number, Repeated
 from daq_app.options.model import Options, flag_of
 from daq_app.problems import InputError
 from daq_app.reports import report as reports
 from daq_app.reports.document import Report as Document
-from daq_app.sessions.comparison import Comparison
+from daq_app.reports.publishing import COLUMN_MM, Item, claim_files, file_names, items_of, publish
 from daq_app.sessions.labels import Labels
 from daq_app.sessions.schema import SUFFIX
-from daq_app.system.outputs import claim_output
+from daq_app.studies.comparison import Comparison
 from daq_app.tables import ColumnChoiceError, ReadOptions
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
@@ -26,34 +26,72 @@ from daq_app.tables.toml_files import read_toml
 Part = TypeVar("Part", bound=Options)
 
 
-class Report(TableJob, SessionOptions, RigOptions):
+class FigureOptions(Options):
+    figures: Annotated[
+        str | Path | None,
+        File(
+            "Figures",
+            "Write each figure as SVG, PDF, PNG and CSV, and each table as CSV and LaTeX.",
+            metavar="FOLDER",
+            written=True,
+        ),
+    ] = None
+    figure_width: Annotated[
+        float, Number("Column width", "The width of the journal's column.", unit="mm", least=50, most=200)
+    ] = COLUMN_MM
+    decimal_comma: Annotated[bool, DECIMAL_COMMA] = False
+
+    def write_figures(
+        self, named: Mapping[str, Item], simulated: bool, overwrite: bool, progress: Progress
+    ) -> list[Path]:
+        if not self.figures:
+            return []
+        paths = claim_files(named, folder := Path(self.figures), overwrite)
+        publish(named, folder, simulated, self.figure_width, self.decimal_comma, progress)
+        return paths
+
+
+class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
     """`report`: write a session's or a table's set-up, readings, plots, results, warnings and notes."""
 
     to: Annotated[
-        str | Path, File("Report", "The report, ending in .html or .pdf.", also="out", written=True)
-    ]
+        str | Path | None, File("Report", "The report, ending in .html or .pdf.", also="out", written=True)
+    ] = None
     overlay: Annotated[
         Sequence[str | Path],
         Repeated("Overlay", "Set another session beside it. Repeatable.", metavar="SESSION"),
     ] = ()
     overwrite: Annotated[bool, OVERWRITE] = False
 
+    def _check(self) -> None:
+        if not (self.to or self.figures):
+            raise InputError(
+                "--to is missing. Name the report, ending in .html or .pdf, or give --figures FOLDER."
+            )
+        if self.to:
+            reports.check_ending(Path(self.to))
+
     def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Document]:
-        reports.check_ending(to := Path(self.to))
-        claim_output(to, self.overwrite)
+        to = claimed(self.to, self.overwrite)
         comparison = self._comparison(source) if _is_session(source) else None
         if comparison:
-            written = reports.write_session_report(comparison.shown, to, comparison.overlays)
+            written = reports.write_session_report(comparison.shown, None, comparison.overlays)
         else:
-            written = self._of_table(source, to)
+            written = self._of_table(source)
+        files = self.write_figures(file_names(items_of(written)), written.simulated, self.overwrite, progress)
+        reports.write_report(written, to)
         shown = comparison.shown if comparison else None
         result = {
             "report": to,
+            "files": files,
             "simulated": written.simulated,
             "amendments": [each.as_json() for each in shown.amendments] if shown else [],
             "warnings": [*(shown.recording.amended if shown and shown.amendments else ()), *written.warnings],
         }
-        return Outcome(written, result, [f"Wrote {to}{' (simulated data)' * written.simulated}"])
+        wrote = [*[to] * bool(to), *[f"{len(files)} files into {self.figures}"] * bool(files)]
+        return Outcome(
+            written, result, [f"Wrote {each}{' (simulated data)' * written.simulated}" for each in wrote]
+        )
 
     def _comparison(self, source: Path) -> Comparison:
         if self.read_options() != ReadOptions():
@@ -64,29 +102,29 @@ class Report(TableJob, SessionOptions, RigOptions):
             comparison = comparison.with_overlay(replay_session(other, as_recorded=self.as_recorded))
         return comparison
 
-    def _of_table(self, source: Path, to: Path) -> Document:
+    def _of_table(self, source: Path) -> Document:
         if self.probe:
             found = self._as(CtaFit, "a table of sweep points").run(source).found
             return reports.write_sweeps_report(
-                *found, bool(self.published_constants), source, to, self.labels()
+                *found, bool(self.published_constants), source, None, self.labels()
             )
         what = "a table of exchanger states"
         if self.rig and read_toml(Path(self.rig)).get("kind") == "finned-cooler":
             return reports.write_fit_report(
-                self._as(ExchangerFit, what).run(source).found, source, to, self.labels()
+                self._as(ExchangerFit, what).run(source).found, source, None, self.labels()
             )
         try:
             table = self._as(ExchangerReduce, what).run(source).found
         except ColumnChoiceError as error:
             raise InputError(f"{error}\nFor sweep points add --probe; for a log, import it first.") from error
-        return reports.write_states_report(table, source, to, self.labels())
+        return reports.write_states_report(table, source, None, self.labels())
 
     def _as(self, part: type[Part], what: str, *used: str) -> Part:
         """The options that say how to analyse, all of which must be among `part`'s."""
         given = {
             name: value
             for name, value in self.all_given().items()
-            if name not in ("to", "overwrite", *Labels.model_fields, *used)
+            if name not in ("to", "overwrite", *FigureOptions.model_fields, *Labels.model_fields, *used)
         }
         if unfit := [name for name in given if name not in part.model_fields]:
             raise InputError(f"{flag_of(unfit[0])} does not apply to {what}. Leave it out.")

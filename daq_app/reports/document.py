@@ -54,7 +54,7 @@ class Report:
                 else:
                     name = "Figure" if isinstance(block, Figure) else "Table"
                     counts[name] += 1
-                    shown = block if isinstance(block, Figure) else _without_empty_columns(block)
+                    shown = block if isinstance(block, Figure) else without_empty_columns(block)
                     yield f"{name} {counts[name]}. {block.title}", shown
 
 
@@ -68,7 +68,7 @@ def _is_empty(block: Block) -> bool:
     return not (block.words if isinstance(block, Text) else block.rows)
 
 
-def _without_empty_columns(table: ResultTable) -> ResultTable:
+def without_empty_columns(table: ResultTable) -> ResultTable:
     filled = [any(cell not in ("", MISSING) for cell in column) for column in zip(*table.rows, strict=True)]
     if not any(filled):
         return table

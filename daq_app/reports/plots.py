@@ -4,6 +4,8 @@ import io
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -13,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter
 
-from daq_app.presentation.views import SERIES_COLOURS, Figure, Series
+from daq_app.presentation.views import GREY, Figure, Series, series_colour
 from daq_app.reports.document import SIMULATED, printable, visible_series
 
 WIDTH_PT, HEIGHT_PT = 493, 190
@@ -40,20 +42,26 @@ _STYLE: dict[Any, Any] = {
 _style_in_use = threading.Lock()  # matplotlib's settings are global
 
 
-def figure_svg(figure: Figure, simulated: bool) -> bytes:
-    """The mark for simulated data is in the picture, as a picture may be copied out of its report."""
+@contextmanager
+def styled(changes: Mapping[Any, Any] | None = None) -> Iterator[None]:
     with _style_in_use, matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_STYLE)
+        matplotlib.rcParams.update({**_STYLE, **(changes or {})})
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the viewer takes it from another font
+        yield
+
+
+def figure_svg(figure: Figure, simulated: bool) -> bytes:
+    """The mark for simulated data is in the picture, as a picture may be copied out of its report."""
+    with styled():
         drawing = matplotlib.figure.Figure((WIDTH_PT / 72, HEIGHT_PT / 72), layout="constrained")
-        axes = drawing.add_subplot(xlabel=_label(figure.x_label, 70), ylabel=_label(figure.y_label, 36))
+        axes = drawing.add_subplot(xlabel=label(figure.x_label, 70), ylabel=label(figure.y_label, 36))
         if figure.logarithmic or figure.logarithmic_x:
             _make_logarithmic(axes.set_xscale, axes.xaxis)
         if figure.logarithmic:
             _make_logarithmic(axes.set_yscale, axes.yaxis)
-        drawn = [(_draw(axes, series), series.name) for series in visible_series(figure)]
-        _add_legend(axes, [(line, _label(name, 24)) for line, name in drawn if name])
+        drawn = [(draw_series(axes, series), series.name) for series in visible_series(figure)]
+        _add_legend(axes, [(line, label(name, 24)) for line, name in drawn if name])
         if simulated:
             axes.set_title(SIMULATED, loc="right", fontsize=7, color="#666666", pad=2)
         svg = io.BytesIO()
@@ -69,9 +77,9 @@ def _make_logarithmic(set_scale: Any, axis: Any) -> None:
     axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
 
 
-def _draw(axes: Axes, series: Series) -> Line2D:
+def draw_series(axes: Axes, series: Series, size: float = 1.0) -> Line2D:
     x, y = np.asarray(series.x, float), np.clip(series.y, -LARGEST, LARGEST)
-    colour = SERIES_COLOURS[series.look % len(SERIES_COLOURS)]
+    colour = series_colour(series.look)
     if series.error is not None:
         errors = np.abs(series.error)
         has_bar = np.isfinite(x + y + errors)
@@ -81,8 +89,9 @@ def _draw(axes: Axes, series: Series) -> Line2D:
             errors[has_bar],
             fmt="none",
             ecolor=colour,
-            elinewidth=0.8,
-            capsize=2 * (len(x) <= CROWD),
+            elinewidth=0.8 * size,
+            capthick=0.8 * size,
+            capsize=2 * size * (len(x) <= CROWD),
             rasterized=len(x) > MOST_VECTORS,
         )
     (line,) = axes.plot(
@@ -90,13 +99,16 @@ def _draw(axes: Axes, series: Series) -> Line2D:
         y,
         color=colour,
         marker=MARKERS[series.look % len(MARKERS)],
-        markersize=2 if len(x) > CROWD else 4.5,
+        markersize=2 if len(x) > CROWD else 4.5 * size,
+        markeredgewidth=size,
         rasterized=len(x) > MOST_VECTORS,
     )
     if series.style != "line":
         line.set(linestyle="none", markerfacecolor="none" if series.style == "hollow" else colour, zorder=3)
         return line
-    line.set(linestyle=DASHES[series.dash % len(DASHES)], linewidth=1.1 if len(x) <= CROWD else 0.8)
+    line.set(linestyle=DASHES[series.dash % len(DASHES)], linewidth=size * (1.1 if len(x) <= CROWD else 0.8))
+    if series.look == GREY:
+        line.set(zorder=1)
     known = np.pad(np.isfinite(x + y), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]  # a line cannot show a value between two gaps
     if alone.any():
@@ -117,5 +129,5 @@ def _add_legend(axes: Axes, entries: list[tuple[Line2D, str]]) -> None:
         axes.legend(lines, names, frameon=False, handlelength=2.6, labelspacing=0.35, fontsize=7.5, **place)
 
 
-def _label(text: str, width: int) -> str:
+def label(text: str, width: int) -> str:
     return textwrap.fill(printable(text), width, max_lines=2, placeholder="…")

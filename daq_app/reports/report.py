@@ -27,14 +27,18 @@ from daq_app.tables.writing import writing_output
 ENDINGS = (".pdf", ".html", ".htm")
 
 
-def write_session_report(replay: Replay[Any], path: Path, overlays: Sequence[Replay[Any]] = ()) -> Report:
-    return _write(session_report(replay, overlays), path)
+def write_session_report(
+    replay: Replay[Any], path: Path | None, overlays: Sequence[Replay[Any]] = ()
+) -> Report:
+    return write_report(session_report(replay, overlays), path)
 
 
-def write_states_report(table: ReducedTable, source: Path, path: Path, labels: Json | None = None) -> Report:
+def write_states_report(
+    table: ReducedTable, source: Path, path: Path | None, labels: Json | None = None
+) -> Report:
     """For what `reduce_table` made of `source`."""
     title = "Double-pipe exchanger" if table.rig.is_double_pipe else KIND_NAMES[table.rig.kind]
-    return _write(assemble(title, source, table_findings(table)), path, labels)
+    return write_report(assemble(title, source, table_findings(table)), path, labels)
 
 
 def write_sweeps_report(
@@ -43,18 +47,18 @@ def write_sweeps_report(
     cautions: Sequence[Caution],
     published_constants: bool,
     source: Path,
-    path: Path,
+    path: Path | None,
     labels: Json | None = None,
 ) -> Report:
     """For what `fit_table` made of `source`."""
     findings = sweep_findings(probe, sweeps, cautions, published_constants)
-    return _write(assemble("Hot-wire sweep", source, findings), path, labels)
+    return write_report(assemble("Hot-wire sweep", source, findings), path, labels)
 
 
-def write_fit_report(fit: Fit, source: Path, path: Path, labels: Json | None = None) -> Report:
+def write_fit_report(fit: Fit, source: Path, path: Path | None, labels: Json | None = None) -> Report:
     """For one fit of film coefficients to the states of `source`."""
     simulated = fit.problem.data.simulated
-    return _write(assemble("Film coefficients", source, fit_findings(fit), simulated), path, labels)
+    return write_report(assemble("Film coefficients", source, fit_findings(fit), simulated), path, labels)
 
 
 def check_ending(path: Path) -> None:
@@ -62,9 +66,12 @@ def check_ending(path: Path) -> None:
         raise InputError(f"{path}: a report's name must end in .html or .pdf.")
 
 
-def _write(report: Report, path: Path, labels: Json | None = None) -> Report:
-    check_ending(path)
+def write_report(report: Report, path: Path | None, labels: Json | None = None) -> Report:
+    """Without a path it is only put together."""
     report = with_labels(report, labels)
+    if path is None:
+        return report
+    check_ending(path)
     content = _as_pdf(report) if path.suffix.lower() == ".pdf" else _as_html(report)
     with writing_output(path) as draft:
         draft.write_bytes(content)

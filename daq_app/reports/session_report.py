@@ -20,12 +20,12 @@ from daq_app.reports.set_up import changes_table, set_up_tables
 from daq_app.reports.sweep_report import probe_table
 from daq_app.reports.traces import trace_figures
 from daq_app.sessions.amendments import amendment_table
-from daq_app.sessions.comparison import Comparison
 from daq_app.sessions.corrected_history import describe_line
 from daq_app.sessions.event_text import describe_event
 from daq_app.sessions.info import channel_statistics, channel_table, without_idle_times
 from daq_app.sessions.reader import Session
 from daq_app.sessions.replay import Replay
+from daq_app.studies.comparison import Comparison
 
 OWN_FINDINGS = {
     name: f"daq_app.reports.{kind.findings}" for name, kind in EXPERIMENTS.items() if kind.findings

@@ -10,9 +10,9 @@ from daq_app.presentation.views import SERIES_COLOURS, Figure, ResultTable
 from daq_app.reports.document import visible_series
 from daq_app.reports.outline import SIMULATED_NOTICE, moment
 from daq_app.sessions.amendments import amendment_table
-from daq_app.sessions.comparison import Comparison
 from daq_app.sessions.info import label_lines
 from daq_app.sessions.replay import Replay
+from daq_app.studies.comparison import Comparison
 from daq_app.tables.writing import Sheet
 
 CHART_DATA = "Chart data"

@@ -4,7 +4,7 @@ from daq_app.acquisition.records import Event
 from daq_app.presentation.notation import words_and_unit
 
 _WORDS = ("text", "message", "activity", "reason", "identity")
-_NOT_SHOWN = ("traceback", "bench")
+_NOT_SHOWN = ("traceback", "bench", "main_result")
 
 
 def describe_event(event: Event) -> str:

@@ -41,6 +41,13 @@ class Experiment(ABC, Generic[State]):
     def step(self, state: State, event: Event, history: History) -> tuple[State, Sequence[Result]]:
         """See `Analyser.step`."""
 
+    def end_state(self, events: Sequence[Event], history: History) -> State:
+        """What all these steps give. A kind may get there more quickly."""
+        state = self.initial()
+        for event in events:
+            state, _ = self.step(state, event, history)
+        return state
+
     @abstractmethod
     def results(self, state: State) -> Json:
         """The keys of the command's JSON object, with `warnings` as a list of Caution."""
@@ -60,6 +67,13 @@ class Experiment(ABC, Generic[State]):
     def main_result(self, state: State) -> MainResult | None:
         """The big number, for the window, the shared page and the list of recent sessions."""
         return None
+
+    def main_json(self, state: State) -> Json | None:
+        """The last event keeps it, so that a list of sessions need analyse none."""
+        if (main := self.main_result(state)) is None or jsonable(main.value) is None:
+            return None
+        found = {"name": main.caption, "value": main.value, "U95": main.u95, "unit": main.bare_unit}
+        return dict(jsonable(found | {"doubtful": main.doubtful}))
 
     def steadiness(self, state: State, history: History, time_s: float) -> Steadiness | None:
         """For a run that waits for steady states."""

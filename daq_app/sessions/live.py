@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -150,6 +150,12 @@ class LiveRun(Generic[State]):
         if not self._writer.before.amendments:
             note_summary(self.path, Summary.of(self.experiment, self.snapshot, self.simulated, on_bench=True))
 
+    def _annotation(self, kind: str, data: Json) -> Json:
+        if kind == "ended":
+            with suppress(Exception):  # nothing may keep the end from being recorded
+                return {"main_result": self.experiment.main_json(self.run.analysis)}
+        return self.experiment.truth(self.bench.simulation, kind, data) if self.bench.simulation else {}
+
     def interrupt(self, attended: bool) -> None:
         """Stop. Unless somebody attends, prompts for the safe state become alarms instead of waiting."""
         self.run.stop()
@@ -213,7 +219,7 @@ class LiveRun(Generic[State]):
             raise
         if self.bench.simulation:
             desk.stand_in = self.bench.simulation.respond
-            recorder.annotate = partial(self.experiment.truth, self.bench.simulation)
+        recorder.annotate = self._annotation
         if not self._is_new:
             self._record_gap(before, bench_file)
             if before.amended:

@@ -25,6 +25,12 @@ def default_session_path(kind: str) -> Path:
     return next(path for path in paths if not path.exists())
 
 
+def expanded(given: Path) -> list[Path]:
+    """Windows leaves `*.heatbench` to the program."""
+    is_pattern = not given.exists() and "*" in given.name
+    return (sorted(given.parent.glob(given.name)) if is_pattern else []) or [given]
+
+
 def beside(path: Path, ending: str) -> Path:
     return path.with_name(path.name + ending)
 

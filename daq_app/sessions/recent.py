@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from daq_app.system.folders import data_folder
+from daq_app.system.folders import data_folder, sessions_folder
 
 if TYPE_CHECKING:
     from daq_app.acquisition.analysis import Snapshot
@@ -34,7 +34,7 @@ class Summary:
 
         main, result = experiment.main_result(end.analysis), ""
         if main and (number := show_with_uncertainty(main.value, main.u95)) != MISSING:
-            value = f"{number} {main.unit.removesuffix('± U95').rstrip(', ')}".strip()
+            value = f"{number} {main.bare_unit}".strip()
             result = f"{'⚠ ' * main.doubtful}{main.caption}: {value}"
         return cls(experiment.title, result, simulated, on_bench and end.status.phase != "finished")
 
@@ -56,6 +56,10 @@ def recent_sessions() -> list[Path]:
         return [path for path in map(Path, lines) if path.is_file()]
     except (OSError, ValueError):
         return []
+
+
+def last_sessions_folder() -> Path:
+    return next((path.parent for path in recent_sessions()), None) or sessions_folder()
 
 
 def remember_session(path: Path) -> None:

@@ -5,10 +5,11 @@ This is the one place where amendments and corrections are applied.
 
 from bisect import bisect_right
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Generic
 
 from daq_app.acquisition.analysis import Snapshot, State
+from daq_app.acquisition.status import RunStatus
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.problems import Caution
 from daq_app.sessions.amendments import Amendment, labelled
@@ -30,7 +31,9 @@ class Replay(Generic[State]):
         recorded: Experiment[State],
         corrections: Given = None,
         as_recorded: bool = False,
+        only_end: bool = False,
     ) -> None:
+        """With `only_end` it is quicker, and has neither earlier states nor `session.results`."""
         self.recording, self._recorded, self._ignores_amendments = session, recorded, as_recorded
         self.amendments = () if as_recorded else session.amendments
         setup = recorded.setup | {key: new for each in self.amendments for key, new in each.setup.items()}
@@ -49,7 +52,10 @@ class Replay(Generic[State]):
             self.events = tuple(self.experiment.revised_events(recorded, events, history))
         self.duration_s = max([session.duration_s, *(event.time_s for event in self.events[-1:])])
         self._snapshots, results = [self.experiment.start()], Json()
-        for event in self.events:
+        if only_end:
+            status = reduce(RunStatus.after, self.events, RunStatus())
+            self._snapshots = [Snapshot(status, self.experiment.end_state(self.events, history))]
+        for event in () if only_end else self.events:
             snapshot, found = self._snapshots[-1].after(event, self.experiment, history)
             self._snapshots.append(snapshot)
             results |= {result.key: result for result in found}

@@ -96,6 +96,7 @@ MOVES = {
     "release": ["system.release"],
     "sessions.experiment": ["sessions.corrections"],
     "sessions.schema": ["sessions.samples"],
+    "sessions.comparison": ["studies.comparison"],
     "tables.body": ["tables.structure.body"],
     "tables.cells": ["tables.structure.cells"],
     "tables.columns": ["tables.meanings.columns"],

@@ -11,12 +11,13 @@ from itertools import chain, count, islice
 from pathlib import Path
 from typing import IO, Any
 
+from daq_app.presentation.spreadsheet import FORMULA_STARTS as FORMULA_STARTS
+from daq_app.presentation.spreadsheet import cell_text
 from daq_app.problems import InputError
 from daq_app.system.outputs import check_output
 from daq_app.system.renaming import rename_over
 
 EXCEL_ROWS = 1_048_576
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Row = Sequence[Any]  # of text, numbers and truth values; None and NaN leave the cell empty
 
@@ -112,15 +113,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def _write_rows(file: IO[str], rows: Iterable[Row], decimal_comma: bool) -> None:
     mark, delimiter = ",;" if decimal_comma else ".,"
-    csv.writer(file, delimiter=delimiter).writerows([_csv_cell(cell, mark) for cell in row] for row in rows)
-
-
-def _csv_cell(cell: Any, mark: str) -> str:
-    if isinstance(cell, float):
-        return repr(float(cell)).replace(".", mark) if math.isfinite(cell) else ""
-    if isinstance(cell, str):
-        return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
-    return "" if cell is None else str(cell)
+    csv.writer(file, delimiter=delimiter).writerows([cell_text(cell, mark) for cell in row] for row in rows)
 
 
 def _add_sheets(book: Any, sheet: Sheet) -> None:

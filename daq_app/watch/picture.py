@@ -19,9 +19,9 @@ from daq_app.presentation.views import Figure, ResultTable
 from daq_app.reports.document import Text
 from daq_app.reports.export import flat_cells, marked, result_sheets
 from daq_app.reports.traces import in_words, trace_figures
-from daq_app.sessions.comparison import Comparison
 from daq_app.sessions.locations import QUEUE_JOURNAL
 from daq_app.sessions.plain_log import PlainLog
+from daq_app.studies.comparison import Comparison
 from daq_app.tables.writing import csv_bytes
 from daq_app.watch.follower import Follower
 from daq_app.watch.privacy import Censor

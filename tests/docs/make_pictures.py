@@ -12,6 +12,7 @@ from PIL import Image, ImageChops, ImageQt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit
 
+from daq_app import api
 from daq_app.gui.bench_setup.dialog import BenchSetupDialog
 from daq_app.gui.kit.theme import apply_theme
 from daq_app.gui.main_window import MainWindow
@@ -179,8 +180,24 @@ def phone(window):
         watcher.close()
 
 
+def study(_):
+    """The walk-through's sessions, and its main figure."""
+    home = Path(os.environ["HEATBENCH_HOME"])
+    for seed, probe in enumerate(["S1", "S2", "S3", "S4"] * 3):
+        api.run(
+            api.Sweep(probe=probe, velocities=range(6)),
+            speed="max",
+            seed=seed,
+            out=home / f"{seed}.heatbench",
+        )
+    api.study(home, figures=home / "figures")
+    picture = Image.open(home / "figures" / "figure-nusselt.png")
+    save("study", picture.reduce(3))
+
+
 SCENES = {
-    each.__name__: each for each in (start, sweep, campaign, replay, instruments, velocity, traverse, phone)
+    each.__name__: each
+    for each in (start, sweep, campaign, replay, instruments, velocity, traverse, study, phone)
 }
 
 

@@ -40,7 +40,7 @@ def replay(
     """Play a session through the live screens and analysis. The recording never changes."""
     from daq_app.cli.terminal_replay import replay_in_terminal
     from daq_app.experiments import replay_session
-    from daq_app.sessions.comparison import Comparison
+    from daq_app.studies.comparison import Comparison
 
     playing_speed = parse_speed(speed)
     comparison = Comparison.of(corrections.replay(session))

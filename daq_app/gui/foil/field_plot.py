@@ -9,6 +9,7 @@ from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import scaled
 from daq_app.physics.foil import Field
 from daq_app.physics.trefftz import Array
+from daq_app.presentation.spreadsheet import Cell
 
 _COLUMNS, _GLASS_ROWS, _FOIL_ROWS = 900, 120, 80
 _COLOUR_STEPS = 24  # few enough for their edges to show as isotherms
@@ -41,6 +42,8 @@ class FieldPlot(Plot):
         in_foil = field.foil_temperature(x, glass + foil * _centres(_FOIL_ROWS))
         temperatures, top = np.hstack([in_glass, in_foil]), _GLASS_ROWS + _FOIL_ROWS
 
+        y = np.append(glass * _centres(_GLASS_ROWS), glass + foil * _centres(_FOIL_ROWS))
+        self._grid = 1000 * x, 1000 * y, temperatures
         self.clear()
         self.item.addItem(self.image)
         self.image.setImage(temperatures)
@@ -53,6 +56,15 @@ class FieldPlot(Plot):
         ticks = {0: 0.0, _GLASS_ROWS // 2: glass / 2, _GLASS_ROWS: glass, top: glass + foil}
         self.item.getAxis("left").setTicks([[(row, f"{1000 * y:.5g}") for row, y in ticks.items()]])
         self.item.setRange(xRange=(1000 * start, 1000 * end), yRange=(-6, top + 6), padding=0)
+
+    def figure(self) -> None:
+        return None
+
+    def numbers(self) -> list[list[Cell]]:
+        """A row for each x, and a column for each y."""
+        x_mm, y_mm, temperatures = self._grid
+        rows = np.column_stack([x_mm, temperatures]).tolist()
+        return [["Temperature (°C) by x (mm), down, and y (mm), across", *y_mm.tolist()], *rows]
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

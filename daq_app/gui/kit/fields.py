@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from daq_app.gui.kit import theme
 from daq_app.presentation.notation import parse_number, parse_numbers
+from daq_app.sessions.recent import last_sessions_folder
 
+Widget = TypeVar("Widget", bound=QWidget)
 TABLE_FILES = (
     "Tables and logs (*.csv *.txt *.tsv *.dat *.lvm *.tdms *.xlsx *.xls *.ods *.mat *.npy *.npz)"
     ";;All files (*)"
@@ -76,6 +79,12 @@ class FileField(QWidget):
         return Path(text) if text else None
 
 
+def named(widget: Widget, name: str) -> Widget:
+    """For screen readers."""
+    widget.setAccessibleName(name)
+    return widget
+
+
 def button(text: str, action: Callable[[], object], primary: bool = False) -> QPushButton:
     made = QPushButton(text)
     made.clicked.connect(lambda: action())
@@ -105,7 +114,14 @@ def paint_button(painted: QPushButton, colour: str) -> None:
 
 
 def choose_file(parent: QWidget, title: str, filters: str) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, "", filters)
+    """A session is sought where the last one was."""
+    folder = last_sessions_folder() if filters == SESSION_FILES else ""
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(folder), filters)
+    return Path(name) if name else None
+
+
+def choose_folder(parent: QWidget, title: str, start: Path) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(start))
     return Path(name) if name else None
 
 

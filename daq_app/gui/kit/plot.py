@@ -1,20 +1,26 @@
 """A plot whose axes are always named, and whose series differ in shape as well as colour."""
 
 from collections import Counter
+from dataclasses import replace
+from functools import cached_property
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtCore import QEvent, QPoint, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.axis import Axis
 from daq_app.gui.kit.sizing import points
+from daq_app.presentation.spreadsheet import Cell, figure_rows
 from daq_app.presentation.views import Figure, Series
+
+if TYPE_CHECKING:
+    from daq_app.gui.kit.plot_menu import PlotMenu
 
 SIDES = ("left", "bottom")
 LONG_LINE = 500  # points from which a line is drawn thin
@@ -73,6 +79,9 @@ class Plot(QWidget):
         self._drawn: dict[object, _Drawn] = {}
         self._included: _Drawn | None = None
         self._labels: tuple[str, str] | None = None
+        self._figure = Figure("", "", "", [])
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.view.customContextMenuRequested.connect(self._offer_menu)
         self.set_labels(x_label, y_label)
         self.setMinimumSize(150, 90)
         layout = QVBoxLayout(self)
@@ -106,14 +115,45 @@ class Plot(QWidget):
 
     def clear(self) -> None:
         self.item.clear()
-        self._drawn, self._included = {}, None
+        self._drawn, self._included, self._figure = {}, None, Figure("", "", "", [])
+
+    @cached_property
+    def menu(self) -> "PlotMenu":
+        from daq_app.gui.kit.plot_menu import PlotMenu
+
+        return PlotMenu(self)
+
+    def figure(self) -> Figure | None:
+        """All that is drawn, however it was. None for a picture, which series cannot describe."""
+        return self._as_figure()
+
+    def numbers(self) -> list[list[Cell]]:
+        return figure_rows(self._as_figure())
+
+    def _as_figure(self) -> Figure:
+        series, drawn = list(self._figure.series), [each.curve for each in self._drawn.values()]
+        bars = [each.opts for each in self.item.items if isinstance(each, pg.ErrorBarItem)]
+        for curve in self.item.listDataItems():
+            if hasattr(curve, "look") and curve not in drawn and curve.isVisible() and _has_values(curve):
+                x, y = curve.xData, curve.yData
+                own = (bar["height"] / 2 for bar in bars if np.array_equal(bar["y"], y))
+                series.append(replace(curve.look, x=x.tolist(), y=y.tolist(), error=next(own, None)))
+        is_log = [self.item.getAxis(side).logMode for side in SIDES]
+        x_label, y_label = self._labels or ("", "")
+        return Figure(self._figure.title, x_label, y_label, series, *is_log)
+
+    def _offer_menu(self, place: QPoint) -> None:
+        if not self.view.hint:
+            self.menu.popup(self.view.viewport().mapToGlobal(place))
 
     def line(
         self, x: ArrayLike, y: ArrayLike, series: int = 0, name: str = "", dash: int = 0, width: float = 1.5
     ) -> Any:
         """Antialiased wide pens are slow: for thousands of points pass `width=1`."""
         pen = self._pen(series, width, dash)
-        return self._add(x, y, name, pen=pen, antialias=width > 1, connect="finite")
+        curve = self._add(x, y, name, pen=pen, antialias=width > 1, connect="finite")
+        curve.look = Series(name, [], [], series, "line", dash)
+        return curve
 
     def points(
         self, x: ArrayLike, y: ArrayLike, series: int = 0, name: str = "", hollow: bool = False
@@ -121,7 +161,9 @@ class Plot(QWidget):
         colour = theme.series_colour(series)
         symbol = theme.SERIES_SYMBOLS[series % len(theme.SERIES_SYMBOLS)]
         look = {"symbolPen": pg.mkPen(colour), "symbolBrush": None if hollow else colour, "symbolSize": 8}
-        return self._add(x, y, name, pen=None, symbol=symbol, antialias=True, **look)
+        curve = self._add(x, y, name, pen=None, symbol=symbol, antialias=True, **look)
+        curve.look = Series(name, [], [], series, "hollow" if hollow else "points")
+        return curve
 
     def error_bars(self, x: ArrayLike, y: ArrayLike, half_height: ArrayLike, series: int = 0) -> Any:
         bars = pg.ErrorBarItem(pen=self._pen(series, 1.5), **_bar_data(x, y, half_height))
@@ -132,11 +174,13 @@ class Plot(QWidget):
         colour = QColor(theme.series_colour(series))
         colour.setAlpha(55)
         edges = [self._add(x, edge, "", pen=pg.mkPen(None)) for edge in (low, high)]
+        for edge, side in zip(edges, ("Lower", "Upper"), strict=True):
+            edge.look = Series("", [], [], series, "line", 2, alias=f"{side} edge")
         self.item.addItem(pg.FillBetweenItem(*edges, brush=colour))
 
     def draw(self, figure: Figure) -> None:
         """Shows this figure in place of the last."""
-        self._title = figure.title and f"“{figure.title}”"
+        self._title, self._figure = figure.title and f"“{figure.title}”", figure
         self.set_labels(figure.x_label, figure.y_label)
         modes = figure.logarithmic or figure.logarithmic_x, figure.logarithmic
         if modes != (self.item.getAxis("bottom").logMode, self.item.getAxis("left").logMode):

@@ -2,13 +2,18 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
+from PySide6.QtCore import QLocale, QSize, Qt
+from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QMenu, QTableWidget, QTableWidgetItem
 
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.labels import plain_tooltip
+from daq_app.presentation.spreadsheet import clipboard_text, table_rows
 from daq_app.presentation.views import ResultTable
+
+
+def decimal_mark() -> str:
+    return "," if QLocale().decimalPoint() == "," else "."
 
 
 class TextTable(QTableWidget):
@@ -34,6 +39,7 @@ class TextTable(QTableWidget):
         self.set_headers(headers)
 
     def set_headers(self, headers: Sequence[str]) -> None:
+        self._headers = headers
         self.setColumnCount(len(headers))
         self.setHorizontalHeaderLabels(list(headers))
         self._measure_columns()
@@ -89,9 +95,21 @@ class TextTable(QTableWidget):
         for column, width in enumerate(self._widths):
             self.setColumnWidth(column, int((min(width, widest) if self._cuts_prose else width) * growth))
 
+    def copy(self, chosen: Sequence[int] = ()) -> None:
+        """These rows or all, under their headers, with the user's decimal mark."""
+        headers, *rows = table_rows(
+            ResultTable("", self._headers, [self.rows[row] for row in chosen] or self.rows)
+        ) or [[]]
+        QGuiApplication.clipboard().setText(clipboard_text([headers, *rows], decimal_mark()))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("&Copy the table", lambda: self.copy())
+        menu.popup(event.globalPos())
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
-            chosen = sorted(index.row() for index in self.selectionModel().selectedRows())
-            QGuiApplication.clipboard().setText("\n".join("\t".join(self.rows[row]) for row in chosen))
+            self.copy(sorted(index.row() for index in self.selectionModel().selectedRows()))
         else:
             super().keyPressEvent(event)

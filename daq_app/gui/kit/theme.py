@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from daq_app.gui.kit.ticks import PlainTicks
+from daq_app.presentation import views
 from daq_app.presentation.views import SERIES_COLOURS
 
 SERIES_SYMBOLS = ("o", "s", "t1", "d", "t", "p", "h")
@@ -36,7 +37,7 @@ _COLOURS = {  # light, dark
 
 
 def series_colour(index: int) -> str:
-    return SERIES_COLOURS[index % len(SERIES_COLOURS)]
+    return views.series_colour(index, QApplication.palette().color(_Role.Text).name())
 
 
 def tint(colour: str) -> str:

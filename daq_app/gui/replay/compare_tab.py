@@ -21,7 +21,7 @@ from daq_app.options.fields import whole_numbers
 from daq_app.problems import InputError
 from daq_app.sessions.amending import amend_sessions, undo_amendments
 from daq_app.sessions.amendments import amendment_table
-from daq_app.sessions.comparison import Comparison
+from daq_app.studies.comparison import Comparison
 
 
 class CompareTab(QWidget):

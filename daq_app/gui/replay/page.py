@@ -20,8 +20,9 @@ from daq_app.gui.session_actions import SessionActions
 from daq_app.gui.share import ShareButton
 from daq_app.gui.status_panel import StatusPanel
 from daq_app.presentation.notation import show_duration
-from daq_app.sessions.comparison import Comparison
 from daq_app.sessions.event_text import describe_event
+from daq_app.sessions.subjects import with_subject
+from daq_app.studies.comparison import Comparison
 
 
 class ReplayPage(QWidget):
@@ -53,7 +54,9 @@ class ReplayPage(QWidget):
         self.actions_box = SessionActions(
             session.path, lambda: self.replay, self.notice, lambda: self.compare.comparison.overlays
         )
-        title = f"Replay: {session.header.title or self.replay.experiment.title}"
+        title = with_subject(
+            f"Replay: {session.header.title or self.replay.experiment.title}", self.replay.experiment.setup
+        )
         self.share_button = ShareButton(session.path)
         controls = [self.resume_button, self.share_button, self.actions_box]
         self.status = StatusPanel(title, session.header.simulated, controls)

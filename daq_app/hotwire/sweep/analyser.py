@@ -1,7 +1,7 @@
 """Folds a sweep's events into points and results."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
@@ -35,6 +35,7 @@ class SweepState:
     cautions: tuple[Caution, ...] = ()
     truths: Mapping[int, Json] = field(default_factory=dict)  # the simulator's, by point; for display only
     sweep_truths: Mapping[float, Json] = field(default_factory=dict)  # or by velocity
+    defers_fits: bool = False  # only within `end_state`
 
     def simulated(self, key: str) -> dict[float, float]:
         """By velocity: the mean of one of the simulator's values over the points that are used."""
@@ -84,6 +85,20 @@ def after_event(plan: SweepPlan, state: SweepState, event: Event, history: Histo
     return state
 
 
+def end_state(plan: SweepPlan, state: SweepState, events: Sequence[Event], history: History) -> SweepState:
+    """Fits each velocity once, with the probe as it was at that velocity's last change."""
+    state, last_changed = replace(state, defers_fits=True), {}
+    for event in events:
+        before, state = state, after_event(plan, state, event, history)
+        if state.sweeps is not before.sweeps and state.newest_velocity is not None:
+            last_changed[state.newest_velocity] = replace(state, defers_fits=False)
+    sweeps = {
+        velocity: _refitted(plan, then, velocity, list(then.sweeps[velocity].points)).sweeps[velocity]
+        for velocity, then in last_changed.items()
+    }
+    return replace(state, sweeps=sweeps, defers_fits=False)
+
+
 def _with_point(plan: SweepPlan, state: SweepState, event: Event, history: History) -> SweepState:
     velocity, step = event.data["velocity_m_s"], (event.data["velocity_m_s"], event.data["overheat"])
     reading = wire_reading(history, state.straight, event.data)
@@ -125,14 +140,10 @@ def _with_mark(plan: SweepPlan, state: SweepState, number: int, mark: str) -> Sw
 
 
 def _refitted(plan: SweepPlan, state: SweepState, velocity: float, points: list[Point]) -> SweepState:
-    sweep = analyse_sweep(
-        state.probe,
-        points,
-        plan.published_constants,
-        state.air_drift_K[velocity],
-        state.straight,
-        plan.pitot.pressure_kPa,
-    )
+    sweep = Sweep(velocity, tuple(points))
+    if not state.defers_fits:
+        air = state.air_drift_K[velocity], state.straight, plan.pitot.pressure_kPa
+        sweep = analyse_sweep(state.probe, points, plan.published_constants, *air)
     return replace(state, sweeps={**state.sweeps, velocity: sweep}, newest_velocity=velocity)
 
 

@@ -15,7 +15,7 @@ from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.hotwire.revision import revision_cautions
 from daq_app.hotwire.sweep import figures as sweep_figures
 from daq_app.hotwire.sweep import results as sweep_results
-from daq_app.hotwire.sweep.analyser import SweepState, after_event
+from daq_app.hotwire.sweep.analyser import SweepState, after_event, end_state
 from daq_app.hotwire.sweep.plan import SweepPlan
 from daq_app.hotwire.sweep.procedure import run_sweep
 from daq_app.hotwire.wire_experiment import WireExperiment
@@ -69,6 +69,9 @@ class SweepExperiment(WireExperiment[SweepState]):
         return after, [
             Result(f"sweep at {sweep.label}", sweep_results.sweep_json(sweep)) for sweep in changed
         ]
+
+    def end_state(self, events: Sequence[Event], history: History) -> SweepState:
+        return end_state(self.plan, self.initial(), events, history)
 
     def results(self, state: SweepState) -> Json:
         results = sweep_results.sweeps_json(list(state.sweeps.values()), state.cautions)

@@ -16,9 +16,9 @@ from daq_app.experiments import replay_session
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.main_window import MainWindow
 from daq_app.hotwire.sweep.experiment import SweepExperiment
-from daq_app.sessions.comparison import Comparison
 from daq_app.sessions.live import LiveRun, RunSettings
 from daq_app.sessions.writer import SessionWriter
+from daq_app.studies.comparison import Comparison
 
 DAY_S = 86_400
 

@@ -1,15 +1,24 @@
 """A replay beside its re-analysis, and beside other sessions."""
 
+import math
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+from daq_app.experiments import EXPERIMENTS
 from daq_app.presentation.jsonable import Json
+from daq_app.presentation.notation import show
 from daq_app.presentation.views import Figure, ResultTable
 from daq_app.problems import InputError
 from daq_app.sessions.corrections import Given
 from daq_app.sessions.replay import Replay
+from daq_app.studies.groups import Group, Member, group_table, overlaid, with_u95
+from daq_app.studies.kind import Choices
+from daq_app.studies.study import Study
+
+MOST_APART = 4
 
 
 @dataclass(frozen=True)
@@ -50,16 +59,18 @@ class Comparison:
             if self.is_corrected
             else [(self.shown.session.path.stem, self.shown)]
         )
-        named = [
-            *own,
-            *((other.session.path.stem + ", amended" * other.is_corrected, other) for other in self.overlays),
-        ]
+        named = list(own)
+        for other in self.overlays:
+            name = other.session.path.stem + ", amended" * other.is_corrected
+            named.append((f"{name} ({len(named) + 1})" if name in dict(named) else name, other))
         return [
             (name + (" (simulated)" if each.session.header.simulated else ""), each) for name, each in named
         ]
 
     def table(self) -> ResultTable | None:
-        """The headline tables in one, row by row, so that old stands beside new."""
+        """Other sessions stand beside this one by what was set; its own analyses, row by row."""
+        if study := self._study(apart=False):
+            return _by_setting(study)
         named = [
             (name, table)
             for name, each in self.entries()
@@ -76,16 +87,40 @@ class Comparison:
         return ResultTable(named[0][1].title, ["Analysis", *headers], list(chain(*alike.values())))
 
     def figure(self) -> Figure | None:
-        """The measured series of each headline figure, in one."""
+        """A few sessions stand apart. Many are grouped by what was set, as in a study."""
+        is_many = len(self.entries()) > MOST_APART and not self.is_corrected
+        if study := self._study(apart=not is_many):
+            return study.kind.overview(study.groups)
         named = [
             (name, figure)
             for name, each in self.entries()
             for figure in each.experiment.figures(each.final.analysis)[:1]
         ]
-        measured = [
-            replace(each, name=f"{name}: {each.name}" if each.name else name)
-            for name, figure in named
-            for each in [s for s in figure.series if s.error is not None] or figure.series[:1]
-        ]
-        series = [replace(each, look=look) for look, each in enumerate(measured)]
-        return replace(named[0][1], series=series) if named else None
+        return overlaid(named) if named else None
+
+    def _study(self, apart: bool) -> Study | None:
+        if not (self.overlays and EXPERIMENTS[self.shown.experiment.kind].study):
+            return None
+        with suppress(InputError):  # none has a result yet
+            return Study(
+                [Member.of(each, name) for name, each in self.entries()], Choices(("session",) * apart)
+            )
+        return None
+
+
+def _by_setting(study: Study) -> ResultTable:
+    kind, singles = study.kind, [Group(group.setting, [run]) for group in study.groups for run in group.runs]
+    first = {run: group.runs[0].estimate.value for group in study.groups for run in group.runs[1:]}
+    shares = [each.repeats.mean / (first.get(each.runs[0]) or math.nan) - 1 for each in singles]
+    columns = {
+        f"{kind.quantity} ± U95{f' ({kind.unit})' * bool(kind.unit)}": [
+            with_u95(each.repeats) for each in singles
+        ],
+        "From the earliest (%)": [show(100 * share, "+z.1f") for share in shares],
+    }
+    table = group_table(f"{kind.quantity}, by what was set", singles, columns)
+    rows = [[each.runs[0].member.name, *row] for each, row in zip(singles, table.rows, strict=True)]
+    rows += [
+        [each.name, each.reason, *[""] * (len(table.headers) - 1)] for each in study.left_out if each.whole
+    ]
+    return ResultTable(table.title, ["Analysis", *table.headers], rows)

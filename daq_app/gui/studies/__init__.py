@@ -1,0 +1,3 @@
+"""The browser of sessions, and the page of a study."""
+
+HELP_TOPIC = "studies"

@@ -1,0 +1,235 @@
+"""The page of a study: its sessions and options, its figures and tables, and what it writes."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox, QFileDialog, QListWidget, QMessageBox, QTabWidget, QWidget
+
+from daq_app.experiments import EXPERIMENTS
+from daq_app.gui.kit import fields
+from daq_app.gui.kit.fields import named
+from daq_app.gui.kit.labels import Heading, Label, Notice, SimulatedBadge
+from daq_app.gui.kit.layouts import column, form, panel, row
+from daq_app.gui.kit.plot import Plot
+from daq_app.gui.kit.sizing import SidePanel, scaled
+from daq_app.gui.kit.table import decimal_mark
+from daq_app.gui.kit.table_stack import TableStack
+from daq_app.gui.option_fields import OptionFields
+from daq_app.gui.session_actions import ReportButton
+from daq_app.gui.studies.preview import NOTHING
+from daq_app.gui.studies.progress import WorkBar
+from daq_app.jobs.study import OF_ONE_CALL, MakeStudy
+from daq_app.presentation.views import Figure, single_figures
+from daq_app.problems import InputError
+from daq_app.reports.publishing import claim_files, publish
+from daq_app.reports.study_report import study_files
+from daq_app.sessions.recent import last_sessions_folder
+from daq_app.studies.index import KIND_WORDS
+from daq_app.studies.study import Study
+
+STUDY_FILES = "Studies (*.toml)"
+CHOOSING = (
+    "find",
+    "kind",
+    "leave_out",
+    "by",
+    "with_simulated",
+    "as_recorded",
+    "exponent",
+    "velocity_uncertainty",
+)
+WRITING = ("title", "operator", "figure_width", "decimal_comma")
+
+
+class StudyPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sources: list[Path] = []
+        self.study: Study | None = None
+        self._figures: list[Figure] = []
+        self._asked: object = None
+        self.notice, self.said, self.badge = Notice(), Notice(), SimulatedBadge()
+        self.work, self.writing = WorkBar(self._refuse), WorkBar(self.said.error)
+        corrections = [
+            name
+            for name in MakeStudy.kinds()
+            if name not in (*CHOOSING, *WRITING, *OF_ONE_CALL, "tag", "untag")
+        ]
+        self.fields = OptionFields(MakeStudy, *CHOOSING, *WRITING, *corrections)
+        kinds = self.fields.widgets["kind"] = named(QComboBox(), "Kind")
+        kinds.addItem("The most frequent", None)
+        for word, kind in KIND_WORDS.items():
+            if EXPERIMENTS[kind].study:
+                kinds.addItem(word.capitalize(), kind)
+        self.fields["decimal_comma"].setChecked(decimal_mark() == ",")
+        kinds.currentIndexChanged.connect(lambda _: self._analyse())
+        self.fields.changed.connect(self._analyse)
+
+        self.listed = named(QListWidget(), "Sessions and folders")
+        self.listed.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+        self.listed.setFixedHeight(scaled(84))
+        left = column(
+            self.listed,
+            row(
+                fields.button("Folder…", self._add_folder),
+                fields.button("Sessions…", self._add_sessions),
+                fields.button("Remove", self._remove),
+            ),
+            form(*self.fields.rows(*CHOOSING)),
+            Label("Report and figures", bold=True),
+            form(*self.fields.rows(*WRITING)),
+            Label("Corrections for this study alone", bold=True),
+            form(*self.fields.rows(*corrections)),
+            None,
+        )
+        self.headline, self.choice = Label(size=11, bold=True, wrap=True), named(QComboBox(), "Figure")
+        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.choice.currentIndexChanged.connect(
+            lambda at: self.plot.draw(self._figures[at] if at >= 0 else NOTHING)
+        )
+        self.plot: Plot = Plot(legend_columns=5, awaits="Add a folder or some sessions, and their figures")
+        self.plot.legend_above()
+        self.tables, self.origins, self.tabs = TableStack(), TableStack(), QTabWidget()
+        self.tabs.addTab(panel(column(self.choice, (self.plot, 1)), 6), "Figures")
+        self.tabs.addTab(self.tables, "Tables")
+        self.tabs.addTab(self.origins, "Sessions")
+        self.save_button = fields.button("Save the study…", self._save)
+        self.report_button = ReportButton(self.said)
+        self.figures_button = fields.button("&Figures and tables…", self._choose_figures, primary=True)
+        actions = (
+            fields.button("Open a study…", self._open),
+            self.save_button,
+            self.report_button,
+            self.figures_button,
+        )
+        right = column(self.headline, self.notice, (self.tabs, 1), self.said)
+        self.setLayout(
+            column(
+                row(Heading("Study"), self.badge, self.work, self.writing, None, *actions),
+                (row(SidePanel(left, 400), (right, 1)), 1),
+            )
+        )
+        self._show(None)
+
+    def add(self, paths: Sequence[Path]) -> None:
+        """A saved study takes the place of all that is here."""
+        try:
+            job, sources = MakeStudy().opened(paths)
+        except InputError as error:
+            self.notice.error(error)
+            return
+        if sources != list(paths):
+            self.sources = []
+            self.fields.fill(job.model_copy(update={"kind": job.wanted_kind}))
+        self._list([*self.sources, *sources])
+
+    def _list(self, sources: Sequence[Path]) -> None:
+        self.sources, self._asked = list(dict.fromkeys(sources)), None
+        self.listed.clear()
+        self.listed.addItems([path.name or str(path) for path in self.sources])
+        self._analyse()
+
+    def _job(self) -> MakeStudy:
+        return MakeStudy(**self.fields.given())
+
+    def _analyse(self) -> None:
+        sources, given = self.sources, self.fields.given()
+        asked = sources, {name: value for name, value in given.items() if name not in WRITING}
+        if asked == self._asked:
+            self._offer_report()
+            return
+        self._asked = asked
+        self.work.cancel()
+        self._show(None)
+        if sources:
+            self.notice.info("Analysing the sessions…")
+            self.work.run(lambda progress: MakeStudy(**asked[1]).study(sources, progress), self._show)
+
+    def _show(self, study: Study | None) -> None:
+        self.study, made = study, study.products if study else None
+        self.notice.cautions(study.cautions if study else ())
+        self.badge.setVisible(bool(study and study.simulated))
+        for each in (self.save_button, self.figures_button):
+            each.setEnabled(bool(study))
+        self._offer_report()
+        self.choice.clear()
+        if not (study and made):
+            self.headline.clear()
+            self.tables.show_tables([])
+            self.origins.show_tables([])
+            return
+        self.headline.setText("\n".join([f"{study.kind.title}: {study.extent}", *made.headline]))
+        self._figures = [each for figure in made.figures.values() for each in single_figures(figure)]
+        self.choice.addItems([figure.title for figure in self._figures])
+        self.tables.show_tables(list(made.tables.values()))
+        origins = study.left_out_table(), study.amendments_table(), study.sessions_table()
+        self.origins.show_tables([table for table in origins if table.rows])
+
+    def _offer_report(self) -> None:
+        study, given = self.study, self.fields.given()
+        write = partial(_write_report, given, study) if study else None
+        self.report_button.offer(last_sessions_folder() / "study", write)
+
+    def _refuse(self, message: str) -> None:
+        self.notice.error(self.fields.reworded(message))
+
+    def _add_folder(self) -> None:
+        if folder := fields.choose_folder(self, "A folder of sessions", last_sessions_folder()):
+            self.add([folder])
+
+    def _add_sessions(self) -> None:
+        if names := QFileDialog.getOpenFileNames(
+            self, "Sessions", str(last_sessions_folder()), fields.SESSION_FILES
+        )[0]:
+            self.add([Path(name) for name in names])
+
+    def _remove(self) -> None:
+        gone = {index.row() for index in self.listed.selectedIndexes()}
+        self._list([path for at, path in enumerate(self.sources) if at not in gone])
+
+    def _open(self) -> None:
+        if path := fields.choose_file(self, "Open a study", STUDY_FILES):
+            self.add([path])
+
+    def _save(self) -> None:
+        study, suggestion = self.study, self.sources[0].parent / "study.toml"
+        if study and (path := fields.choose_new_file(self, "Save the study", STUDY_FILES, suggestion)):
+            self._attempt(
+                lambda: self._job().keep(self.sources, study, path.with_suffix(".toml")),
+                f"Saved {path.with_suffix('.toml')}",
+            )
+
+    def _choose_figures(self) -> None:
+        if folder := fields.choose_folder(
+            self, "A folder for the figures and tables", self.sources[0].parent
+        ):
+            self._attempt(lambda: self._write_figures(folder), f"Writing into {folder}…")
+
+    def _write_figures(self, folder: Path) -> None:
+        assert self.study
+        job, items, simulated = self._job(), study_files(self.study), self.study.simulated
+        paths = claim_files(items, folder, overwrite=True)
+        if count := sum(path.exists() for path in paths):
+            answer = QMessageBox.question(
+                self, "HeatBench", f"{count} files of these names exist. Replace them?"
+            )
+            if answer != QMessageBox.StandardButton.Yes:
+                raise InputError("Nothing was written.")
+        self.writing.run(
+            lambda progress: publish(items, folder, simulated, job.figure_width, job.decimal_comma, progress),
+            lambda _: self.said.info(f"Wrote {len(paths)} files into {folder}"),
+        )
+
+    def _attempt(self, action: Callable[[], None], then: str) -> None:
+        try:
+            action()
+        except InputError as error:
+            self.said.error(self.fields.reworded(error))
+        else:
+            self.said.info(then)
+
+
+def _write_report(given: dict[str, Any], study: Study, path: Path) -> None:
+    MakeStudy(**given).write_report(study, path)

@@ -1,0 +1,1 @@
+"""What a study makes of each kind of session."""
