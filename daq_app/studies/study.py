@@ -35,6 +35,16 @@ def nothing_to_study(left_out: Sequence[LeftOut]) -> InputError:
     return InputError(f"There is no session to study.{f' {left_out[0].words}{more}' if left_out else ''}")
 
 
+def _left_out_warnings(left_out: Sequence[LeftOut]) -> Iterator[Caution]:
+    alike: dict[tuple[str, bool], list[LeftOut]] = {}
+    for each in left_out:
+        alike.setdefault((each.reason, each.whole), []).append(each)
+    for (reason, whole), some in alike.items():
+        names = ", ".join(each.name for each in some)
+        many = f"{names} are left out{'' if whole else ' in part'}. Of each: {reason}"
+        yield Caution("left_out", many if some[1:] else some[0].words)
+
+
 class Study:
     def __init__(
         self, members: Sequence[Member], choices: Choices | None = None, left_out: Sequence[LeftOut] = ()
@@ -77,7 +87,7 @@ class Study:
         mixed = "Simulated and measured runs stand side by side. No mean holds both, but a fit does."
         return [
             *[Caution("simulated_and_measured", mixed)] * self.is_mixed,
-            *(Caution("left_out", each.words) for each in self.left_out),
+            *_left_out_warnings(self.left_out),
             *self._cautions,
             *group_warnings(self.groups),
             *self.products.cautions,

@@ -8,6 +8,7 @@ from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.studies.browser import BrowserPage
 from daq_app.gui.studies.page import StudyPage
+from daq_app.presentation.views import Figure, Series
 from tests.gui.clicking import click, page_of, until
 from tests.studies.made import FIXTURES, repeat_of
 
@@ -77,6 +78,13 @@ def test_a_plot_and_a_table_copy_in_the_users_decimal_style(qtbot, german, tmp_p
     table.set_rows([["356.8 ± 9.9"]])
     qtbot.keyClick(table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert QGuiApplication.clipboard().text() == "k\tU95 of k\n356,8\t9,9\n"
+
+
+def test_error_bars_follow_logarithmic_axes(qtbot):
+    qtbot.addWidget(plot := Plot())
+    plot.draw(Figure("", "Re", "Nu", [Series("", [100.0], [5.5], error=[4.5])], logarithmic=True))
+    (bars,) = (each.opts for each in plot.item.items if "height" in getattr(each, "opts", ()))
+    assert [bars[key][0] for key in ("x", "y", "height")] == pytest.approx([2, 0.5, 1])
 
 
 def test_the_window_remembers_the_labels(qtbot, window):

@@ -31,18 +31,19 @@ class _Drawn:
 
     def __init__(self, curve: Any, bars: Any) -> None:
         self.curve, self._bars = curve, bars
-        self._data = np.empty((3, 0))
+        self._data, self._modes = np.empty((3, 0)), (False, False)
 
-    def show(self, series: Series | None) -> None:
+    def show(self, series: Series | None, modes: tuple[bool, bool] = (False, False)) -> None:
+        """`modes` says which axes are logarithmic."""
         data = np.empty((3, 0))
         if series:
             errors = np.zeros(len(series.x)) if series.error is None else series.error
             data = np.array([series.x, series.y, errors], dtype=float)
-        if not np.array_equal(data, self._data, equal_nan=True):
-            self._data = data
+        if modes != self._modes or not np.array_equal(data, self._data, equal_nan=True):
+            self._data, self._modes = data, modes
             self.curve.setData(data[0], data[1])
             if self._bars is not None:
-                self._bars.setData(**_bar_data(*data))
+                self._bars.setData(**_bar_data(data[0], data[1], data[2], modes))
 
 
 class _View(pg.PlotWidget):  # type: ignore[misc]
@@ -192,7 +193,7 @@ class Plot(QWidget):
             wanted[look, alike[look]] = series
         self._drawn |= {key: self._make(series) for key, series in wanted.items() if key not in self._drawn}
         for key, drawn in self._drawn.items():
-            drawn.show(wanted.get(key))
+            drawn.show(wanted.get(key), modes)
         self._name([(self._drawn[key].curve, series.name) for key, series in wanted.items() if series.name])
         self._note_emptiness()
         self.settle()
@@ -291,8 +292,16 @@ def _look(series: Series) -> object:
     return series.style, series.look, series.dash, series.error is None, len(series.x) < LONG_LINE
 
 
-def _bar_data(x: ArrayLike, y: ArrayLike, half_height: ArrayLike) -> dict[str, Any]:
+def _bar_data(
+    x: ArrayLike, y: ArrayLike, half_height: ArrayLike, modes: tuple[bool, bool] = (False, False)
+) -> dict[str, Any]:
+    """pyqtgraph does not carry error bars over to a logarithmic axis."""
     xs, ys, halves = (np.asarray(values, dtype=float) for values in (x, y, half_height))
+    with np.errstate(all="ignore"):
+        xs = np.log10(xs) if modes[0] else xs
+        if modes[1]:
+            low, high = np.log10(ys - halves), np.log10(ys + halves)
+            ys, halves = (high + low) / 2, (high - low) / 2
     known = np.isfinite(xs + ys + halves)
     if not known.any():
         return {"x": None, "y": None}  # pyqtgraph hides the item; empty arrays would spoil the axes' range

@@ -11,7 +11,7 @@ from daq_app.experiments import EXPERIMENTS, replay_session
 from daq_app.gui.kit.fields import button, named
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, form, row
-from daq_app.gui.kit.sizing import SidePanel
+from daq_app.gui.kit.sizing import SidePanel, scaled
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.session_actions import EXPORTS
@@ -44,6 +44,7 @@ class AmendDialog(QDialog):
         self.keep_button.setDefault(True)
         undo = button("Undo each one's last", lambda: self._store(lambda: undo_amendments(paths)))
         hint = "Samples and events never change. If one session cannot take the correction, none is changed."
+        self.resize(scaled(520), scaled(520))
         self.setLayout(
             column(
                 Label(hint, wrap=True, muted=True),

@@ -86,10 +86,8 @@ class StudyPage(QWidget):
         )
         self.headline, self.choice = Label(size=11, bold=True, wrap=True), named(QComboBox(), "Figure")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.choice.currentIndexChanged.connect(
-            lambda at: self.plot.draw(self._figures[at] if at >= 0 else NOTHING)
-        )
-        self.plot: Plot = Plot(legend_columns=5, awaits="Add a folder or some sessions, and their figures")
+        self.choice.currentIndexChanged.connect(self._draw)
+        self.plot = Plot(legend_columns=5, awaits="Add a folder or some sessions, and their figures")
         self.plot.legend_above()
         self.tables, self.origins, self.tabs = TableStack(), TableStack(), QTabWidget()
         self.tabs.addTab(panel(column(self.choice, (self.plot, 1)), 6), "Figures")
@@ -166,6 +164,10 @@ class StudyPage(QWidget):
         self.tables.show_tables(list(made.tables.values()))
         origins = study.left_out_table(), study.amendments_table(), study.sessions_table()
         self.origins.show_tables([table for table in origins if table.rows])
+
+    def _draw(self, at: int) -> None:
+        self.plot.item.enableAutoRange()
+        self.plot.draw(self._figures[at] if at >= 0 else NOTHING)
 
     def _offer_report(self) -> None:
         study, given = self.study, self.fields.given()

@@ -55,6 +55,7 @@ class Preview(QWidget):
 
     def _draw(self, figure: Figure) -> None:
         self.caption.setText(figure.title)
+        self.plot.item.enableAutoRange()
         self.plot.draw(figure)
 
 
