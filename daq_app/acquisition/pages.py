@@ -12,6 +12,7 @@ SUMMARY_ROWS = 64
 PAGE_ROWS = SUMMARY_ROWS**2
 PAGES_AT_ONCE = 8  # summarised together, where that many arrive whole
 CACHED_PAGES = 16
+WIDE = 32  # columns
 FRESH_S, MOST_FRESH_PAGES = 2.0, 160  # spares reading a fast stream's last block back
 # Fine summaries in memory: more than one plot can need, and a bound for a stream of any length.
 FEWEST_SUMMARISED_PAGES, SUMMARY_BYTES = 512, 8_000_000
@@ -19,6 +20,9 @@ FEWEST_SUMMARISED_PAGES, SUMMARY_BYTES = 512, 8_000_000
 
 def summarise(rows: Array) -> Array:
     """For each 64 rows, every column's minimum and maximum, ignoring NaN: shape (bins, 2, columns)."""
+    if rows.shape[1] >= WIDE:
+        bins = rows.reshape(-1, SUMMARY_ROWS, rows.shape[1])
+        return np.stack([np.fmin.reduce(bins, 1), np.fmax.reduce(bins, 1)], axis=1)
     # With the bins side by side, each step of `reduce` is long, which is several times quicker.
     records = np.ascontiguousarray(rows, np.float64).view(f"V{8 * rows.shape[1]}").reshape(-1, SUMMARY_ROWS)
     bins = records.T.copy().view(np.float64).reshape(SUMMARY_ROWS, len(records), rows.shape[1])

@@ -1,30 +1,24 @@
-"""What all commands share: option groups, `--json`, warnings and result tables."""
+"""What all commands share: option groups, `--json` and printing."""
 
 import dataclasses
 import functools
 import inspect
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, get_type_hints
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
-from daq_app.presentation.jsonable import jsonable
-from daq_app.presentation.views import ResultTable
+from daq_app.cli.printing import deliver as deliver
+from daq_app.cli.printing import print_outcome as print_outcome
+from daq_app.cli.printing import print_table as print_table
+from daq_app.cli.printing import stderr as stderr
+from daq_app.cli.printing import stdout as stdout
 from daq_app.system.outputs import claim_output
 
 check_new_file = claim_output
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 OverwriteFlag = Annotated[bool, typer.Option("--overwrite", help="Replace the output file if it exists.")]
-
-# Users' text is printed as it is, never read as markup.
-stdout = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-stderr = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -87,39 +81,3 @@ def _call(target: Callable[..., Any], given: Mapping[str, Any]) -> Any:
         return target(**{name: given[name] for name in target.kinds()})
     groups, names = _groups(target), inspect.signature(target).parameters
     return target(**{name: _call(groups[name], given) if name in groups else given[name] for name in names})
-
-
-def deliver(result: Mapping[str, Any], as_json: bool, describe: Callable[[], None]) -> None:
-    """Print a result as JSON or through `describe`, and its warnings on standard error."""
-    plain = jsonable({"warnings": [], **result})
-    if as_json:
-        typer.echo(json.dumps(plain, allow_nan=False))
-    else:
-        describe()
-    for warning in plain["warnings"]:
-        stderr.print(f"Warning: {warning['message']}", style="yellow")
-
-
-def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    table = Table(title=Text(title), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
-    for index, header in enumerate(headers):
-        table.add_column(Text(header), justify="right" if index else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    # A number broken over two lines would be misread, so a wide table overruns the terminal instead.
-    table.width = stdout.measure(table, options=stdout.options.update_width(1000)).maximum
-    table.width = max(table.width, len(title))
-    stdout.print(table, crop=False)
-
-
-def print_outcome(outcome: Mapping[str, Any], parts: Sequence[ResultTable | str], as_json: bool) -> None:
-    def describe() -> None:
-        if outcome.get("simulated") and not any(isinstance(part, str) for part in parts):  # words say it
-            stdout.print("Simulated data: no hardware is behind these numbers.")
-        for part in parts:
-            if isinstance(part, str):
-                stdout.print(part)
-            else:
-                print_table(part.title, part.headers, part.rows)
-
-    deliver(outcome, as_json, describe)

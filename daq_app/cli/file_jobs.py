@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from daq_app.cli.conventions import JsonFlag, print_outcome, stderr
+from daq_app.cli.conventions import JsonFlag
+from daq_app.cli.direct import run_job as run_job
 from daq_app.cli.plan_options import Command, plan_command
-from daq_app.cli.progress_bar import progress_bar
 from daq_app.problems import InputError
 
 if TYPE_CHECKING:
@@ -32,18 +32,6 @@ def add_file_command(
 
     command.__name__, command.__doc__ = name, summary
     job_command(commands, target)(command)
-
-
-def run_job(job: "Job", source: object, as_json: bool, activity: str = "") -> None:
-    """With a bar while it does `activity`, if that is named."""
-    if activity:
-        with progress_bar(activity) as progress:
-            outcome = job.run(source, progress)
-    else:
-        outcome = job.run(source)
-    print_outcome(outcome.json, outcome.shown, as_json)
-    if outcome.hint:
-        stderr.print(outcome.hint)
 
 
 def refuse_options(given: Mapping[str, Any], applies_to: str, *names: str) -> None:

@@ -33,7 +33,7 @@ class Narrator:
 
     def __init__(self, experiment: Experiment[Any]) -> None:
         columns = (BarColumn(20), MofNCompleteColumn(), TextColumn("{task.description}", markup=False))
-        self._bar = Progress(*columns, console=stderr, transient=True, redirect_stdout=False)
+        self._bar = Progress(*columns, console=stderr.console, transient=True, redirect_stdout=False)
         self._task = self._bar.add_task("")
         self._experiment = experiment
         self._shown = experiment.start()

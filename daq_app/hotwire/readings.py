@@ -3,16 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from daq_app.acquisition import air_screen
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
-from daq_app.hotwire.probes.probe import Probe
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.physics.settling import standard_error
+
+if TYPE_CHECKING:  # a plain export needs no probe
+    from daq_app.hotwire.probes.probe import Probe
 
 CURRENT, RESISTANCE, AIR = "current", "resistance", air_screen.AIR
 AIR_SPAN_S = 5.0  # averaged, so that the thermometer's noise stays out of N
@@ -30,7 +32,7 @@ class WireReading:
     air_K: float
 
 
-def air_temperature(history: History, probe: Probe, time_s: float) -> float:
+def air_temperature(history: History, probe: "Probe", time_s: float) -> float:
     """In kelvin: the newest good readings or, on a bench with no thermometer, the probe's T0."""
     for span_s in (AIR_SPAN_S, 600.0, math.inf):
         values = history.good_values(AIR, time_s - span_s, time_s)
@@ -39,14 +41,14 @@ def air_temperature(history: History, probe: Probe, time_s: float) -> float:
     return probe.t0_K
 
 
-def probe_after_cold_reading(probe: Probe, event: Event, history: History) -> Probe:
+def probe_after_cold_reading(probe: "Probe", event: Event, history: History) -> "Probe":
     """The probe with the R0 that a `cold_resistance` event measured, if it measured one."""
     if event.data["total_ohm"] is None:
         return probe
     return probe.with_cold_reading(event.data["total_ohm"], air_temperature(history, probe, event.time_s))
 
 
-def wire_reading(history: History, probe: Probe, window: Mapping[str, Any]) -> WireReading:
+def wire_reading(history: History, probe: "Probe", window: Mapping[str, Any]) -> WireReading:
     """For a window with `start_s`, `end_s` and the `resistance_ohm` that was held, leads included."""
     span = window["start_s"], window["end_s"]
     currents, measured = history.good_values(CURRENT, *span), history.good_values(RESISTANCE, *span)

@@ -11,8 +11,7 @@ from daq_app.options.model import Options
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
 from daq_app.system.outputs import claim_output
-from daq_app.tables.options import Progress, ReadOptions
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, ReadOptions, no_progress
 
 Found = TypeVar("Found")
 

@@ -1,11 +1,13 @@
 """A model of options. A field is a typed attribute, annotated with its kind from `fields`."""
 
+import copy
 import difflib
-from collections.abc import Mapping
+import inspect
+import os
+from abc import ABC
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Self
-
-from pydantic import BaseModel, ConfigDict
+from typing import Any, ClassVar, NamedTuple, Self
 
 from daq_app.options.fields import File, ProbeName, Text
 from daq_app.problems import InputError
@@ -15,11 +17,32 @@ def flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-class Options(BaseModel):
-    """Checked when it is made, with the same InputError for everyone. None stands for the default."""
+class Field(NamedTuple):
+    kind: Text
+    annotation: Any
+    default: Any
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    def is_required(self) -> bool:
+        return self.default is inspect.Parameter.empty
+
+
+class Options(ABC):
+    """Checked when it is made, with the same InputError for everyone. None stands for the default.
+
+    It is frozen, and reads like a pydantic model. It is none, as that would slow every command's start.
+    """
+
+    model_fields: ClassVar[dict[str, Field]] = {}
     listed_last: ClassVar[tuple[str, ...]] = ()  # in a command's help
+    model_fields_set: frozenset[str]
+
+    def __init_subclass__(cls) -> None:
+        cls.model_fields = {
+            name: Field(hint.__metadata__[0], hint.__origin__, vars(base).get(name, inspect.Parameter.empty))
+            for base in reversed(cls.__mro__)
+            for name, hint in inspect.get_annotations(base).items()
+            if hasattr(hint, "__metadata__")
+        }
 
     def __init__(self, /, **given: Any) -> None:
         kinds, values = self.kinds(), {}
@@ -34,13 +57,36 @@ class Options(BaseModel):
         for name, field in type(self).model_fields.items():
             if field.is_required() and name not in values:
                 raise InputError(f"{flag_of(name)} is missing. {kinds[name].help}")
-        super().__init__(**values)
+        vars(self).update(values, model_fields_set=frozenset(values))
         self._check()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"{type(self).__name__} cannot be changed. Make a new one with this {name}.")
+        super().__setattr__(name, value)
+
+    def __iter__(self) -> Iterator[tuple[str, Any]]:
+        return ((name, getattr(self, name)) for name in self.model_fields)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Options) and type(other) is type(self) and dict(other) == dict(self)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={v!r}' for name, v in self.all_given().items())})"
+
+    def model_copy(self, update: Mapping[str, Any] | None = None) -> Self:
+        """The changes are not checked."""
+        twin, changes = copy.copy(self), update or {}
+        vars(twin).update(changes, model_fields_set=self.model_fields_set.union(changes))
+        return twin
 
     @classmethod
     def kinds(cls) -> dict[str, Text]:
         """Each field's label, help, unit and limits, by its name."""
-        return {name: field.metadata[0] for name, field in cls.model_fields.items()}
+        return {name: field.kind for name, field in cls.model_fields.items()}
 
     @classmethod
     def default_of(cls, name: str) -> Any:
@@ -71,9 +117,17 @@ class Options(BaseModel):
             name: v for name, v in given.items() if not (isinstance(v, bool) and v is self.default_of(name))
         }
 
-    def table(self) -> dict[str, Any]:
-        """What differs from the defaults, in TOML's types."""
-        return self.model_dump(mode="json", exclude_defaults=True)
+    def table(self, as_given: bool = False) -> dict[str, Any]:
+        """What differs from the defaults, or all that was given, in TOML's types."""
+        return {
+            name: os.fspath(value)
+            if isinstance(value, Path)
+            else list(value)
+            if isinstance(value, tuple)
+            else value
+            for name, value in self
+            if (name in self.model_fields_set if as_given else value != self.model_fields[name].default)
+        }
 
     @staticmethod
     def reworded(error: object, words: Mapping[str, str]) -> str:
@@ -83,5 +137,5 @@ class Options(BaseModel):
             message = message.replace(flag_of(name), words[name])
         return message
 
-    def _check(self) -> None:
+    def _check(self) -> None:  # noqa: B027
         """Refuse what is wrong between fields. What needs a file is refused when the file is read."""

@@ -117,9 +117,7 @@ def entry_of(table: Mapping[str, Any], place: str, folder: Path = Path()) -> Ent
     own = RunOptions.from_table({key: keys.pop(key) for key in RunOptions.kinds() if key in keys}, place)
     if keys.get("calibration") == PREVIOUS:
         del keys["calibration"]
-    return Entry(
-        plan_class(command).from_table(keys, place, folder), own.model_dump(mode="json", exclude_unset=True)
-    )
+    return Entry(plan_class(command).from_table(keys, place, folder), own.table(as_given=True))
 
 
 def _count(table: Mapping[str, Any], place: str) -> float:

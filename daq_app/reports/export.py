@@ -16,19 +16,23 @@ from daq_app.experiments import EXPERIMENTS, replay_of
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.reports.exported import Exported
-from daq_app.reports.mat_file import write_mat
-from daq_app.reports.netcdf_file import write_netcdf
 from daq_app.reports.points import POINT_KINDS, numbers_at, readings_sheet
-from daq_app.reports.summary_sheet import SummarySheet
 from daq_app.sessions.amendments import amendment_table
 from daq_app.sessions.event_text import describe_event
 from daq_app.sessions.reader import Session
 from daq_app.sessions.replay import Replay
 from daq_app.system.outputs import check_output
-from daq_app.tables.formats.opening import READINGS_SHEET, SAMPLES_SHEET
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import NOTE_HEADER, SIMULATED_HEADER, no_progress
-from daq_app.tables.writing import Sheet, write_csv, write_number_csv, write_xlsx
+from daq_app.tables.options import Progress, no_progress
+from daq_app.tables.writing import (
+    NOTE_HEADER,
+    READINGS_SHEET,
+    SAMPLES_SHEET,
+    SIMULATED_HEADER,
+    Sheet,
+    write_csv,
+    write_number_csv,
+    write_xlsx,
+)
 
 What = Literal["samples", "readings", "results", "events"]
 ENDINGS = (".csv", ".xlsx", ".mat", ".nc")
@@ -61,8 +65,12 @@ def export_session(
         samples = Sheet(SAMPLES_SHEET, headers, chain.from_iterable(block.tolist() for block in blocks))
         _write_workbook(path, exported, samples, [results, *details, events, _about(exported), *further])
     elif ending == ".mat":
+        from daq_app.reports.mat_file import write_mat
+
         write_mat(path, exported, [results, *details, events, *further], _about(exported), progress)
     elif ending == ".nc":
+        from daq_app.reports.netcdf_file import write_netcdf
+
         write_netcdf(path, exported, {"readings": readings, "results": results, "events": events}, progress)
     elif what == "samples":
         write_number_csv(
@@ -104,6 +112,8 @@ def _prepared(session: Session, ending: str) -> Exported:
 
 
 def _write_workbook(path: Path, exported: Exported, samples: Sheet, others: Sequence[Sheet]) -> None:
+    from daq_app.reports.summary_sheet import SummarySheet
+
     session, summary = exported.session, SummarySheet(exported.replay) if exported.replay else None
     summary = summary if summary and summary.tables else None
     notes = {SAMPLES_SHEET: exported.applied_to_samples, READINGS_SHEET: exported.applied_to_readings}
@@ -133,10 +143,12 @@ def _sample_blocks(exported: Exported, progress: Progress) -> Iterator[Array]:
     count = max((session.history.paged(stream.name).row_count for stream in streams), default=0)
     for number, parts in enumerate(zip_longest(*(session.whole_rows(stream.name) for stream in streams))):
         progress(number * PAGE_ROWS / count)
-        block = np.full((max(len(part) for part in parts if part is not None), edges[-1]), np.nan)
-        for part, first, stop in zip(parts, edges, edges[1:], strict=False):
-            if part is not None:
-                block[: len(part), first:stop] = part
+        block = parts[0]
+        if len(parts) > 1:
+            block = np.full((max(len(part) for part in parts if part is not None), edges[-1]), np.nan)
+            for part, first, stop in zip(parts, edges, edges[1:], strict=False):
+                if part is not None:
+                    block[: len(part), first:stop] = part
         if exported.points:
             block = np.column_stack(
                 [block, *(numbers_at(exported.points, block[:, at]) for at in edges[:-1])]

@@ -14,8 +14,7 @@ from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import ResultTable
 from daq_app.sessions.replay import Replay
-from daq_app.tables.formats.opening import READINGS_SHEET
-from daq_app.tables.writing import Sheet
+from daq_app.tables.writing import READINGS_SHEET, Sheet
 
 
 @dataclass(frozen=True)

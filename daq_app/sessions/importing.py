@@ -8,8 +8,7 @@ from pathlib import Path
 from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution
-from daq_app.sessions.plain_log import PlainLog
-from daq_app.sessions.schema import Header
+from daq_app.sessions.schema import IMPORTED, Header
 from daq_app.sessions.tally import Tally
 from daq_app.sessions.writer import SessionWriter, whole_session
 from daq_app.tables import Column, ReadOptions
@@ -25,7 +24,7 @@ LATEST_START_S = 600.0  # a log whose elapsed time begins later, or below 0, is 
 class LogMapping:
     """What a log becomes: by default, its channels as they are. A rig's subclass adds its analysis."""
 
-    kind = PlainLog.kind
+    kind = IMPORTED
     reading_share = 1.0  # of the time that an import takes
 
     def setup(self) -> Json:

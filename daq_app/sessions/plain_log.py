@@ -7,10 +7,11 @@ from daq_app.acquisition.records import Event, Result
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Figure, ResultTable
 from daq_app.sessions.experiment import Experiment
+from daq_app.sessions.schema import IMPORTED
 
 
 class PlainLog(Experiment[None]):
-    kind = "imported"
+    kind = IMPORTED
     title = "Imported log"
 
     def initial(self) -> None:

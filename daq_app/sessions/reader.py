@@ -15,7 +15,7 @@ from daq_app.problems import Caution, InputError
 from daq_app.sessions.amendments import LOST, Amendment, labelled, read_amendments
 from daq_app.sessions.salvage import Damage, Row, Tables
 from daq_app.sessions.samples import StoredSamples
-from daq_app.sessions.schema import Header, reading, settle_log
+from daq_app.sessions.schema import IMPORTED, Header, reading, settle_log
 from daq_app.system.outputs import note_input
 
 _LOSSES = {
@@ -124,7 +124,7 @@ def read_session(path: Path, samples: StoredSamples | None = None) -> Session:
         damage.parts.add("its table of contents, so more may be lacking")
     header: Json = dict(found["header"])
     if "header" in lost:
-        header = {"kind": "imported", "setup": {}} | header
+        header = {"kind": IMPORTED, "setup": {}} | header
     events = tuple(Event(*row[1:]) for row in found["events"])
     results = {key: data for _, key, data in found["results"]}
     return Session(

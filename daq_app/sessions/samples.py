@@ -94,6 +94,10 @@ class StoredSamples:
         columns = len(stream.channels) + 1
         place = (stream.name, first, first + count)
         blocks = tables.select("blocks", "stream = ? AND first_row >= ? AND first_row < ?", *place)
+        if tables.has_checksums and [block[:2] for block in blocks] == [(stream.name, first)]:
+            whole = rows_of(blocks[0][2], columns)
+            if len(whole) == count:
+                return whole
         if (
             sum(PAGE_ROWS if data.startswith(MARK) else len(data) // (8 * columns) for *_, data in blocks)
             < count

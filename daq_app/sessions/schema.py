@@ -18,6 +18,7 @@ SUFFIX = ".heatbench"
 APPLICATION_ID = int.from_bytes(b"HtBn")
 FORMAT_VERSION = 3  # 1 had no checksums and no totals, and 2 no amendments and no packed blocks
 SAMPLE_TYPE = "<f8"
+IMPORTED = "imported"  # the kind of a session that holds a log as it is
 
 TABLES = """
 CREATE TABLE header (key TEXT NOT NULL, value TEXT NOT NULL, crc INTEGER);

@@ -14,10 +14,15 @@ class Tally:
 
     def add(self, rows: Array) -> None:
         readings = np.ascontiguousarray(rows[:, 1:].T)
-        good = np.isfinite(readings)
+        with np.errstate(invalid="ignore"):
+            sums = readings.sum(axis=1)
         self._samples += len(rows)
-        self._good += len(rows) if good.all() else good.sum(axis=1)
-        self._sums += (readings if good.all() else np.where(good, readings, 0)).sum(axis=1)
+        self._good += len(rows)
+        for column in np.flatnonzero(~np.isfinite(sums)):
+            good = readings[column][np.isfinite(readings[column])]
+            sums[column] = good.sum()
+            self._good[column] -= len(rows) - len(good)
+        self._sums += sums
 
     def statistics(self) -> list[Json]:
         """`samples` counts the missing ones too."""

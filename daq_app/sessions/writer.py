@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import sqlite3
 import threading
 import time
@@ -25,11 +24,13 @@ from daq_app.sessions.reader import read_session
 from daq_app.sessions.salvage import Tables
 from daq_app.sessions.samples import load_page
 from daq_app.sessions.schema import SAMPLE_TYPE, Header, checksum, settle_log
+from daq_app.system.flushing import Flusher
 from daq_app.system.outputs import check_output
 from daq_app.system.renaming import rename_over
 
 # Beyond these, whoever appends must wait for a commit, so that memory stays bounded.
 MOST_WAITING_PAGES, MOST_WAITING_FAST_PAGES = 64, 512
+IMPORT_BYTES = 2**22  # stored at a time
 # SQLite's own pages, in bytes. Large ones speed up an import, but packed blocks would leave them half empty.
 PAGE, IMPORT_PAGE, STREAM_PAGE = 2**13, 2**16, 2**12
 CHECKPOINT_INTERVAL_S, FAST_CHECKPOINT_INTERVAL_S = 1.0, 0.25  # a long log delays the closing
@@ -86,7 +87,7 @@ class SessionWriter:
             raise
         self._checkpoint_s, self._log_has_grown = -math.inf, False
         self.history: History = self.before.history
-        self._committing = threading.Lock()
+        self._committing, self._flusher = threading.Lock(), Flusher(self._file)
         self._waiting_events: list[tuple[Event, Sequence[Result]]] = []
         self._stored_rows = {name: self.history.paged(name).row_count for name in self.history.streams}
         self._waiting_pages: Pages = {}
@@ -104,9 +105,10 @@ class SessionWriter:
         with self.history.lock:
             for number, page, summary in self.history.paged(stream).append(rows):
                 self._waiting_pages[stream, number] = (page, summary)
-        if self._at_once and self.is_full:
+        if self._at_once and sum(page.nbytes for page, _ in self._waiting_pages.values()) > IMPORT_BYTES:
             with suppress(StorageError):  # the next commit reports it
                 self.commit()
+            self._flusher.begin()
 
     @property
     def is_full(self) -> bool:
@@ -163,12 +165,12 @@ class SessionWriter:
         """Leave one whole file. If a reader or a full disk prevents that, the next to open it does."""
         try:
             with self._committing:
+                self._flusher.stop()
                 self._close_database()
                 if not keep:
                     self._file.unlink(missing_ok=True)
                 elif self._file != self.path:
-                    with self._file.open("rb+") as file:
-                        os.fsync(file.fileno())
+                    self._flusher.finish()
                     self._take_its_name()
         finally:
             self._owner.release()

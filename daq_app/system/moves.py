@@ -10,6 +10,7 @@ from typing import Any
 # An old path under daq_app, and the modules that hold its names now. The old path may still be in use.
 MOVES = {
     "bench.stations": ["hotwire.wire_bench"],
+    "cli.app": ["cli.command_tree"],
     "exchanger.detection": ["exchanger.steady.detection"],
     "exchanger.experiment": ["exchanger.campaign.experiment"],
     "exchanger.faults": ["exchanger.states.faults"],

@@ -1,7 +1,7 @@
 """This release's name, as sessions, reports and `--version` give it."""
 
+VERSION = "0.3.0"  # as in pyproject.toml; asking the installed package would slow every start
+
 
 def release_name() -> str:
-    from importlib.metadata import version  # slow, so not at start-up
-
-    return f"HeatBench {version('heatbench')}"
+    return f"HeatBench {VERSION}"

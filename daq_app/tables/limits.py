@@ -17,6 +17,7 @@ KEY_PARTS = 20  # of a dotted key in TOML, whose parser needs their square in me
 # The layout is worked out from the start of the file.
 SAMPLE_LINES = 1000
 SAMPLE_CHARACTERS = 500_000
+WIDE_ROW, WIDE_SAMPLE = 40, 150  # in a large file, so many rows with so many filled cells will do
 CHUNK_CELLS = 100_000
 
 PIECE_BYTES = 1 << 20

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 Progress = Callable[[float], None]  # called with the fraction done; may raise to cancel
 
 
+def no_progress(fraction: float) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """None leaves the matter to the reader. A HEADER may also be a column's number, from 1."""

@@ -18,6 +18,9 @@ from daq_app.system.outputs import check_output
 from daq_app.system.renaming import rename_over
 
 EXCEL_ROWS = 1_048_576
+SAMPLES_SHEET, READINGS_SHEET = "Samples", "Readings table"  # of an exported session
+SIMULATED_HEADER = "SIMULATED DATA"  # heads an empty column in the export of a simulated session
+NOTE_HEADER = "NOTE: "  # begins the header of an empty column, which says what an export has applied
 
 Row = Sequence[Any]  # of text, numbers and truth values; None and NaN leave the cell empty
 
@@ -58,14 +61,27 @@ def write_number_csv(
     import numpy as np
     import orjson
 
+    def lines(block: Any) -> bytearray:
+        """A flat list is written quickest. A minus before each row holds the place of its line's end."""
+        cells = np.array(block, float, order="C")
+        has_room = block.shape[1] == len(headers) and not np.signbit(cells[:, 0]).any()
+        cells[1:, 0] *= -1 if has_room else 1
+        text = bytearray(orjson.dumps(cells.ravel(), option=orjson.OPT_SERIALIZE_NUMPY))
+        del text[0]
+        text[-1:] = b",-" if has_room else b","
+        codes = np.frombuffer(text, np.uint8)
+        ends = np.flatnonzero(codes == ord(","))[block.shape[1] - 1 :: block.shape[1]]
+        codes[ends + has_room] = ord("\n")
+        if has_room:
+            codes[ends] = ord("\r")
+        else:
+            text = text.replace(b"\n", b"," * (len(headers) - block.shape[1]) + b"\r\n")
+        return text.translate(marks, b"nul") if marks or b"l" in text else text
+
     marks = bytes.maketrans(b",.", b";,") if decimal_comma else None
     with writing_output(path) as draft, draft.open("wb") as file:
         file.write(csv_bytes(headers, (), decimal_comma))
-        for block in filter(len, blocks):
-            ending = b"," * (len(headers) - block.shape[1]) + b"\r\n"
-            text = orjson.dumps(np.ascontiguousarray(block, float), option=orjson.OPT_SERIALIZE_NUMPY)
-            text = text[2:-2].replace(b"],[", ending) + ending
-            file.write(text.translate(marks, b"nul") if marks or b"n" in text else text)
+        file.writelines(map(lines, filter(len, blocks)))
 
 
 def write_xlsx(path: Path, sheets: Iterable[Sheet], opening: Callable[[Any], None] | None = None) -> None:

@@ -83,7 +83,7 @@ def test_the_version_is_the_projects(heatbench):
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys; from daq_app.cli.app import build_app; build_app(); print(*sys.modules)"
+    script = "import sys; from daq_app.cli.command_tree import build_app; build_app(); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
@@ -135,3 +135,27 @@ def test_a_note_and_stop_are_obeyed_from_a_pipe(tmp_path):
         process.communicate("\nnote from a script\nstop\n")
     events = {event.kind: event.data for event in open_session(tmp_path / "s.heatbench").events}
     assert (process.returncode, events["note"]["text"]) == (130, "from a script")
+
+
+def test_a_plain_import_and_export_load_no_analysis_and_give_what_the_whole_command_gives(
+    heatbench, tmp_path
+):
+    (log := tmp_path / "log.csv").write_text("time,E,x\n0,1.5,1\n1,,2\n2,-2e-9,3\n")
+    script = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); import daq_app.__main__"
+    for name, whole in (("direct", False), ("whole", True)):
+        session, table = tmp_path / f"{name}.heatbench", tmp_path / f"{name}.csv"
+        for words in (
+            ["import", log, "--unit", "E=mV", "--skip", "x", "--out", session],
+            ["export", session, "--decimal-comma", "--to", table],
+        ):
+            if whole:  # this spelling is left to Typer
+                assert heatbench(*words[:-2], f"{words[-2]}={words[-1]}").status == 0
+            else:
+                done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, check=True)
+                assert not {b"typer", b"pydantic", b"scipy"} & set(done.stdout.split())
+    assert (tmp_path / "direct.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()
+
+
+def test_the_release_is_the_one_that_is_packaged(heatbench):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))
+    assert heatbench("--version").stdout.split() == ["HeatBench", project["project"]["version"]]

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import pytest
 import typer
 
-from daq_app.cli.app import build_app
+from daq_app.cli.command_tree import build_app
 from daq_app.system import manual
 
 ROOT = Path(__file__).parents[2]

@@ -18,8 +18,8 @@ from daq_app.tables.options import Progress, ReadOptions
 from daq_app.tables.structure.grids import grid_table
 from daq_app.tables.structure.orientation import Check, lack, oriented_table
 from daq_app.tables.structure.table import Row, Table, first_rows, no_progress
-
-SAMPLES_SHEET, READINGS_SHEET = "Samples", "Readings table"  # of an exported session
+from daq_app.tables.writing import READINGS_SHEET as READINGS_SHEET
+from daq_app.tables.writing import SAMPLES_SHEET as SAMPLES_SHEET
 
 
 def open_table(

@@ -5,13 +5,14 @@ each cell of a column of numbers is a bare number or a known marker. All else co
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, groupby, pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, groupby, islice, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from daq_app.system.parallel import in_parallel
 from daq_app.tables import limits
 from daq_app.tables.formats.text import lines_of, numbered_lines, read_pieces, split, split_lines
 from daq_app.tables.options import Progress
@@ -46,9 +47,11 @@ class PlainRuns:
     ) -> Iterator[Chunk | Iterator[Row]]:
         """In the file's order. No run begins before `first_line`."""
         pieces = read_pieces(
-            path, encoding, progress, limits.PIECE_BYTES * min(1 + len(self._fields) // 32, 2)
+            path, encoding, progress, limits.PIECE_BYTES * min(1 + len(self._fields) // 16, 4)
         )
-        parts = (part for piece in pieces for part in self._parts(piece, first_line))
+        pieces = chain(_cut_above(next(pieces, b""), first_line), pieces)
+        parsed = in_parallel(lambda piece: (piece, self._parse(piece)), pieces)
+        parts = (part for piece, found in parsed for part in self._parts(piece, found, first_line))
         for _, alike in groupby(parts, type):
             yield from self._joined(alike)
 
@@ -61,25 +64,28 @@ class PlainRuns:
         else:
             yield split_lines(chain(first, chain.from_iterable(alike)), self._delimiter)
 
-    def _parts(self, piece: bytes, first_line: int) -> Iterator[Chunk | Lines]:
-        if self._next_line >= first_line and (chunk := self._parse(piece)) is not None:
-            self._next_line += len(chunk.lines)
-            yield chunk
+    def _parts(self, piece: bytes, parsed: Chunk | None, first_line: int) -> Iterator[Chunk | Lines]:
+        if parsed and self._next_line >= first_line:
+            first, self._next_line = self._next_line, self._next_line + len(parsed.lines)
+            yield Chunk(parsed.lines + first, parsed.columns)
         elif len(piece) > limits.SMALLEST_RUN and len(parts := _cut(piece)) > 1:
             for part in parts:
-                yield from self._parts(part, first_line)
+                yield from self._parts(
+                    part, self._parse(part) if self._next_line >= first_line else None, first_line
+                )
         else:
             first, lines = self._next_line, lines_of(piece)
             self._next_line += len(lines)
-            self._learn_markers("\n".join(lines))
+            self._learn_markers(self._words.findall("\n".join(lines)))
             yield list(numbered_lines(lines, first))
 
-    def _learn_markers(self, text: str) -> None:
-        for word in set(self._words.findall(text)) - self._markers:
-            if len(self._markers) < MOST_MARKERS and kind_of(word) in ("marker", "empty"):
-                self._markers.add(word)
+    def _learn_markers(self, words: Iterable[str]) -> None:
+        new = [word for word in set(words) - self._markers if kind_of(word) in ("marker", "empty")]
+        if new := new[: max(MOST_MARKERS - len(self._markers), 0)]:
+            self._markers = self._markers.union(new)  # other threads are reading it
 
     def _parse(self, piece: bytes) -> Chunk | None:
+        """Its lines count from 0."""
         import pyarrow
         from pyarrow import csv
 
@@ -90,7 +96,7 @@ class PlainRuns:
             return None
         kinds = [pyarrow.float64() if _has_numbers(field) else pyarrow.binary() for field in self._fields]
         kinds = kinds[:count] + [pyarrow.null()] * (count - len(kinds))
-        names = [str(index) for index in range(count)]
+        names, markers = [str(index) for index in range(count)], self._markers
         try:
             table = csv.read_csv(
                 pyarrow.BufferReader(data),
@@ -98,18 +104,19 @@ class PlainRuns:
                 csv.ParseOptions(delimiter=self._delimiter, ignore_empty_lines=False),
                 csv.ConvertOptions(
                     column_types=dict(zip(names, kinds, strict=True)),
-                    null_values=list(self._markers),
+                    null_values=list(markers),
                     decimal_point=self._decimal,
                 ),
             )
-        except ValueError:
-            return None
+        except ValueError as error:
+            self._learn_markers(self._words.findall("".join(re.findall("invalid value '(.*)'", str(error)))))
+            return None if markers is self._markers else self._parse(piece)
         rows = table.num_rows
         columns = [
             _column(table.column(field.index), field) if field.index < count else _blank(field, rows)
             for field in self._fields
         ]
-        chunk = Chunk(np.arange(self._next_line, self._next_line + rows), columns)
+        chunk = Chunk(np.arange(rows), columns)
         return chunk if rows and self._is_data(chunk, count) else None
 
     def _for_arrow(self, piece: bytes) -> bytes | None:
@@ -122,6 +129,12 @@ class PlainRuns:
         has_dates = any(field.kind == "date" for field in self._fields) or b"M" in piece or b"m" in piece
         is_odd = not piece.isascii() or b'"' in piece or b"#" in piece or (has_dates and b":" in piece)
         return None if is_odd else _with_single_blanks(piece)
+
+
+def _cut_above(piece: bytes, line: int) -> Iterator[bytes]:
+    """The headings go apart, or their piece would be cut up again and again to find them."""
+    place = max((end.end() for end in islice(_LINE_END.finditer(piece), line - 1)), default=0)
+    return filter(None, [piece[:place], piece[place:]])
 
 
 def _cut(piece: bytes) -> list[bytes]:

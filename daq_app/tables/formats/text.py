@@ -122,7 +122,8 @@ def _with_rest_of_cell(line: str, ahead: deque[tuple[int, str]], delimiter: str)
 
 def find_delimiter(lines: Sequence[str], decimal: str | None) -> str:
     """The one that lays bare the most numbers."""
-    probe = [line[:4000] for line in (lines if len(lines) < 120 else [*lines[:40], *lines[-80:]])]
+    count = 10 if lines and len(lines[-1]) > 300 else 40  # long lines tell more
+    probe = [line[:4000] for line in (lines if len(lines) < 120 else [*lines[:count], *lines[-2 * count :]])]
     scores = {
         d: sum(_clarity(cells) for line in probe if len(cells := split(line, d)) > 1) for d in DELIMITERS
     }

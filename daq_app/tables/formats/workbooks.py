@@ -12,7 +12,6 @@ from typing import Any
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from daq_app.problems import Caution, InputError
-from daq_app.tables.formats.workbook_extents import without_strays
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import Row, Rows
 from daq_app.tables.writing import EXCEL_ROWS
@@ -67,6 +66,8 @@ def _guarded(rows: Iterator[list[Any]]) -> Iterator[list[Any]]:
 @contextmanager
 def _opened(path: Path, name: str | None = None) -> Iterator[tuple[CalamineWorkbook, list[str]]]:
     """With the stray cells that the sheet of this name has lost."""
+    from daq_app.tables.formats.workbook_extents import without_strays
+
     # Given a path, the library would go by the extension, which is often wrong.
     with path.open("rb") as file, _damage_reported():
         tidied, strays = without_strays(file, name) if file.read(4) == SIGNATURES[0] else (file, [])

@@ -149,9 +149,8 @@ class Log:
         else:
             counts = rows_before + np.arange(len(chunk.lines), dtype=np.float64)
             seconds = (counts * (self._interval_s or 0.0)).round(12)
-        return np.column_stack(
-            [seconds, *(pick.values(self.table, chunk, self._warnings) for pick in trace.picks)]
-        )
+        columns = [seconds, *(pick.values(self.table, chunk, self._warnings) for pick in trace.picks)]
+        return np.array(columns).T
 
     def _from_origin(self, rows: Array) -> Array:
         if self._origin:

@@ -1,6 +1,7 @@
 """Settles whether the day or the month comes first in a column, and the hour or the minute."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from daq_app.problems import InputError
 from daq_app.tables.meanings.matching import ColumnChoiceError
@@ -10,7 +11,7 @@ from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.packed import PackedTexts
 from daq_app.tables.structure.packed_stamps import around_new_dates
 from daq_app.tables.structure.stamps import DATE_ORDERS, DAY_S, Stamp, clock_seconds, day_number, match_stamp
-from daq_app.tables.structure.table import Table
+from daq_app.tables.structure.table import Chunk, Table
 
 _MINUTES_FIRST = ("mm:ss", "m:ss", "min:s", "min:sec")
 _HOURS_FIRST = ("hh:mm", "h:mm", "h:min", "hh:mm:ss")
@@ -68,7 +69,9 @@ def date_order(table: Table, field: Field, time: Field, warnings: LineWarnings, 
 
 
 def _dates(table: Table, field: Field, time: Field, progress: Progress) -> Iterator[tuple[str, float]]:
-    for chunk in table.chunks(LineWarnings(), progress):
+    """The first row alone mostly settles the order, so it comes ahead of a pass over the file."""
+    first = Chunk(table.sample.lines[:1], [column[:1] for column in table.sample.columns])
+    for chunk in chain([first], table.chunks(LineWarnings(), progress)):
         days, clocks = chunk.texts(field), chunk.texts(time)
         for row in around_new_dates(days) if isinstance(days, PackedTexts) else range(len(days)):
             if (stamp := match_stamp(days[row])) and stamp["date"]:

@@ -48,10 +48,10 @@ def grid_table(
     encoding: str | None = None,
 ) -> Table:
     """`texts` are the first lines of a text file, unsplit. With its `encoding`, it is read faster."""
-    sample = first_rows(row for row in rows(no_progress) if row[0] >= (options.header_line or 0))
+    is_large = bool(encoding) and path.stat().st_size > limits.PLAIN_FROM_BYTES
+    sample = first_rows((row for row in rows(no_progress) if row[0] >= (options.header_line or 0)), is_large)
     if options.header_line and (not sample or sample[0][0] != options.header_line):
         raise InputError(f"line {options.header_line} is blank or beyond the end. Check --header-line.")
-    is_large = encoding and path.stat().st_size > limits.PLAIN_FROM_BYTES
     if not is_large and (box := box_columns(sample)):
         return _without_box(grid_table(path, options, _blanked(rows, box), delimiter, {}), sample, box)
     bare = list(

@@ -13,22 +13,19 @@ from daq_app.problems import Caution, InputError
 from daq_app.tables import limits
 from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.options import Progress, ReadOptions
+from daq_app.tables.options import no_progress as no_progress
 from daq_app.tables.structure.cell_units import split_cell
 from daq_app.tables.structure.cells import AmbiguousCell, UnreadableCell, parse_cell, parse_plain
 from daq_app.tables.structure.fields import Field
 from daq_app.tables.units import Array, convert, quantity_of
+from daq_app.tables.writing import NOTE_HEADER as NOTE_HEADER
+from daq_app.tables.writing import SIMULATED_HEADER as SIMULATED_HEADER
 
-SIMULATED_HEADER = "SIMULATED DATA"  # heads an empty column in the export of a simulated session
-NOTE_HEADER = "NOTE: "  # begins the header of an empty column, which says what an export has applied
 ZONE = "zone"  # heads the column that is added to name the block that each row is in
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
 Rows = Callable[[Progress], Iterator[Row]]  # each call starts again at the top
 Lines = NDArray[np.int64]
-
-
-def no_progress(fraction: float) -> None:
-    pass
 
 
 @dataclass(frozen=True)
@@ -148,13 +145,18 @@ def in_chunks(rows: Iterable[Row], width: int) -> Iterator[Chunk]:
         yield chunk_of(batch, width)
 
 
-def first_rows(rows: Iterable[Row]) -> list[Row]:
+def first_rows(rows: Iterable[Row], is_large: bool = False) -> list[Row]:
     """The sample from which a layout is worked out."""
-    sample, size = [], 0
+    sample, size, wide = [], 0, 0
     for row in rows:
         sample.append(row)
         size += len(row[1]) + sum(map(len, row[1]))
-        if len(sample) >= limits.SAMPLE_LINES or size >= limits.SAMPLE_CHARACTERS:
+        wide += is_large and len(row[1]) - row[1].count("") >= limits.WIDE_ROW
+        if (
+            len(sample) >= limits.SAMPLE_LINES
+            or size >= limits.SAMPLE_CHARACTERS
+            or wide >= limits.WIDE_SAMPLE
+        ):
             break
     return sample
 
