@@ -1,11 +1,12 @@
 import csv
 import math
 
+import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
 from daq_app.problems import InputError
-from daq_app.tables.writing import Sheet, write_csv, write_xlsx
+from daq_app.tables.writing import Sheet, csv_bytes, write_csv, write_number_csv, write_xlsx
 
 ROW = [0.1 + 0.2, -1e-300, math.nan, None, "=1+1", "-2+3", "a;b,c", "007"]
 
@@ -39,3 +40,12 @@ def test_a_failed_write_keeps_the_old_file(saved, write):
     with pytest.raises(InputError, match="No space left"):
         write(path, ["x"], rows())
     assert (list(path.parent.iterdir()), path.read_text()) == ([path], "old")
+
+
+@pytest.mark.parametrize("first", [0.0, -1.5, -0.0, np.nan, np.inf])
+@pytest.mark.parametrize("headers", ["a", "ab", "abc"])
+def test_blocks_of_numbers_are_written_as_rows_are(tmp_path, first, headers):
+    block = np.array([[first, -2.5], [0.0, np.nan], [first, 3.0], [7.25, -np.inf]])[:, : len(headers)]
+    write_number_csv(tmp_path / "quick.csv", headers, [block[:1], block], decimal_comma=True)
+    rows = [[*row, *[None] * (len(headers) - 2)] for row in [*block[:1].tolist(), *block.tolist()]]
+    assert (tmp_path / "quick.csv").read_bytes() == csv_bytes(headers, rows, True).replace(b'""', b"")
