@@ -32,6 +32,7 @@ class Options(ABC):
     It is frozen, and reads like a pydantic model. It is none, as that would slow every command's start.
     """
 
+    __slots__ = ("__dict__", "model_fields_set")  # so that `vars` gives the fields alone
     model_fields: ClassVar[dict[str, Field]] = {}
     listed_last: ClassVar[tuple[str, ...]] = ()  # in a command's help
     model_fields_set: frozenset[str]
@@ -57,11 +58,14 @@ class Options(ABC):
         for name, field in type(self).model_fields.items():
             if field.is_required() and name not in values:
                 raise InputError(f"{flag_of(name)} is missing. {kinds[name].help}")
-        vars(self).update(values, model_fields_set=frozenset(values))
+        vars(self).update(
+            {name: values.get(name, field.default) for name, field in self.model_fields.items()}
+        )
+        self.model_fields_set = frozenset(values)
         self._check()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_"):
+        if name in self.model_fields:
             raise AttributeError(f"{type(self).__name__} cannot be changed. Make a new one with this {name}.")
         super().__setattr__(name, value)
 
@@ -80,7 +84,8 @@ class Options(ABC):
     def model_copy(self, update: Mapping[str, Any] | None = None) -> Self:
         """The changes are not checked."""
         twin, changes = copy.copy(self), update or {}
-        vars(twin).update(changes, model_fields_set=self.model_fields_set.union(changes))
+        vars(twin).update(changes)
+        twin.model_fields_set = self.model_fields_set.union(changes)
         return twin
 
     @classmethod
