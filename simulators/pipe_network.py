@@ -102,6 +102,15 @@ class Stream:
         return self.mass_flow * self.liquid.heat_capacity
 
 
+def film_coefficient(
+    liquid: Liquid, mass_flow: float, outer_m: float, inner_m: float, length_m: float
+) -> float:
+    """By the default law. Earlier releases had no other."""
+    from simulators.film_laws import FilmLaw
+
+    return FilmLaw().coefficient(liquid, liquid, mass_flow, (outer_m, inner_m), length_m)
+
+
 def inner_conductance(geometry: Geometry, in_tube: Stream) -> float:
     """W/K from the tube's liquid to the tube's outer surface, where the wall's temperature is kept."""
     wall = geometry.log_diameter_ratio / (2 * math.pi * geometry.wall_conductivity_W_mK * geometry.length_m)

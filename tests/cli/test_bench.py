@@ -55,7 +55,7 @@ def test_ports_are_listed_without_touching_the_network(heatbench, monkeypatch):
     ("arguments", "words"),
     [
         (["--speed", "max"], "keeps its own clock"),
-        (["--instruments", "smus"], "Choose from decade, labjack, manual, ni, smu"),
+        (["--instruments", "smus"], "Choose from decade, labjack, manual, ni, pitot, smu"),
     ],
 )
 def test_simulate_refuses(heatbench, tmp_path, arguments, words):
