@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import null_space
 from scipy.special import chdtrc, stdtrit
 
 from daq_app.physics.hot_wire import Array
@@ -13,6 +14,7 @@ from daq_app.problems import InputError
 
 EXPONENTS = (0.1, 1.0)  # within which n is sought
 USUAL_EXPONENT = 0.5
+EXCESS_CHANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -60,20 +62,33 @@ def fit_nusselt(points: Sequence[NusseltPoint], exponent: float | None = None) -
     gain = np.linalg.solve(slopes.T * weights @ slopes, slopes.T * weights)
     stated = _covariance(points, n * b * re**n)
 
-    # What the residuals show beyond V is put down half to the probes and half to single points.
-    probes = [point.probe for point in points]
-    alike = np.array([[one == other for other in probes] for one in probes])
-    unstated = np.outer(nu, nu) * (np.eye(len(nu)) + alike) / 2
-    left = np.sqrt(weights)[:, None] * (np.eye(len(nu)) - slopes @ gain)
-    expected, found = left @ stated @ left.T, float(weights @ (nu - a - b * re**n) ** 2)
-    excess, chance, freedom = 0.0, math.nan, len(nu) - len(gain)
-    if freedom and (mean := float(np.trace(expected))) > 0:
-        shape = mean**2 / float(np.sum(expected**2))  # Satterthwaite's degrees of freedom
-        chance = float(chdtrc(shape, shape * found / mean))
-        excess = math.sqrt(max(found - mean, 0.0) / np.trace(left @ unstated @ left.T))
-        stated = stated + unstated * (excess * stdtrit(freedom, 0.975) / NORMAL_95) ** 2
+    # Residuals beyond V show errors that nobody stated: first those of single points, then whole probes'.
+    probes, roots = [point.probe for point in points], np.sqrt(weights)
+    levels = nu[:, None] * np.array([[each == probe for probe in dict.fromkeys(probes)] for each in probes])
+    excesses, chances = [], []
+    for taken_out, shape in ((np.hstack([slopes, levels]), np.diag(nu)), (slopes, levels)):
+        left = null_space((roots[:, None] * taken_out).T).T * roots
+        excess, chance, factor = _excess(left @ (nu - a - b * re**n), left @ stated @ left.T, left @ shape)
+        stated = stated + (factor * excess) ** 2 * shape @ shape.T
+        excesses.append(excess)
+        chances.append(chance)
     covariance = np.pad(gain @ stated @ gain.T, (0, 3 - len(gain)))
-    return NusseltLaw(float(a), float(b), n, covariance, excess, chance)
+    return NusseltLaw(float(a), float(b), n, covariance, math.hypot(*excesses), min(chances))
+
+
+def _excess(residuals: Array, expected: Array, shape: Array) -> tuple[float, float, float]:
+    """The size of further errors of this shape, the chance of such residuals without them, and t/1.96.
+
+    Both numbers of degrees of freedom are Satterthwaite's.
+    """
+    mean, found, further = float(np.trace(expected)), float(residuals @ residuals), shape @ shape.T
+    if not (mean > 0 and np.trace(further) > 1e-6):
+        return 0.0, 1.0, 1.0
+    freedom, own_freedom = (float(np.trace(each) ** 2 / np.sum(each**2)) for each in (expected, further))
+    if (chance := float(chdtrc(freedom, freedom * found / mean))) > EXCESS_CHANCE:
+        return 0.0, chance, 1.0
+    size = math.sqrt(max(found - mean, 0.0) / np.trace(further))
+    return size, chance, float(stdtrit(own_freedom, 0.975)) / NORMAL_95
 
 
 def _slopes(re: Array, b: float, n: float) -> Array:

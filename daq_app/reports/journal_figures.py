@@ -10,20 +10,21 @@ from typing import Any
 
 import matplotlib.figure
 from matplotlib.axes import Axes
+from matplotlib.font_manager import get_font_names
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from daq_app.presentation.views import Figure, Panels
 from daq_app.reports.document import SIMULATED, visible_series
-from daq_app.reports.plots import draw_series, label, styled
+from daq_app.reports.plots import draw_figure, label, styled
 
 GUTTER_MM = 10.0
 PNG_DPI, FONT_PT = 600, 9.0
 ASPECT = 0.76
 MOST_IN_LEGEND = 24
-_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-_STYLE = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],  # matplotlib brings both; the first matches Times
+_FONTS = ("STIXGeneral", "DejaVu Sans")  # matplotlib brings both; the first matches Times
+_FOR_OTHER_SCRIPTS = ("Malgun Gothic", "Microsoft YaHei", "Noto Sans CJK JP", "Yu Gothic")
+_STYLE: dict[str, Any] = {
     "font.size": FONT_PT,
     "axes.titlesize": FONT_PT,
     "axes.grid": False,
@@ -50,7 +51,8 @@ def journal_figure(
     panels = figure.panels if isinstance(figure, Panels) else [figure]
     columns = min(len(panels), 2)
     rows, width_in = math.ceil(len(panels) / columns), (columns * (width_mm + GUTTER_MM) - GUTTER_MM) / 25.4
-    with styled(_STYLE):
+    fonts = [*_FONTS, *sorted({*_FOR_OTHER_SCRIPTS} & {*get_font_names()})]
+    with styled(_STYLE | {"font.family": fonts}):
         drawing = matplotlib.figure.Figure((width_in, rows * ASPECT * width_mm / 25.4), layout="constrained")
         entries: dict[str, Line2D] = {}
         for index, panel in enumerate(panels):
@@ -78,19 +80,12 @@ def _draw_panel(axes: Axes, panel: Figure) -> dict[str, Line2D]:
         plain = label(text.replace("(W/(m² K))", "(W m⁻² K⁻¹)"), width)
         is_formula = bool(_PLAIN.fullmatch(plain))
         put(_in_italics(plain) if is_formula else plain, parse_math=is_formula)
-    scales = {"x": panel.logarithmic or panel.logarithmic_x, "y": panel.logarithmic}
-    for name in (name for name, is_logarithmic in scales.items() if is_logarithmic):
-        getattr(axes, f"set_{name}scale")("log", nonpositive="mask")
-    shown = visible_series(panel)
-    drawn = [(series.name, draw_series(axes, series, 0.8)) for series in shown]
-    for name, is_logarithmic in scales.items():
-        axis = getattr(axes, f"{name}axis")
-        if is_logarithmic:
-            _label_decades(axis)
-        else:
-            whole = all(value % 1 == 0 for series in shown for value in getattr(series, name))
+    named = draw_figure(axes, panel, 0.8)
+    for name, axis in {"x": axes.xaxis, "y": axes.yaxis}.items():
+        if axis.get_scale() == "linear":
+            whole = all(value % 1 == 0 for series in visible_series(panel) for value in getattr(series, name))
             axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=whole))
-    return {name: line for name, line in drawn if name}
+    return {name: line for line, name in named}
 
 
 def _in_italics(text: str) -> str:
@@ -103,22 +98,6 @@ def _in_italics(text: str) -> str:
         return f"${found['letter']}{index}$" if found["letter"] else found[0]
 
     return _SYMBOL.sub(symbol, text).replace("$$", "")
-
-
-def _label_decades(axis: Any) -> None:
-    low, high = axis.get_view_interval()
-    decades = math.log10(high / low)
-    if decades < 2.5:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 1 else (1, 1.5, 2, 3, 4, 6, 8)))
-    is_plain = low > 1e-4 and high < 1e5
-    axis.set_major_formatter(
-        FuncFormatter(
-            lambda x, _: (
-                f"{x:g}" if is_plain or decades < 2.5 else "10" + f"{math.log10(x):.0f}".translate(_RAISED)
-            )
-        )
-    )
-    axis.set_minor_formatter(NullFormatter())
 
 
 def _add_legend(drawing: matplotlib.figure.Figure, entries: dict[str, Line2D]) -> None:

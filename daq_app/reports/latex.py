@@ -9,7 +9,7 @@ from daq_app.presentation.notation import MISSING
 from daq_app.presentation.views import ResultTable
 from daq_app.reports.document import numeric_columns, printable
 
-WIDE_LETTERS = 52  # a longer row spans both columns of a page
+WIDE_LETTERS = 46  # a longer row spans both columns of a page
 HEADER_LETTERS, PROSE_LETTERS = 11, 40  # beyond these, headers and cells take several lines
 _SIGNS = (
     "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa λ lambda μ mu µ mu ν nu "

@@ -1,6 +1,7 @@
 """Draws a Figure as SVG, for the web page and the PDF alike."""
 
 import io
+import math
 import textwrap
 import threading
 import warnings
@@ -13,7 +14,7 @@ import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from daq_app.presentation.views import GREY, Figure, Series, series_colour
 from daq_app.reports.document import SIMULATED, printable, visible_series
@@ -25,6 +26,7 @@ DASHES = ("-", "--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
 MOST_IN_LEGEND = 14
 CROWD, MOST_VECTORS = 200, 3000  # more points than these are drawn smaller, and as pixels
 LARGEST = 1e300  # an axis overflows beyond it
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana"],
@@ -56,12 +58,7 @@ def figure_svg(figure: Figure, simulated: bool) -> bytes:
     with styled():
         drawing = matplotlib.figure.Figure((WIDTH_PT / 72, HEIGHT_PT / 72), layout="constrained")
         axes = drawing.add_subplot(xlabel=label(figure.x_label, 70), ylabel=label(figure.y_label, 36))
-        if figure.logarithmic or figure.logarithmic_x:
-            _make_logarithmic(axes.set_xscale, axes.xaxis)
-        if figure.logarithmic:
-            _make_logarithmic(axes.set_yscale, axes.yaxis)
-        drawn = [(draw_series(axes, series), series.name) for series in visible_series(figure)]
-        _add_legend(axes, [(line, label(name, 24)) for line, name in drawn if name])
+        _add_legend(axes, [(line, label(name, 24)) for line, name in draw_figure(axes, figure)])
         if simulated:
             axes.set_title(SIMULATED, loc="right", fontsize=7, color="#666666", pad=2)
         svg = io.BytesIO()
@@ -71,13 +68,39 @@ def figure_svg(figure: Figure, simulated: bool) -> bytes:
     return svg.getvalue()[svg.getvalue().index(b"<svg") :]  # the doctype names an outside file
 
 
-def _make_logarithmic(set_scale: Any, axis: Any) -> None:
-    set_scale("log", nonpositive="mask")
-    axis.set_major_formatter("{x:g}")  # matplotlib's own labels are formulas, which are switched off
-    axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+def draw_figure(axes: Axes, figure: Figure, size: float = 1.0) -> list[tuple[Line2D, str]]:
+    """Returns what belongs in a legend."""
+    if figure.logarithmic or figure.logarithmic_x:
+        axes.set_xscale("log", nonpositive="mask")
+    if figure.logarithmic:
+        axes.set_yscale("log", nonpositive="mask")
+    drawn = [(_draw(axes, series, size), series.name) for series in visible_series(figure)]
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":
+            _label_decades(axis)
+    return [(line, name) for line, name in drawn if name]
 
 
-def draw_series(axes: Axes, series: Series, size: float = 1.0) -> Line2D:
+def _label_decades(axis: Any) -> None:
+    """matplotlib's own labels are formulas, which are switched off."""
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low)
+    if decades < 0.4:
+        axis.set_major_locator(MaxNLocator(5))
+    elif decades < 2.5:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 1 else (1, 1.5, 2, 3, 4, 6, 8)))
+    is_plain = low > 1e-4 and high < 1e5
+    axis.set_major_formatter(
+        FuncFormatter(
+            lambda x, _: (
+                f"{x:g}" if is_plain or decades < 2.5 else "10" + f"{math.log10(x):.0f}".translate(_RAISED)
+            )
+        )
+    )
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _draw(axes: Axes, series: Series, size: float) -> Line2D:
     x, y = np.asarray(series.x, float), np.clip(series.y, -LARGEST, LARGEST)
     colour = series_colour(series.look)
     if series.error is not None:

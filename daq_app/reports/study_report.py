@@ -19,7 +19,7 @@ def study_report(study: Study) -> Report:
     made, members = study.products, study.members
     figures = [single_figures(figure) for figure in made.figures.values()]
     tables = list(made.tables.values())
-    summary: list[Block] = [*(Text(line, "headline") for line in made.headline), *figures[0], tables[0]]
+    summary: list[Block] = [Text("\n".join(made.headline), "headline"), *figures[0], tables[0]]
     own = [
         [each.name, caution.message]
         for each in members

@@ -38,4 +38,7 @@ def save_study(path: Path, sources: Sequence[Path], options: Mapping[str, Any]) 
         return value.absolute().as_posix()
 
     keys = {"sessions": [*map(portable, sources)]} | {key: portable(value) for key, value in options.items()}
-    write_toml(path, keys, "A HeatBench study. Its paths start from this file's folder.")
+    try:
+        write_toml(path, keys, "A HeatBench study. Its paths start from this file's folder.")
+    except UnicodeError as error:
+        raise InputError(f"{path} cannot hold a name that is not Unicode. Rename that file.") from error

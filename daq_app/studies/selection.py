@@ -55,9 +55,9 @@ class Selection:
                 replay = replay_of(session, self.corrections, as_recorded=self.as_recorded, only_end=True)
                 members.append(first_of.setdefault(recording, Member.of(replay, name)))
             except InputError as error:
-                left_out.insert(0, LeftOut(path, name, str(error).replace(str(path), "It", 1)))
+                left_out.append(LeftOut(path, name, str(error).replace(str(path), "It", 1)))
             except Exception as error:  # noqa: BLE001 - one file must not cost the whole study
-                left_out.insert(0, LeftOut(path, name, log_fault(error)))
+                left_out.append(LeftOut(path, name, log_fault(error)))
         if not members:
             raise nothing_to_study(left_out)
         return members, sorted(left_out, key=lambda each: each.name)
@@ -81,10 +81,14 @@ class Selection:
             words = f" with the words “{self.find}”" * bool(self.find)
             raise InputError(f"There is no session{words} in {', '.join(map(str, paths[:3]))}.")
         unique = {Path(entry["path"]).resolve(): entry for entry in reversed(found)}
-        stems = Counter(path.stem for path in unique)
+        alike: dict[str, list[Path]] = {}
+        for path in unique:
+            alike.setdefault(path.stem, []).append(path)
+        shared = {stem: _shared_folder(some) for stem, some in alike.items()}
         for path, entry in unique.items():
             note_input(Path(entry["path"]))
-            entry["name"] = path.stem if stems[path.stem] == 1 else _with_folders(path, list(unique))
+            name = str(path.with_suffix("")).removeprefix(shared[path.stem]).replace(os.sep, "/").lstrip("/")
+            entry["name"] = name.encode(errors="replace").decode()  # a file's name need not be Unicode
         # Of copies, the one that was amended or went on is kept.
         return sorted(
             unique.values(),
@@ -148,9 +152,9 @@ def _is_named(entry: Json, pattern: str) -> bool:
     )
 
 
-def _with_folders(path: Path, others: Sequence[Path]) -> str:
+def _shared_folder(paths: Sequence[Path]) -> str:
+    """Sessions of one name are told apart by the rest of their paths."""
     try:
-        shared = os.path.commonpath([other.parent for other in others if other.stem == path.stem])
+        return os.path.commonpath([path.parent for path in paths])
     except ValueError:  # on different drives
-        return str(path).removesuffix(SUFFIX)
-    return path.relative_to(shared).as_posix().removesuffix(SUFFIX)
+        return ""

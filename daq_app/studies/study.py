@@ -31,8 +31,9 @@ class LeftOut:
 
 
 def nothing_to_study(left_out: Sequence[LeftOut]) -> InputError:
-    more = f" So are {len(left_out) - 1} more." * (len(left_out) > 1)
-    return InputError(f"There is no session to study.{f' {left_out[0].words}{more}' if left_out else ''}")
+    """The last that was left out came nearest."""
+    more = f" {len(left_out) - 1} more are left out too." * (len(left_out) > 1)
+    return InputError(f"There is no session to study. {left_out[-1].words}{more}")
 
 
 def _left_out_warnings(left_out: Sequence[LeftOut]) -> Iterator[Caution]:
@@ -55,7 +56,7 @@ class Study:
         self.kind, self.choices, self.left_out = kind, choices or Choices(), list(left_out)
         runs = [run for member in sorted(members, key=lambda m: m.started) for run in self._runs_of(member)]
         if not runs:
-            raise nothing_to_study(self.left_out[::-1])
+            raise nothing_to_study(self.left_out)
         self.members = list(dict.fromkeys(run.member for run in runs))
         self.simulated = any(member.header.simulated for member in self.members)
         self.is_mixed = self.simulated and not all(member.header.simulated for member in self.members)

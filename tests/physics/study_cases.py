@@ -15,13 +15,13 @@ def repeats_cover(rng, runs, common, own, hidden=0.0):
     return abs(found.mean) <= found.u95, found.disagree
 
 
-def law_covers(rng, diameters=(3, 5, 10, 25), exponent=None, hidden=0.0, shared=True):
-    """For A, B and n. Each probe has errors of 2 % in its level and its diameter, and each point 0.3 %."""
+def law_covers(rng, diameters=(3, 5, 10, 25), exponent=None, hidden=0.0, shared=True, level=0.02):
+    """For A, B and n. The fit knows of 2 % in each probe's level and diameter, and 0.3 % in each point."""
     points = []
     for probe in diameters:
-        level, size = rng.normal(0, 0.02, 2)
+        error, size = rng.normal(0, [level, 0.02])
         for re in 0.05 * probe * np.arange(1, 6):
-            nu = (LAW[0] + LAW[1] * re ** LAW[2]) * (1 + level + rng.normal(0, np.hypot(0.003, hidden)))
+            nu = (LAW[0] + LAW[1] * re ** LAW[2]) * (1 + error + rng.normal(0, np.hypot(0.003, hidden)))
             whose = probe if shared else (probe, re)
             shifts = {("level", whose): (0.02 * nu, 0.0), ("size", whose): (0.0, 0.02)}
             points.append(NusseltPoint(re * (1 + size), nu, 0.003 * nu, whose, shifts))

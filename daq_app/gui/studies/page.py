@@ -158,7 +158,7 @@ class StudyPage(QWidget):
             self.tables.show_tables([])
             self.origins.show_tables([])
             return
-        self.headline.setText("\n".join([f"{study.kind.title}: {study.extent}", *made.headline]))
+        self.headline.setText(f"{study.kind.title}: {study.extent}\n{': '.join(made.headline)}".strip())
         self._figures = [each for figure in made.figures.values() for each in single_figures(figure)]
         self.choice.addItems([figure.title for figure in self._figures])
         self.tables.show_tables(list(made.tables.values()))

@@ -7,6 +7,9 @@ from daq_app.exchanger.fit.checks import fit_warnings
 from daq_app.exchanger.fit.data import double_pipe_data
 from daq_app.exchanger.fit.fit import fit_films
 from daq_app.exchanger.fit.results import constants_table, fit_figures, fit_json, fit_summary
+from daq_app.presentation.jsonable import Json
+from daq_app.presentation.notation import show_with_uncertainty
+from daq_app.presentation.views import ResultTable
 from daq_app.problems import Caution, InputError
 from daq_app.studies.groups import Group, Run
 from daq_app.studies.kind import Products
@@ -32,7 +35,7 @@ def add_film_fit(made: Products, groups: Sequence[Group]) -> None:
         for state, number in zip(fits[name]["states"], data.numbers, strict=True):
             state["session"] = runs[number - 1].member.path
         made.method += [f"{of}Inverse fit: {sentence}" for sentence in fit_summary(fit)]
-        table = constants_table(fit)
+        table = _rounded(constants_table(fit), fits[name]["coefficients"])
         made.tables[f"{of}fit-constants"] = replace(
             table, title=f"{of}Inverse fit over all states. {table.title}"
         )
@@ -43,3 +46,13 @@ def add_film_fit(made: Products, groups: Sequence[Group]) -> None:
             Caution(each.code, f"{of}Inverse fit: {each.message}") for each in fit_warnings(fit)
         ]
     made.json |= {"film_fit": next(iter(fits.values()), None), "film_fits": fits}
+
+
+def _rounded(table: ResultTable, coefficients: Json) -> ResultTable:
+    """Each free constant to its standard error. The JSON has all digits."""
+    rows = []
+    for name, *cells in table.rows:
+        constant = coefficients[name]
+        both = show_with_uncertainty(constant["value"], constant["standard_error"]).split(" ± ")
+        rows.append([name, *(both if constant["free"] and both[1:] else cells[:2]), *cells[2:]])
+    return replace(table, rows=rows)

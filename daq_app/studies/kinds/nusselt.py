@@ -19,7 +19,7 @@ from daq_app.studies.kinds.sweep_means import OWN, VELOCITY, mean_of, nusselt, v
 
 Probes = Mapping[str, Sequence[Group]]
 FEWEST_FOR_EXPONENT, LEAST_SPAN = 4, 2.0  # points, and their highest Re over their lowest
-MISFIT_CHANCE = 0.01
+MISFIT_CHANCE = 0.005  # for each of the two tests
 OF_THE_BENCH, OF_THE_MATERIAL = ("current", "model"), ("conductivity", "beta")
 RE_LABEL = "Reynolds number Re"
 
@@ -57,9 +57,7 @@ def add_nusselt_law(made: Products, probes: Probes, choices: Choices) -> None:
     }
     a, b, n = (show_with_uncertainty(*pair) for pair in zip((law.a, law.b, law.n), u95, strict=True))
     span = f"{re.min():.3g} ≤ Re ≤ {re.max():.3g}"
-    made.headline.append(
-        f"Nu = A + B Reⁿ with A = {a}, B = {b} and n = {n}{' (held)' * (not is_free)}, for {span}"
-    )
+    made.headline += [f"Nu = A + B Reⁿ for {span}", f"A = {a}, B = {b}, n = {n}{' (held)' * (not is_free)}"]
     made.method.append(
         "Nu = h d/λ and Re = U d/ν are taken at the film temperature, with end-corrected h. The law is "
         "fitted "
