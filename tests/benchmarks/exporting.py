@@ -1,4 +1,4 @@
-"""Processor time of `heatbench export` to CSV beside pandas and polars, each as a whole process.
+"""Wall time of `heatbench export` to CSV beside pandas and polars, each as a whole process.
 
 python -m tests.benchmarks.exporting [ROWS]
 """
@@ -26,7 +26,12 @@ def main(rows):
             "pandas.read_csv": ["-c", f"import pandas; pandas.read_csv({log!r})"],
             "polars, read and write": ["-c", f"import polars; polars.read_csv({log!r}).write_csv({to!r})"],
         }
-        rounds = [{name: measure(*command) for name, command in commands.items()} for _ in range(4)][1:]
+
+        def afresh(command):
+            Path(to).unlink(missing_ok=True)
+            return measure(*command)
+
+        rounds = [{name: afresh(command) for name, command in commands.items()} for _ in range(6)][1:]
         for name in commands:
             seconds, peak = (statistics.median(each[name][part] for each in rounds) for part in (0, 1))
             print(f"{name:24} {seconds:6.2f} s {peak:5.0f} MB")

@@ -1,4 +1,4 @@
-"""The figures in docs/foil.md. Run with `python -m tests.benchmarks.foil_trials`."""
+"""The figures in docs/validation.md. Run with `python -m tests.benchmarks.foil_trials`."""
 
 import numpy as np
 

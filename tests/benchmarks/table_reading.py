@@ -1,4 +1,4 @@
-"""Processor time and peak memory of `heatbench import` beside pandas and polars, each as a whole process.
+"""Wall time and peak memory of `heatbench import` beside pandas and polars, each as a whole process.
 
 python -m tests.benchmarks.table_reading [FORM ...] [--rows N] [--repeats N]
 """
@@ -9,7 +9,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -54,19 +56,20 @@ def write_log(path, form, rows):
 
 
 def measure(*arguments):
-    """Seconds of processor time, and the peak of resident memory in MB, sampled every 20 ms."""
-    before, peak = os.times(), 0
-    process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    seconds = 0
-    while process.poll() is None:
-        try:
-            seconds, peak = sum(process.cpu_times()[:2]), max(peak, process.memory_info().rss)
-        except psutil.Error:
-            break
-        time.sleep(0.02)
+    """Seconds by the clock, and the peak of resident memory in MB, sampled every 20 ms."""
+    began, peaks = time.perf_counter(), [0]
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+
+    def sample():
+        with suppress(psutil.Error):
+            watched = psutil.Process(process.pid)
+            while True:
+                peaks.append(watched.memory_info().rss)
+                time.sleep(0.02)
+
+    threading.Thread(target=sample, daemon=True).start()
     assert process.wait() == 0
-    # Windows keeps no account of finished children, so there the last sample stands.
-    return max(seconds, sum(os.times()[2:4]) - sum(before[2:4])), peak / 1e6
+    return time.perf_counter() - began, max(peaks) / 1e6
 
 
 def compare(log, form, repeats):
@@ -87,13 +90,14 @@ def compare(log, form, repeats):
     figures = "  ".join(
         f"{name} {seconds:5.2f} s {peak:4.0f} MB" for name, (seconds, peak) in medians.items()
     )
-    return f"{figures}  import/pandas {medians['import'][0] / medians['pandas'][0]:.2f}"
+    ratios = (f"import/{peer} {medians['import'][0] / medians[peer][0]:.2f}" for peer in ("pandas", "polars"))
+    return "  ".join([figures, *ratios])
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("forms", nargs="*", default=list(FORMS), help=", ".join(FORMS))
-    parser.add_argument("--rows", type=int, default=3_000_000, help="a tenth of these for the wide form")
+    parser.add_argument("--rows", type=int, default=3_000_000, help="a fifteenth of these for the wide form")
     parser.add_argument("--repeats", type=int, default=5)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -104,7 +108,7 @@ def main():
         write_log(log, "plain", 50_000)
         compare(log, "plain", 1)
         for form in given.forms:
-            rows = given.rows // 10 if form == "wide" else given.rows
+            rows = given.rows // 15 if form == "wide" else given.rows
             write_log(log, form, rows)
             size = f"{rows:,} rows, {log.stat().st_size / 1e6:.0f} MB"
             print(f"{form:6} {size}: {compare(log, form, given.repeats)}", flush=True)

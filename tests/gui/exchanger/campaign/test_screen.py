@@ -35,8 +35,11 @@ def test_a_campaign_is_planned_and_its_valves_are_turned_in_the_window(qtbot, wi
     until(qtbot, lambda: page.live.snapshot.analysis.setting == 1)  # the rotameters confirm it
     assert window.minimumSizeHint().width() <= SCREEN[0] and window.minimumSizeHint().height() <= SCREEN[1]
 
-    click(qtbot, page.stop_button)
+    assert not window.close() and "1. Switch off the three heaters" in window.question.text()
+    click(qtbot, next(button for button in window.question.buttons() if button.text() == "Stop"))
     until(qtbot, lambda: "Switch the rig off by hand" in screen.notice.text())
+    until(qtbot, lambda: not window.is_running)
+    assert window.isVisible()
     assert screen.progress.tabText(screen.progress.currentIndex()) == "Shut-down"
 
 
