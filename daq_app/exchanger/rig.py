@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Collection
+from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -11,11 +13,16 @@ from pydantic import (
 )
 
 from daq_app.exchanger.directions import DIRECTION_NAMES
+from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.exchanger.rig_sections import (
+    STEAM,
     AlarmLimits,
     Campaign,
+    Checklist,
     DataSheet,
     Direction,
+    FlowSymbol,
+    Label,
     Passes,
     PlainWord,
     Positive,
@@ -27,6 +34,7 @@ from daq_app.exchanger.rig_sections import (
 from daq_app.exchanger.rig_sections import Fluid as Fluid
 from daq_app.exchanger.rig_sections import Spread as Spread
 from daq_app.physics.double_pipe import Arrangement, Ends, Geometry, Passage
+from daq_app.physics.duct_flow import Correlation
 from daq_app.physics.passes import PLATE_PASSES, plate_correction, shell_correction
 from daq_app.problems import InputError
 from daq_app.tables.toml_files import load_model, read_toml, validate
@@ -35,7 +43,16 @@ from resources import resource_path
 END_CHANNELS = ("hot_in", "hot_out", "cold_in", "cold_out")
 FLOW_CHANNELS = ("hot_flow", "cold_flow")
 SIDES = ("hot", "cold")
+MID_CHANNELS = ("hot_mid", "cold_mid")  # optional thermometers in the streams
 HEATER_POWER = "heater_power"  # an optional channel, in W
+USUAL_LABELS = dict(zip((*END_CHANNELS, *FLOW_CHANNELS), ("T1", "T2", "T3", "T4", "RG", "RZ"), strict=True))
+# By table: keys that may also be written without _l_h, and are then in the rig's flow_unit.
+FLOW_KEYS = {
+    "": ("hot_flow", "cold_flow"),
+    "campaign": ("hot_flows", "cold_flows"),
+    "alarms": ("least_flow",),
+    "uncertainty": ("hot_full_scale", "cold_full_scale"),
+}
 BUILT_IN_FILE = resource_path("rigs", "double_pipe.toml")
 CONDUCTIVITIES_W_MK = {
     "aluminium": 205.0,
@@ -53,7 +70,7 @@ KIND_NAMES: dict[Kind, str] = {
 }
 PIPE_SIZES = ("length_m", "tube_outer_diameter_m", "tube_wall_m", "shell_outer_diameter_m", "shell_wall_m")
 KEYS_OF_KIND: dict[Kind, tuple[str, ...]] = {
-    "double-pipe": (*PIPE_SIZES, "material", "wall_conductivity_W_mK", "wall_positions_m"),
+    "double-pipe": (*PIPE_SIZES, "material", "wall_conductivity_W_mK", "wall_positions_m", "midway_m"),
     "plate": ("area_m2", "hot_passes", "cold_passes", "lmtd_correction"),
     "shell-and-tube": ("area_m2", "shell_passes", "tube_passes", "lmtd_correction"),
 }
@@ -72,6 +89,8 @@ class Rig(Section):
     material: str = ""
     wall_conductivity_W_mK: Positive | None = None
     wall_positions_m: tuple[float, ...] | None = None
+    midway_m: Positive | None = None  # of hot_mid and cold_mid, from the hot inlet
+    correlation: Annotated[Correlation, PlainWord] = "gnielinski"
     area_m2: Annotated[float, Field(ge=1e-4, le=1e4)] | None = None
     shell_passes: Passes | None = None
     tube_passes: Passes | None = None
@@ -83,9 +102,43 @@ class Rig(Section):
     hot_flow_l_h: Positive | None = None  # of a flow that is constant, and is not read
     cold_flow_l_h: Positive | None = None
     slowest_s: Annotated[float, Field(ge=1, le=1e5)] = 250.0
+    flow_unit: FlowSymbol = "l/h"
+    labels: dict[str, Label] = Field(default_factory=dict)  # by channel
+    checklist: Checklist = Checklist()
     uncertainty: Uncertainties = Uncertainties()
     campaign: Campaign = Campaign()
     alarms: AlarmLimits = AlarmLimits()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_litres_per_hour(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        given, factor = deepcopy(given), FlowUnit.of(str(given.get("flow_unit", "l/h"))).l_h
+
+        def scaled(value: Any) -> Any:
+            if isinstance(value, list | tuple):
+                return list(map(scaled, value))
+            return round(value * factor, 9) if isinstance(value, int | float) else value
+
+        for name, keys in FLOW_KEYS.items():
+            table = given.get(name) if name else given
+            for key in keys if isinstance(table, dict) else ():
+                if key in table and f"{key}_l_h" in table:
+                    raise ValueError(f"Give {key} or {key}_l_h, but not both.")
+                if key in table:
+                    table[f"{key}_l_h"] = scaled(table.pop(key))
+        return given
+
+    @model_validator(mode="after")
+    def _has_sound_labels_and_fluids(self) -> Self:
+        if unknown := self.labels.keys() - self.units.keys():
+            raise ValueError(f"labels has no channel {min(unknown)}; there are {', '.join(self.units)}.")
+        if len({label.casefold() for label in self.labels.values()}) < len(self.labels):
+            raise ValueError("Two channels have the same label. Give each its own.")
+        if self.cold_fluid == STEAM or (self.is_steam and self.hot_flow_l_h):
+            raise ValueError("Steam can only be the hot fluid, and its flow is not used.")
+        return self
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -119,6 +172,26 @@ class Rig(Section):
             )
         if not all(0 <= position <= geometry.length for position in self.wall_positions.values()):
             raise ValueError(f"wall_positions_m must lie between 0 and length_m ({geometry.length:g}).")
+        if (self.midway_m or 0) > geometry.length:
+            raise ValueError(f"midway_m must lie between 0 and length_m ({geometry.length:g}).")
+
+    @property
+    def is_steam(self) -> bool:
+        return self.hot_fluid == STEAM
+
+    @property
+    def shown_flow(self) -> FlowUnit:
+        return FlowUnit.of(self.flow_unit)
+
+    def label(self, channel: str) -> str:
+        """As written on the rig. A usual label gives way where the lab uses it for another sensor."""
+        usual = USUAL_LABELS.get(channel, "")
+        return self.labels.get(channel, "" if usual in self.labels.values() else usual)
+
+    def named(self, channel: str) -> str:
+        """With its label, if that is known to be written on this rig."""
+        label = self.label(channel) if channel in self.labels or self.is_built_in else ""
+        return f"{spoken(channel)} ({label})" if label else spoken(channel)
 
     @property
     def is_double_pipe(self) -> bool:
@@ -156,8 +229,8 @@ class Rig(Section):
 
     @property
     def has_direction(self) -> bool:
-        """With tubes that turn in their shell, the direction makes no difference."""
-        return not (self.is_corrected and self.kind == "shell-and-tube")
+        """With steam, or with tubes that turn in their shell, the direction makes no difference."""
+        return not (self.is_steam or (self.is_corrected and self.kind == "shell-and-tube"))
 
     def lmtd_flow(self, flow: Arrangement) -> Arrangement:
         """The direction whose LMTD is taken."""
@@ -165,7 +238,7 @@ class Rig(Section):
 
     def correction(self, ends: Ends, flow: Arrangement) -> float:
         """The factor F on that LMTD."""
-        if self.lmtd_correction or not self.is_corrected:
+        if self.lmtd_correction or self.is_steam or not self.is_corrected:
             return self.lmtd_correction or 1.0
         if self.kind == "plate":
             return plate_correction(ends, *self.passes, flow)
@@ -182,7 +255,11 @@ class Rig(Section):
     @property
     def has_theory(self) -> bool:
         sheets = [fluid for fluid in map(self.fluid, SIDES) if isinstance(fluid, DataSheet)]
-        return self.is_double_pipe and all(math.isfinite(sheet.properties.prandtl) for sheet in sheets)
+        return (
+            self.is_double_pipe
+            and not self.is_steam
+            and all(math.isfinite(sheet.properties.prandtl) for sheet in sheets)
+        )
 
     @property
     def wall_positions(self) -> dict[str, float]:
@@ -193,7 +270,7 @@ class Rig(Section):
 
     @property
     def thermometers(self) -> tuple[str, ...]:
-        return (*END_CHANNELS, *self.wall_positions)
+        return (*END_CHANNELS, *self.wall_positions, *MID_CHANNELS)
 
     @property
     def units(self) -> dict[str, str]:
@@ -225,7 +302,7 @@ class Rig(Section):
 
     @property
     def is_built_in(self) -> bool:
-        return self.is_double_pipe and self.geometry == load_rig().geometry
+        return self.is_double_pipe and self.geometry == _built_in_geometry()
 
     def describe(self, flows: Collection[Arrangement] = ()) -> str:
         """`flows` are the directions of its states, where they have their own."""
@@ -255,7 +332,12 @@ def load_rig(path: Path | None = None, flow: Arrangement | None = None) -> Rig:
     return rig.model_copy(update={"flow": flow}) if flow else rig
 
 
+@cache
+def _built_in_geometry() -> Geometry:
+    return load_rig().geometry
+
+
 def spoken(channel: str) -> str:
     """A channel's name as it stands in a sentence."""
-    words = channel.replace("_", " ")
+    words = channel.replace("_mid", " midway").replace("_", " ")
     return f"{words}let" if channel in END_CHANNELS else words

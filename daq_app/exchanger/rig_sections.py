@@ -1,14 +1,18 @@
 """The kinds of value in a rig file, and its tables: a fluid, the uncertainties, the campaign, the alarms."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from daq_app.exchanger.directions import direction_in
+from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.physics import fluids
 from daq_app.physics.double_pipe import Arrangement
 from daq_app.problems import InputError
+
+STEAM = "steam"  # which condenses, at one temperature
+Role = Literal["pumps", "heater", "flows", "cooling"]
 
 
 def _known_fluid(name: str) -> str:
@@ -31,6 +35,8 @@ def _plain_word(given: object) -> object:
 PlainWord = BeforeValidator(_plain_word)
 Fluid = Annotated[str, AfterValidator(_known_fluid)]
 Direction = Annotated[Arrangement, BeforeValidator(_plain_flow)]
+FlowSymbol = Annotated[str, AfterValidator(lambda spelling: FlowUnit.of(spelling).symbol)]
+Label = Annotated[str, Field(min_length=1, max_length=16)]
 Passes = Annotated[int, Field(ge=1, le=16)]
 Positive = Annotated[float, Field(gt=0)]
 Spread = Annotated[float, Field(ge=0, le=50)]
@@ -65,7 +71,7 @@ def _name_or_sheet(given: object) -> str | DataSheet:
     if not isinstance(given, str):
         return DataSheet.model_validate(given)
     try:
-        return _known_fluid(given)
+        return STEAM if given.strip().lower() == STEAM else _known_fluid(given)
     except InputError as error:
         raise ValueError(f"{error} Or give its {{ density_kg_m3 = …, heat_capacity_J_kgK = … }}.") from error
 
@@ -74,7 +80,7 @@ RigFluid = Annotated[str | DataSheet, BeforeValidator(_name_or_sheet)]
 
 
 def physical(fluid: str | DataSheet) -> fluids.Fluid:
-    return fluid if isinstance(fluid, str) else fluid.properties
+    return "pressurised-water" if fluid == STEAM else fluid if isinstance(fluid, str) else fluid.properties
 
 
 class Uncertainties(Section):
@@ -84,6 +90,9 @@ class Uncertainties(Section):
     zeroed_K: Spread = 0.03
     typed_K: Spread = 0.05
     flow_percent: Spread = 1.0
+    flow_full_scale_percent: Spread = 0.0  # of the two below, beside `flow_percent` of the reading
+    hot_full_scale_l_h: Positive | None = None
+    cold_full_scale_l_h: Positive | None = None
     heat_capacity_percent: Spread = 0.1
     length_m: Spread = 0.002
     diameter_m: Spread = 5e-5
@@ -91,6 +100,35 @@ class Uncertainties(Section):
     wall_conductivity_percent: Spread = 10.0
     area_percent: Spread = 1.0
     heater_power_percent: Spread = 1.0
+
+    @model_validator(mode="after")
+    def _has_a_scale(self) -> Self:
+        if bool(self.flow_full_scale_percent) != bool(self.hot_full_scale_l_h or self.cold_full_scale_l_h):
+            raise ValueError("Give flow_full_scale_percent with hot_full_scale_l_h or cold_full_scale_l_h.")
+        return self
+
+    def of_flow(self, channel: str, flow_l_h: float) -> float:
+        scale_l_h = getattr(self, channel.replace("flow", "full_scale_l_h")) or 0.0
+        return math.hypot(flow_l_h * self.flow_percent, scale_l_h * self.flow_full_scale_percent) / 100
+
+
+class ChecklistStep(Section):
+    text: Annotated[str, Field(min_length=1, max_length=300)]
+    does: tuple[Role, ...] | None = None  # None: whatever its words say
+
+    @model_validator(mode="before")
+    @classmethod
+    def _may_be_plain(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("does"), str):
+            return given | {"does": given["does"].split()}
+        return {"text": given.strip()} if isinstance(given, str) else given
+
+
+class Checklist(Section):
+    """None: the usual steps."""
+
+    start_up: Annotated[tuple[ChecklistStep, ...], Field(max_length=30)] | None = None
+    shut_down: Annotated[tuple[ChecklistStep, ...], Field(min_length=1, max_length=30)] | None = None
 
 
 class Campaign(Section):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 from daq_app.exchanger.campaign.corrections import EXCLUDE
+from daq_app.exchanger.campaign.log_folder import reduce_source
 from daq_app.exchanger.fit import request as asked
 from daq_app.exchanger.fit.data import Area, FitData
 from daq_app.exchanger.fit.fit import Fit, fit_films
@@ -12,8 +13,9 @@ from daq_app.exchanger.fit.results import fit_json, fit_summary, fit_tables
 from daq_app.exchanger.fit.sources import load_fit_data
 from daq_app.exchanger.rig import Rig, load_rig
 from daq_app.exchanger.states.choices import state_numbers
+from daq_app.exchanger.states.own_results import own_tables
 from daq_app.exchanger.states.results import result_tables
-from daq_app.exchanger.states.table import ReducedTable, reduce_table
+from daq_app.exchanger.states.table import ReducedTable
 from daq_app.exchanger.steady.log import SteadyLog, find_periods, parse_channels
 from daq_app.jobs.job import Outcome, TableJob, path_of
 from daq_app.options.fields import Choice, Listed, Number, Repeated, Text
@@ -53,11 +55,15 @@ class ExchangerReduce(TableJob, RigOptions):
 
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[ReducedTable]:
         rig = self.loaded_rig()
-        reduced = reduce_table(table, rig, self.duty, self.read_options(), state_numbers(self.exclude))
+        reduced = reduce_source(table, rig, self.duty, self.read_options(), state_numbers(self.exclude))
+        rig = reduced.rig
         about = [f"{rig.describe([state.flow for state in reduced.states])}; {reduced.duty} duty."]
         if self.rig is None:
             about.append("k, Re and the theory hold for this built-in rig only; for another, add --rig FILE.")
-        shown = _spaced([*about, "\n".join(reduced.assumptions)], result_tables(rig, reduced.states))
+        shown = _spaced(
+            [*about, "\n".join(reduced.assumptions)],
+            [*result_tables(rig, reduced.states), *own_tables(reduced.own_results)],
+        )
         return Outcome(reduced, reduced.as_json(), shown)
 
 

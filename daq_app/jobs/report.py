@@ -133,6 +133,8 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
 
 def _is_session(path: Path) -> bool:
     """`--out` takes any name, so the file's first bytes count as well as its ending."""
+    if path.is_dir():
+        return False
     try:
         with path.open("rb") as file:
             return path.suffix.lower() == SUFFIX or file.read(16) == b"SQLite format 3\0"

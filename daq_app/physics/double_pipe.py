@@ -5,10 +5,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import ht
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from daq_app.physics.duct_flow import Nusselt, annulus_nusselt, tube_nusselt, wall_correction
+from daq_app.physics.duct_flow import (
+    Correlation,
+    Nusselt,
+    annulus_nusselt,
+    textbook_nusselt,
+    tube_nusselt,
+    wall_correction,
+)
 from daq_app.physics.fluids import Fluid, FluidProperties, fluid_properties
 
 Duty = Literal["hot", "cold", "mean", "heater"]
@@ -121,6 +129,11 @@ def imbalance(hot: float, cold: float) -> float:
     return 2 * (hot - cold) / (hot + cold) if hot + cold > 0 else math.nan
 
 
+def effectiveness(ntu: float, ratio: float, flow: Arrangement) -> float:
+    """`ratio` is Cmin / Cmax."""
+    return float(ht.effectiveness_from_NTU(ntu, ratio, "counterflow" if flow == "counter" else "parallel"))
+
+
 class WallFilms(NamedTuple):
     """Film coefficients from the outer wall's temperature, with the steps that lead to them."""
 
@@ -198,9 +211,9 @@ class Theory:
     k: float
 
 
-def theory(geometry: Geometry, hot: Stream, cold: Stream) -> Theory:
+def theory(geometry: Geometry, hot: Stream, cold: Stream, correlation: Correlation = "gnielinski") -> Theory:
     """k of a flat wall. The wall's temperature comes from the theory itself, not from a sensor."""
-    hot_film, cold_film = _film_law(geometry, "hot", hot), _film_law(geometry, "cold", cold)
+    hot_film, cold_film = (_film_law(geometry, *each, correlation) for each in (("hot", hot), ("cold", cold)))
     hot_wall, cold_wall = hot.mean_temperature, cold.mean_temperature
     for _ in range(3):  # each pass gains about two digits
         warm, cool = hot_film(hot_wall), cold_film(cold_wall)
@@ -211,18 +224,26 @@ def theory(geometry: Geometry, hot: Stream, cold: Stream) -> Theory:
     return Theory(warm, cool, k)
 
 
-def _film_law(geometry: Geometry, side: str, stream: Stream) -> Callable[[float], Film]:
+def _film_law(
+    geometry: Geometry, side: str, stream: Stream, correlation: Correlation
+) -> Callable[[float], Film]:
     """A side's film as a function of its wall temperature."""
     diameter, wetted_diameters, _ = geometry.duct(side)
     bulk, reynolds = stream.properties, stream.reynolds(wetted_diameters)
     flow = reynolds, bulk.prandtl, diameter / geometry.length
-    if geometry.passage(side) == "tube":
+    if correlation != "gnielinski":
+        nusselt = textbook_nusselt(correlation, *flow, is_heated=side == "cold")
+    elif geometry.passage(side) == "tube":
         nusselt = tube_nusselt(*flow)
     else:
         nusselt = annulus_nusselt(*flow, geometry.tube_outer_diameter / geometry.shell_bore)
 
     def film(wall_temperature: float) -> Film:
-        factor = wall_correction(bulk.prandtl, fluid_properties(stream.fluid, wall_temperature).prandtl)
+        wall = fluid_properties(stream.fluid, wall_temperature)
+        factor = {
+            "gnielinski": wall_correction(bulk.prandtl, wall.prandtl),
+            "sieder-tate": math.pow(bulk.viscosity / wall.viscosity, 0.14),
+        }.get(correlation, 1.0)
         return Film(reynolds, nusselt, factor, nusselt.value * factor * bulk.conductivity / diameter)
 
     return film

@@ -5,11 +5,18 @@ Re and Nu are formed with the hydraulic diameter; `slenderness` is that diameter
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import ht
 
 LAMINAR_BELOW, TURBULENT_ABOVE = 2300.0, 1e4
+Correlation = Literal["gnielinski", "dittus-boelter", "sieder-tate", "hausen"]
+CORRELATIONS: dict[Correlation, str] = {
+    "gnielinski": "Gnielinski",
+    "dittus-boelter": "Dittus–Boelter",
+    "sieder-tate": "Sieder–Tate",
+    "hausen": "Hausen",
+}
 
 
 class Nusselt(NamedTuple):
@@ -59,6 +66,30 @@ def annulus_nusselt(reynolds: float, prandtl: float, slenderness: float, diamete
         ("Gnielinski", lambda re: gnielinski_annulus(re, prandtl, slenderness, diameter_ratio)),
         ("Petukhov–Roizen", lambda re: petukhov_roizen(re, prandtl, diameter_ratio)),
     )
+
+
+def textbook_nusselt(
+    name: Correlation, reynolds: float, prandtl: float, slenderness: float, is_heated: bool
+) -> Nusselt:
+    """As a textbook applies it to any duct, without the factor (μ/μ_wall)^0.14.
+
+    Laminar flow takes the same authors' law for a thermal entry; Dittus and Boelter have none, so Hausen's.
+    """
+    title, entry = CORRELATIONS[name], {"Re": reynolds, "Pr": prandtl, "L": 1.0, "Di": slenderness}
+    if reynolds <= LAMINAR_BELOW and name == "sieder-tate":
+        value = float(ht.laminar_entry_Seider_Tate(**entry))
+        return Nusselt(max(value, 3.66), f"{title} (laminar)", in_range=True)
+    if reynolds <= LAMINAR_BELOW:
+        return Nusselt(float(ht.laminar_entry_thermal_Hausen(**entry)), "Hausen (laminar)", in_range=True)
+    if name == "hausen":
+        value = float(ht.turbulent_entry_Hausen(reynolds, prandtl, slenderness, 1.0))
+        return Nusselt(value, f"{title} (turbulent)", 0.7 < prandtl <= 3 and 1e4 <= reynolds <= 5e6)
+    if name == "sieder-tate":
+        value, most_prandtl = ht.turbulent_Sieder_Tate(reynolds, prandtl), 16_700
+    else:
+        value, most_prandtl = ht.turbulent_Dittus_Boelter(reynolds, prandtl, heating=is_heated), 160
+    in_range = reynolds >= TURBULENT_ABOVE and 0.6 <= prandtl <= most_prandtl
+    return Nusselt(float(value), f"{title} (turbulent)", in_range)
 
 
 def wall_correction(prandtl: float, wall_prandtl: float) -> float:

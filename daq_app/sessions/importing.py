@@ -12,7 +12,7 @@ from daq_app.sessions.schema import IMPORTED, Header
 from daq_app.sessions.tally import Tally
 from daq_app.sessions.writer import SessionWriter, whole_session
 from daq_app.tables import Column, ReadOptions
-from daq_app.tables.meanings.logs import Log, open_log
+from daq_app.tables.meanings.logs import Block, Log, open_log
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 from drivers.roles import Channel
@@ -29,6 +29,17 @@ class LogMapping:
 
     def setup(self) -> Json:
         return {}
+
+    def settle(self, path: Path, options: ReadOptions) -> ReadOptions:
+        """Look at the file before anything else is asked, and return how to read it."""
+        return options
+
+    def follow(self, block: Block) -> None:
+        """Sees each block, on the session's time."""
+
+    def found(self) -> list[Caution]:
+        """By the analysis."""
+        return []
 
     def columns(self) -> Sequence[Column]:
         return ()
@@ -61,6 +72,7 @@ def import_log(
     """
     mapping = mapping or LogMapping()
     share = mapping.reading_share
+    options = mapping.settle(path, options or ReadOptions())
     log = open_log(path, options, mapping.columns(), progress=lambda _: progress(0.0))
     cautions = mapping.check(log)
     blocks = log.blocks(lambda done: progress(share * done))
@@ -77,6 +89,7 @@ def import_log(
         for block in chain([first], blocks):
             if shift_s:
                 block.rows[:, 0] -= shift_s
+            mapping.follow(block)
             channels = [Channel(pick.name, pick.unit) for pick in log.traces[block.trace].picks]
             channels, rows = mapping.adapt(channels, block.rows)
             if channels:
@@ -88,7 +101,7 @@ def import_log(
             writer.commit(Event(0.0, "note", {"text": caution.message, "code": caution.code}))
         end_s = mapping.analyse(writer, lambda done: progress(share + (1 - share) * done))
         writer.commit(Event(end_s, "ended", {"phase": "finished", "message": f"Imported from {path.name}"}))
-    return cautions
+    return [*cautions, *mapping.found()]
 
 
 def _store(writer: SessionWriter, stream: Stream, rows: Array, tallies: dict[str, Tally] | None) -> None:

@@ -22,6 +22,7 @@ class Unit:
 
 
 _US_GALLON_L, _CUBIC_FOOT_L, _POUND_KG = 3.785411784, 28.316846592, 0.45359237
+_OF_STEAM = {"psi": 6894.757, "bar": 1e5, "kPa": 1e3}
 
 # Each quantity's first unit is the one in which the laboratory works: symbol, factor, other spellings.
 _QUANTITIES: dict[str, list[tuple[str, float, str]]] = {
@@ -103,6 +104,9 @@ _QUANTITIES: dict[str, list[tuple[str, float, str]]] = {
         ("torr", 133.322, "mmHg"),
         ("inHg", 3386.39, ""),
         ("psi", 6894.757, ""),
+        ("MPa", 1e6, ""),
+        # Gauge and absolute, for whoever needs to know.
+        *((f"{unit}{kind}", factor, "") for unit, factor in _OF_STEAM.items() for kind in "ga"),
     ],
 }
 _ZEROS = {"K": 273.15, "°F": 32.0}

@@ -17,7 +17,13 @@ REDUCE = """Reduce a table of states to duties, k and film coefficients, beside 
 
 Columns: hot_in, hot_out, cold_in, cold_out (or T1 to T4), one or both of hot_flow and cold_flow (or RG,
 RZ), and optionally flow (the direction), heater_power and wall_1 onward."""
-add_file_command(commands, "reduce TABLE", "exchanger:ExchangerReduce", REDUCE, "One state in each row.")
+add_file_command(
+    commands,
+    "reduce TABLE|FOLDER",
+    "exchanger:ExchangerReduce",
+    REDUCE,
+    "One state in each row, or in each log.",
+)
 
 STEADY = "Find the steady periods of a log, from past samples only, as they would have been declared live."
 LOG = "A logger's file: time and any channels."

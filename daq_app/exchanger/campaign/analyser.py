@@ -10,6 +10,7 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Array, Event, Result
 from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan, Setting, Step
 from daq_app.exchanger.rig import FLOW_CHANNELS, spoken
+from daq_app.exchanger.states.direction_column import unread_direction
 from daq_app.exchanger.states.reduction import reduce_state
 from daq_app.exchanger.states.state import Measurement, State
 from daq_app.exchanger.states.table import BY_THE_USER
@@ -43,6 +44,7 @@ class Logbook:
     left_on: bool = False
     added: tuple[Setting, ...] = ()  # to the campaign while it ran; they follow the plan's
     flow: Arrangement | None = None  # as the rig is connected; None: as its file says
+    unread_direction: str = ""  # what a log says in place of a direction
     exclusions: Mapping[int, str] = field(default_factory=dict)  # the reason, by a state's number
     repeating: int | None = None  # in monitoring: the state that the next is to replace
     choosing_ended: Json | None = None  # why a campaign that chooses its settings takes no more
@@ -71,6 +73,10 @@ class Logbook:
         """The zeroing or a setting of the campaign is being waited for."""
         step = self.next_start_up_step(plan)
         return step is ZEROING or (step is None and self.next_setting(plan) is not None)
+
+    @property
+    def has_steady_state(self) -> bool:
+        return any(all(each.code != "not_steady" for each in state.warnings) for state in self.states)
 
     @property
     def warnings(self) -> tuple[Caution, ...]:
@@ -124,6 +130,8 @@ def _step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Lo
         )
     if event.kind == "state_excluded":
         return _marked(plan, book, book, {event.data["number"]: BY_THE_USER * event.data["excluded"]})
+    if event.kind == "never_steady":
+        return replace(book, cautions=(*book.cautions, Caution(event.kind, event.data["text"]))), ()
     if event.kind == "choosing_ended":
         unmet = [Caution("film_u95_not_reached", event.data["text"])] * (event.data["outcome"] != "reached")
         return replace(book, choosing_ended=dict(event.data), cautions=(*book.cautions, *unmet)), ()
@@ -156,7 +164,7 @@ def _progress(book: Logbook, event: Event) -> Logbook:
         case "valves_set":
             return replace(book, setting=data["setting"], valves_set_s=event.time_s, flow=data.get("flow"))
         case "direction_set":
-            return replace(book, flow=data["flow"])
+            return replace(book, flow=data["flow"], unread_direction=data.get("unread", ""))
         case "setting_added":
             return replace(
                 book,
@@ -235,6 +243,8 @@ def _circumstances(plan: Plan, book: Logbook, event: Event, values: Mapping[str,
         yield Caution(
             "not_steady", f"It was left before it was confirmed steady within {plan.tolerance_K:g} K."
         )
+    if book.unread_direction:
+        yield unread_direction(book.unread_direction, plan.rig.flow)
     if data["setting"] is None:
         return
     for name, wanted in book.settings(plan)[data["setting"]].flows.items():

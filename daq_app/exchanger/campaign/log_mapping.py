@@ -4,15 +4,20 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 
 from daq_app.acquisition.records import Array
+from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.recorded import find_states, log_experiment
-from daq_app.exchanger.rig import END_CHANNELS, HEATER_POWER, Rig
+from daq_app.exchanger.rig import FLOW_CHANNELS, HEATER_POWER, Rig
 from daq_app.exchanger.rig import SIDES as SIDES
-from daq_app.exchanger.rig_sections import DataSheet
-from daq_app.exchanger.states.table import litres_per_hour, rig_columns
+from daq_app.exchanger.states.direction_column import read_directions
+from daq_app.exchanger.states.layout import Layout, settle
+from daq_app.exchanger.states.table import rig_columns
+from daq_app.exchanger.states.vocabulary import DUTIES, ignored_matters
 from daq_app.exchanger.steady.indicator import STEADINESS
 from daq_app.exchanger.steady.limits import with_slowest
 from daq_app.physics.double_pipe import Duty
@@ -21,12 +26,12 @@ from daq_app.presentation.notation import parse_numbers
 from daq_app.problems import Caution, InputError
 from daq_app.sessions.importing import LogMapping
 from daq_app.sessions.writer import SessionWriter
-from daq_app.tables import Column
-from daq_app.tables.meanings.logs import Log
+from daq_app.tables import Column, ReadOptions
+from daq_app.tables.meanings.logs import Block, Log
 from daq_app.tables.options import Progress
 from drivers.roles import Channel
 
-HOTTEST_INLET_C = 400  # bounds the table of densities, whatever a broken thermocouple reads
+HOTTEST_INLET_C = 400  # unused, but a released name
 
 
 class RigMapping(LogMapping):
@@ -45,7 +50,13 @@ class RigMapping(LogMapping):
 
         `zero` is an isothermal stretch as the user typed it: its first and its last second.
         """
-        self._rig, self._experiment = rig, log_experiment(with_slowest(rig, slowest_s), duty, tolerance_K)
+        self.rig, self.book = with_slowest(rig, slowest_s), Logbook()
+        self._limits = duty, tolerance_K
+        self._experiment = log_experiment(self.rig, *self._limits)
+        self._layout: Layout | None = None
+        self._by_line: list[tuple[int, Json]] = []  # the changes of direction that have no time yet
+        self._directions: list[tuple[float, Json]] = []
+        self._settled: list[Caution] = []
         self._zero_s = _stretch(zero) if zero.strip() else None
         self._from_s = -math.inf
         self.kind = self._experiment.kind
@@ -56,11 +67,39 @@ class RigMapping(LogMapping):
     def setup(self) -> Json:
         return self._experiment.setup
 
+    def settle(self, path: Path, options: ReadOptions) -> ReadOptions:
+        given = self.rig.with_flows(*map(self._constant.get, FLOW_CHANNELS))
+        self._layout = layout = settle(path, given, options, is_log=True)
+        self.rig = self.rig.model_copy(update={"hot_fluid": layout.rig.hot_fluid})
+        self._experiment = log_experiment(self.rig, *self._limits)
+        words = layout.changing_words()
+        directions = read_directions(words, path, self.rig.flow)
+        self._settled = [*layout.cautions, *directions.cautions, *ignored_matters(layout.unused)]
+        cells = zip(words.lines.tolist(), directions.flows, directions.unread, strict=False)
+        runs = groupby(cells, lambda cell: {"flow": cell[1], "unread": cell[2]})
+        self._by_line, self._directions = [(next(run)[0], data) for data, run in runs], []
+        texts = {column.name for column in layout.columns if column.is_text}
+        chosen = {name: wish for name, wish in layout.options.columns.items() if name not in texts}
+        return replace(layout.options, columns=chosen)
+
     def columns(self) -> Sequence[Column]:
-        return [replace(column, required=column.name in END_CHANNELS) for column in rig_columns(self._rig)]
+        columns = self._layout.columns if self._layout else rig_columns(self.rig)
+        return [column for column in columns if not column.is_text]
+
+    def follow(self, block: Block) -> None:
+        if block.trace or not self._by_line:
+            return
+        runs = np.searchsorted([line for line, _ in self._by_line], block.lines, "right") - 1
+        for row in np.flatnonzero(np.diff(runs, prepend=-2)).tolist():
+            data = self._by_line[runs[row]][1]
+            if not self._directions or self._directions[-1][1] != data:
+                self._directions.append((float(block.rows[row, 0]), data))
+
+    def found(self) -> list[Caution]:
+        return [caution for caution in self.book.cautions if caution.code == "never_steady"]
 
     def check(self, log: Log) -> list[Caution]:
-        cautions = []
+        cautions = list(self._settled)
         if not self._zero_s and (
             zeroing := re.search(r"the zeroing was from (\S+) to (\S+) s", log.table.note)
         ):
@@ -68,8 +107,10 @@ class RigMapping(LogMapping):
             self._from_s = self._zero_s[1]  # in an exported run, what came before is the start-up
         known = {pick.name for trace in log.traces for pick in trace.picks} | {
             *self._constant,
-            *self._rig.constant_flows,
+            *self.rig.constant_flows,
+            *["hot_flow"] * self.rig.is_steam,
         }
+        known |= {flow for flow, duty in zip(FLOW_CHANNELS, DUTIES, strict=True) if duty in known}
         lacking = "heat balance" if known & {"hot_flow", "cold_flow", HEATER_POWER} else "k"
         for side in SIDES:
             name = f"{side}_flow"
@@ -94,15 +135,11 @@ class RigMapping(LogMapping):
     def adapt(self, channels: list[Channel], rows: Array) -> tuple[list[Channel], Array]:
         values = dict(zip((channel.name for channel in channels), rows.T[1:], strict=True))
         units = {channel.name: channel.unit for channel in channels}
-        for side, fluid in zip(SIDES, (self._rig.hot_fluid, self._rig.cold_fluid), strict=True):
-            name = f"{side}_flow"
-            if units.get(name) == "kg/s":
-                values[name], units[name] = (
-                    values[name] * _litres_per_hour(fluid, values[f"{side}_in"]),
-                    "l/h",
-                )
-            elif name in self._constant and f"{side}_in" in values:
-                values[name], units[name] = np.full(len(rows), self._constant[name]), "l/h"
+        values = self._layout.channels(values, units) if self._layout else values
+        for name, flow in self._constant.items():
+            if name.replace("flow", "in") in values:
+                values[name] = np.full(len(rows), flow)
+        units |= self.rig.units
         # The export of a live run has the steadiness that was shown then; it is now judged afresh.
         names = [name for name in values if all(name != channel.name for channel in STEADINESS)]
         return [Channel(n, units[n]) for n in names], np.column_stack(
@@ -110,7 +147,9 @@ class RigMapping(LogMapping):
         )
 
     def analyse(self, writer: SessionWriter, progress: Progress) -> float:
-        find_states(writer, self._experiment, progress, self._zero_s, self._from_s)
+        self.book = find_states(
+            writer, self._experiment, progress, self._zero_s, self._from_s, self._directions
+        )
         return writer.history.end_s + 0.001
 
 
@@ -123,13 +162,3 @@ def _stretch(text: str) -> tuple[float, float]:
             f"Give the isothermal stretch by its first and last second, such as 0-120; got “{text}”."
         )
     return times_s[0], times_s[1]
-
-
-def _litres_per_hour(fluid: str | DataSheet, inlet_C: Array) -> Array:
-    """Of 1 kg/s, interpolated between whole degrees."""
-    known = inlet_C[np.abs(inlet_C) < HOTTEST_INLET_C]
-    degrees = np.union1d(np.floor(known), np.ceil(known))
-    if not len(degrees):
-        return np.full(len(inlet_C), np.nan)
-    volumes = [litres_per_hour(fluid, degree) for degree in degrees.tolist()]
-    return np.asarray(np.interp(inlet_C, degrees, volumes, left=np.nan, right=np.nan))

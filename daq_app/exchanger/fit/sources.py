@@ -4,13 +4,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from daq_app.exchanger.campaign.log_folder import reduce_source
 from daq_app.exchanger.campaign.recorded import session_states
 from daq_app.exchanger.fit.data import FitData, double_pipe_data, table_data
 from daq_app.exchanger.fit.finned_cooler import COLUMNS, FinnedCooler, read_cooler_table
 from daq_app.exchanger.rig import Rig, load_rig, spoken
 from daq_app.exchanger.states.reduction import reduce_state
 from daq_app.exchanger.states.state import State
-from daq_app.exchanger.states.table import STATE_COLUMNS, excluding, reduce_table, state_columns
+from daq_app.exchanger.states.table import STATE_COLUMNS, excluding, state_columns
 from daq_app.physics.double_pipe import Arrangement, Duty
 from daq_app.problems import InputError
 from daq_app.sessions.reader import open_session
@@ -46,7 +47,7 @@ def load_fit_data(
         cooler = load_model(rig_file, FinnedCooler)
         return read_cooler_table(source, cooler, duty, options, flows_l_h[1], excluded)
     rig = load_rig(rig_file, flow).with_flows(*flows_l_h)
-    return table_data(reduce_table(source, rig, duty, options, excluded), duty)
+    return table_data(reduce_source(source, rig, duty, options, excluded), duty)
 
 
 def _again(state: State, recorded: Rig, rig: Rig, flow: Arrangement | None, duty: Duty) -> State:

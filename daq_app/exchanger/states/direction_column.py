@@ -112,3 +112,8 @@ def _warnings(fields: Sequence[Field], titles: Sequence[str], default: Arrangeme
     if title := next((title for title in titles if direction_in(title) == _OTHER[default]), None):
         message = f"{taken}, though the table is called “{title[:60]}”. If so, give --flow {_OTHER[default]}."
         yield Caution("direction_assumed", message)
+
+
+def unread_direction(cell: str, default: Arrangement) -> Caution:
+    message = f"“{cell[:40]}” names no direction, so {DIRECTION_NAMES[default]} is taken. "
+    return Caution("direction_assumed", message + "Write counter or parallel.")

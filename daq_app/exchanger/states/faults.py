@@ -80,9 +80,7 @@ def likely_swap(rig: Rig, state: State) -> Iterator[Caution]:
     for first, second in combinations(END_CHANNELS, 2):
         swapped = ends._replace(**{first: getattr(ends, second), second: getattr(ends, first)})
         duties = swapped.heat_flows(hot_rate, cold_rate)
-        # With like capacity rates, exchanged outlets only hide the same missing watts in larger duties.
-        missing_W = abs(state.q_hot_W - state.q_cold_W)
-        if is_possible and 100 * missing_W < rig.alarms.imbalance_percent * sum(duties) / 2:
+        if is_possible and only_hides(rig, state, sum(duties) / 2):
             continue
         percent = 100 * abs(imbalance(*duties))
         if percent < rig.alarms.imbalance_percent / 2 and not temperature_fault(
@@ -93,6 +91,11 @@ def likely_swap(rig: Rig, state: State) -> Iterator[Caution]:
                 f"With {spoken(first)} and {spoken(second)} exchanged, the heat balance closes to "
                 f"{percent:.1f} %. Are they swapped?",
             )
+
+
+def only_hides(rig: Rig, state: State, swapped_duty_W: float) -> bool:
+    """With like capacity rates, exchanged outlets hide the same missing watts in larger duties."""
+    return 100 * abs(state.q_hot_W - state.q_cold_W) < rig.alarms.imbalance_percent * swapped_duty_W
 
 
 def _imbalance_remedy(rig: Rig, state: State) -> str:

@@ -13,7 +13,7 @@ from daq_app.exchanger.states.faults import (
     state_warnings,
     temperature_fault,
 )
-from daq_app.exchanger.states.state import Measurement, State
+from daq_app.exchanger.states.state import InPassage, Measurement, State
 from daq_app.physics import double_pipe
 from daq_app.physics.double_pipe import Duty, Ends, Geometry, Stream, WallFilms, chosen_duty, log_mean
 from daq_app.physics.fluids import ZERO_CELSIUS_K
@@ -31,9 +31,12 @@ def reduce_state(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:
         return state
     state, walls = _screen_wall(rig, state)
     state = _with_coefficients(state, _Model(rig, state, walls))
+    state = replace(state, passages=_passages(rig, state))
     if rig.has_theory and state.hot and state.cold:
         try:
-            state = replace(state, theory=double_pipe.theory(rig.geometry, state.hot, state.cold))
+            state = replace(
+                state, theory=double_pipe.theory(rig.geometry, state.hot, state.cold, rig.correlation)
+            )
         except InputError as error:
             message = f"No theory, for lack of the wall's properties. {error}"
             state = _warned(state, Caution("out_of_range", message))
@@ -43,8 +46,11 @@ def reduce_state(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:
 def balance(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:
     """The first and cheap part of the reduction: duties, LMTD and k, or why there are none."""
     read = replace(read, values={**rig.constant_flows, **read.values})
+    if rig.is_steam:  # it condenses at its inlet's temperature, whatever the condensate does afterwards
+        values = {name: value for name, value in read.values.items() if name != "hot_flow"}
+        read = replace(read, values=values | {"hot_out": read["hot_in"]})
     flow, ends = read.flow or rig.flow, read.ends
-    state = State(read, available_duty(read, duty), read.cautions, flow=flow)
+    state = State(read, available_duty(read, duty), read.cautions, flow=flow, flow_unit=rig.shown_flow)
     if faults := list(reading_faults(read, state.duty)):
         return _warned(state, *faults)
     metered = [side for side in SIDES if f"{side}_flow" in read.values]
@@ -111,7 +117,7 @@ def sensor_uncertainty(rig: Rig, read: Measurement, channel: str) -> float:
     """The standard uncertainty that a sensor carries into every state alike, in K, l/h or W."""
     stated = rig.uncertainty
     if channel in FLOW_CHANNELS:
-        return read[channel] * stated.flow_percent / 100
+        return stated.of_flow(channel, read[channel])
     if channel == HEATER_POWER:
         return read[channel] * stated.heater_power_percent / 100
     return stated.zeroed_K if channel in read.zeroed else stated.temperature_K
@@ -140,7 +146,20 @@ def _warned(state: State, *cautions: Caution) -> State:
 
 def _stream(rig: Rig, read: Measurement, side: str, flow_l_h: float) -> Stream:
     inlet, outlet = (read[f"{side}_{end}"] + ZERO_CELSIUS_K for end in ("in", "out"))
+    if side == "hot" and rig.is_steam:  # no result rests on its properties
+        inlet = outlet = ZERO_CELSIUS_K + 100
     return Stream.of(physical(rig.fluid(side)), flow_l_h / L_H_PER_M3_S, inlet, outlet)
+
+
+def _passages(rig: Rig, state: State) -> dict[str, InPassage]:
+    found = {}
+    for side, stream, alpha in zip(SIDES, (state.hot, state.cold), state.films[:2], strict=True):
+        if stream and rig.is_double_pipe:
+            (diameter, wetted, _), fluid = rig.geometry.duct(side), stream.properties
+            velocity = stream.mass_flow / fluid.density / (math.pi / 4 * diameter * wetted)
+            nusselt = alpha * diameter / fluid.conductivity
+            found[side] = InPassage(velocity, stream.reynolds(wetted), fluid.prandtl, nusselt)
+    return found
 
 
 def _screen_wall(rig: Rig, state: State) -> tuple[State, list[str]]:
@@ -195,6 +214,7 @@ class _Model:
         """UA, k and the film coefficients."""
         rig, state, read = self.rig, self.state, self.state.measurement
         ends = Ends(*(at[name] for name in END_CHANNELS))
+        ends = ends._replace(hot_out=ends.hot_in) if rig.is_steam else ends
         hot_rate, cold_rate = (
             stream.capacity_rate * at["heat_capacity"] * at[name] / read[name]
             if stream and name in at

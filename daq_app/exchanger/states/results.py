@@ -62,7 +62,7 @@ def gathered_warnings(rig: Rig, states: Sequence[State], cautions: Sequence[Caut
 def _about_the_rig(rig: Rig, states: Sequence[State]) -> Iterator[Caution]:
     usable = [state for state in states if state.usable]
     absent = [side for side in SIDES if any(f"{side}_flow" not in s.measurement.values for s in usable)]
-    if absent:
+    if absent := absent[rig.is_steam :]:
         yield Caution(
             "flow_not_measured",
             f"There is no {' and no '.join(absent)} flow, so the results rest on the {usable[0].duty} duty, "

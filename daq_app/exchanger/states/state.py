@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from daq_app.exchanger.flow_unit import LITRES_PER_HOUR, FlowUnit
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER
 from daq_app.physics.double_pipe import Arrangement, Duty, Ends, Stream, Theory, WallFilms
 from daq_app.physics.gum import Budget
@@ -12,6 +14,15 @@ from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution
 
 NAN = math.nan
+
+
+class InPassage(NamedTuple):
+    """A stream in its tube or annulus."""
+
+    velocity_m_s: float = NAN
+    reynolds: float = NAN
+    prandtl: float = NAN
+    nusselt: float = NAN  # from the wall
 
 
 @dataclass(frozen=True)
@@ -82,6 +93,8 @@ class State:
     lmtd_correction: float = NAN
     heater_imbalance_percent: float = NAN  # the heater's power against the streams' duty
     inferred_flows_l_h: Mapping[str, float] = field(default_factory=dict)  # from the balance, by channel
+    passages: Mapping[str, InPassage] = field(default_factory=dict)  # by side
+    flow_unit: FlowUnit = LITRES_PER_HOUR
 
     @property
     def excluded(self) -> bool:
@@ -133,7 +146,10 @@ class State:
         for side in ("hot", "cold"):
             film = self.theory and getattr(self.theory, side)
             result[f"alpha_{side}_theory_W_m2K"] = film and film.alpha
-            result[f"re_{side}"] = film and film.reynolds
+            keys = f"velocity_{side}_m_s", f"re_{side}", f"pr_{side}", f"nu_{side}"
+            values = self.passages.get(side, InPassage())
+            result |= {key: v if math.isfinite(v) else None for key, v in zip(keys, values, strict=True)}
+            result[f"nu_{side}_theory"] = film and film.nusselt.value * film.wall_factor
             result[f"correlation_{side}"] = film and film.nusselt.correlation
         if read.line is not None:
             result["line"] = read.line

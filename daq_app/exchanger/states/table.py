@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from daq_app.exchanger.directions import DIRECTION_NAMES
-from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES, Rig
-from daq_app.exchanger.rig_sections import DataSheet, physical
+from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, Rig
 from daq_app.exchanger.states import vocabulary
-from daq_app.exchanger.states.direction_column import NO, Directions, coded_direction, read_directions
-from daq_app.exchanger.states.reduction import L_H_PER_M3_S, balance, reduce_state
+from daq_app.exchanger.states.direction_column import NO, Directions, read_directions, unread_direction
+from daq_app.exchanger.states.layout import Layout, settle
+from daq_app.exchanger.states.layout import litres_per_hour as litres_per_hour
+from daq_app.exchanger.states.own_results import OwnResult, compared, own_warnings
+from daq_app.exchanger.states.reduction import reduce_state
 from daq_app.exchanger.states.results import states_json
 from daq_app.exchanger.states.state import Measurement, State
-from daq_app.exchanger.states.vocabulary import DIRECTION_COLUMN, EXCLUDED_COLUMN, HEATER_COLUMN
+from daq_app.exchanger.states.vocabulary import DIRECTION_COLUMN, HEATER_COLUMN, STEAM_PRESSURE
 from daq_app.exchanger.states.vocabulary import STATE_COLUMNS as STATE_COLUMNS
 from daq_app.physics.double_pipe import Duty
-from daq_app.physics.fluids import ZERO_CELSIUS_K, fluid_properties
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
@@ -26,9 +27,7 @@ from daq_app.tables.meanings.names import SAME_LETTERS, likeness
 from daq_app.tables.meanings.own_columns import own_columns
 
 MOST_STATES = 20_000
-LEAST_LIKELY_L_H = 20.0  # flows without a unit that are all below this may well be in l/min
 BY_THE_USER = "by your choice"
-_OPTIONAL = (HEATER_COLUMN, DIRECTION_COLUMN, EXCLUDED_COLUMN)
 
 
 @dataclass(frozen=True)
@@ -37,17 +36,22 @@ class ReducedTable:
     states: tuple[State, ...]
     cautions: tuple[Caution, ...]  # about the table as a whole
     assumptions: tuple[str, ...] = ()  # the documented defaults that it rests on
+    own_results: tuple[OwnResult, ...] = ()
 
     @property
     def duty(self) -> Duty:
         return self.states[0].duty
 
     def as_json(self) -> Json:
-        return states_json(self.rig, self.states, self.cautions) | {"assumptions": self.assumptions}
+        own = {"assumptions": self.assumptions, "own_results": [vars(each) for each in self.own_results]}
+        return states_json(self.rig, self.states, self.cautions) | own
 
 
 def rig_columns(rig: Rig) -> list[Column]:
-    return [*STATE_COLUMNS, *vocabulary.wall_columns(len(rig.wall_positions)), HEATER_COLUMN]
+    walls = vocabulary.wall_columns(len(rig.wall_positions), rig)
+    if rig.is_steam:
+        return [*vocabulary.with_steam(rig), *walls, *vocabulary.OPTIONAL[-2:]]
+    return [*vocabulary.labelled(rig), *walls, HEATER_COLUMN]
 
 
 def state_columns(rig: Rig) -> list[Column]:
@@ -58,7 +62,7 @@ def state_columns(rig: Rig) -> list[Column]:
 def read_measurements(
     path: Path, rig: Rig, options: ReadOptions | None = None
 ) -> tuple[list[Measurement], list[Caution]]:
-    return _read_table(path, rig, options or ReadOptions())[:2]
+    return _read_table(settle(path, rig, options or ReadOptions()))[:2]
 
 
 def reduce_table(
@@ -69,11 +73,13 @@ def reduce_table(
     excluded: Collection[int] = (),
 ) -> ReducedTable:
     """`excluded` has numbers of states, from 1."""
-    measurements, cautions, assumptions = _read_table(path, rig, options or ReadOptions())
+    layout = settle(path, rig, options or ReadOptions())
+    rig, (measurements, cautions, assumptions) = layout.rig, _read_table(layout)
     if duty == "heater" and HEATER_POWER not in measurements[0].values:
         raise InputError(f"{path} has no heater's power. Name its column with --column heater_power=HEADER.")
     states = excluding([reduce_state(rig, read, duty) for read in measurements], excluded)
-    return ReducedTable(rig, states, tuple(cautions), tuple(assumptions))
+    own = compared(layout, states)
+    return ReducedTable(rig, states, (*cautions, *own_warnings(own)), tuple(assumptions), tuple(own))
 
 
 def check_numbers(excluded: Collection[int], count: int) -> None:
@@ -86,21 +92,22 @@ def excluding(states: Sequence[State], numbers: Collection[int]) -> tuple[State,
     return tuple(s.with_exclusion(BY_THE_USER) if n in numbers else s for n, s in enumerate(states, 1))
 
 
-def litres_per_hour(fluid: str | DataSheet, inlet_C: float) -> float:
-    """The volume flow of 1 kg/s, or NaN where the fluid has no density at that temperature."""
-    try:
-        return L_H_PER_M3_S / fluid_properties(physical(fluid), inlet_C + ZERO_CELSIUS_K).density
-    except InputError:
-        return math.nan
-
-
-def _read_table(
-    path: Path, rig: Rig, options: ReadOptions
-) -> tuple[list[Measurement], list[Caution], list[str]]:
-    table = _columns(path, rig, options)
+def _read_table(layout: Layout) -> tuple[list[Measurement], list[Caution], list[str]]:
+    path, rig, options = layout.path, layout.rig, layout.options
+    table = read_columns(path, layout.columns, options)
+    if len(table.lines) > MOST_STATES:
+        raise InputError(
+            f"{path} has {len(table.lines)} rows, and a table of states may have {MOST_STATES}. "
+            "If it is a logger's recording, `heatbench import` finds the steady states in it."
+        )
+    channels = layout.channels(table.values, table.units)
     # A column that was left empty is of something that was not measured.
-    columns = {name: table.values[name] for name in rig.units if name in table.values}
-    columns = {n: v for n, v in columns.items() if n in rig.thermometers or np.isfinite(v).any()}
+    columns = {name: channels[name] for name in rig.units if name in channels}
+    columns = {
+        name: values
+        for name, values in columns.items()
+        if name in rig.thermometers or np.isfinite(table.values.get(name, values)).any()
+    }
     if not (rig.constant_flows or {*FLOW_CHANNELS, HEATER_POWER} & set(columns)):
         headers = ", ".join(f"{field.index + 1} “{field.header}”" for field in table.unused if field.header)
         raise ColumnChoiceError(
@@ -113,9 +120,6 @@ def _read_table(
     measurements, own = [], own_columns(path, table, options, ["zeroed", *noises])
     for row, line in enumerate(table.lines.tolist()):
         values = {name: float(column[row]) for name, column in columns.items()}
-        for side in SIDES:
-            if f"{side}_flow" in values and table.units[f"{side}_flow"] == "kg/s":
-                values[f"{side}_flow"] *= litres_per_hour(rig.fluid(side), values[f"{side}_in"])
         values |= {name: flow for name, flow in rig.constant_flows.items() if math.isnan(values.get(name, 0))}
         mark = table.texts["excluded"][row].lower() if "excluded" in table.texts else ""
         measurements.append(
@@ -135,104 +139,24 @@ def _read_table(
     cautions = [
         caution for caution in table.cautions if not (are_blocks_told and caution.code == "blocks_joined")
     ]
-    cautions += [*directions.cautions, *vocabulary.ignored_matters(table.unused)]
-    if HEATER_POWER in columns and not table.fields[HEATER_POWER].unit:
-        measurements = _heater_in_watts(rig, table, measurements, cautions)
-    cautions += [*_about_flows(rig, table, columns), *_about_walls(rig, table)]
+    cautions += [*layout.cautions, *directions.cautions, *vocabulary.ignored_matters(table.unused)]
+    cautions += _ignored_constants(rig, table, columns)
     return measurements, cautions, list(_assumptions(rig, table, directions))
 
 
-def _columns(path: Path, rig: Rig, options: ReadOptions) -> Columns:
-    """Read again, where the first reading leaves columns that can be told only by a closer look."""
-    walls = vocabulary.wall_columns(len(rig.wall_positions) + 1)  # one more shows that there are too many
-
-    def read(columns: Sequence[Column], chosen: dict[str, str]) -> Columns:
-        given = replace(options, columns={**chosen, **options.columns})
-        named = {name.casefold().replace("-", "_") for name in (*given.columns, *given.units)}
-        return read_columns(path, [*columns, *walls, *(c for c in _OPTIONAL if c.name in named)], given)
-
-    wanted: Sequence[Column] = STATE_COLUMNS
-    cautions = []
-    try:
-        table = read(wanted, {})
-    except ColumnChoiceError as error:
-        try:
-            table = read(wanted := vocabulary.by_passage(rig), {})
-        except ColumnChoiceError:
-            raise error from None
-        message = (
-            f"The hot stream is taken to be in the {rig.hot_side}, so {table.fields['hot_in']} is hot_in. "
-        )
-        cautions.append(Caution("side_assumed", message + "If it is not, set hot_side in the rig file."))
-    if len(table.lines) > MOST_STATES:
-        raise InputError(
-            f"{path} has {len(table.lines)} rows, and a table of states may have {MOST_STATES}. "
-            "If it is a logger's recording, `heatbench import` finds the steady states in it."
-        )
-    further = vocabulary.further_columns(table.unused)
-    if coded := coded_direction(table.unused):
-        further["flow"] = coded
-    if chosen := {name: str(field.index + 1) for name, field in further.items() if name not in table.fields}:
-        units = {name: unit for name in chosen if (unit := vocabulary.unit_of(further[name]))}
-        options = replace(options, units={**units, **options.units})
-        table = read(wanted, chosen)
-    return replace(table, cautions=[*table.cautions, *cautions])
+def _unread_direction(rig: Rig, directions: Directions, row: int) -> list[Caution]:
+    cell = directions.unread[row] if directions.unread else ""
+    return [unread_direction(cell, rig.flow)] if cell else []
 
 
-def _unread_direction(rig: Rig, directions: Directions, row: int) -> Iterator[Caution]:
-    if directions.unread and (cell := directions.unread[row]):
-        message = f"“{cell[:40]}” names no direction, so {DIRECTION_NAMES[rig.flow]} is taken. "
-        yield Caution("direction_assumed", message + "Write counter or parallel.")
-
-
-def _heater_in_watts(
-    rig: Rig, table: Columns, measurements: list[Measurement], cautions: list[Caution]
-) -> list[Measurement]:
-    """A power without a unit is in kW if the streams carry about a thousand times as much."""
-    ratios = [balance(rig, read).q_W / read[HEATER_POWER] for read in measurements[:20] if read[HEATER_POWER]]
-    in_kW = any(map(math.isfinite, ratios)) and 300 < np.nanmedian(ratios) < 3000
-    if in_kW or table.fields[HEATER_POWER].name != HEATER_POWER:
-        cautions.append(_unit_assumed(table, HEATER_POWER, "kW, going by the duty" if in_kW else "W"))
-    factor = 1000 if in_kW else 1
-    return [replace(m, values={**m.values, HEATER_POWER: factor * m[HEATER_POWER]}) for m in measurements]
-
-
-def _unit_assumed(table: Columns, name: str, unit: str) -> Caution:
-    return Caution(
-        "unit_assumed",
-        f"No unit is given for {table.fields[name]}, so it was read in {unit}. "
-        f"Confirm or correct that with --unit {name}=UNIT.",
-    )
-
-
-def _about_flows(rig: Rig, table: Columns, read: Collection[str]) -> Iterator[Caution]:
-    for column in (
-        column for column in STATE_COLUMNS if column.name in FLOW_CHANNELS and column.name in read
-    ):
-        name, field = column.name, table.fields[column.name]
-        is_documented = field.name.casefold() in (name, column.aliases[0].casefold())
-        if not field.unit and not (is_documented and np.nanmax(table.values[name]) >= LEAST_LIKELY_L_H):
-            yield _unit_assumed(table, name, "l/h")
-        if name in rig.constant_flows:
+def _ignored_constants(rig: Rig, table: Columns, read: Collection[str]) -> Iterator[Caution]:
+    for name, flow in rig.constant_flows.items():
+        if name in read and name in table.fields:
             yield Caution(
                 "constant_ignored",
-                f"The constant {name} of {rig.constant_flows[name]:g} l/h is used only where {field} is "
-                "empty. To use it throughout, leave that out with --skip.",
+                f"The constant {name} of {rig.shown_flow.target(flow)} is used only where "
+                f"{table.fields[name]} is empty. To use it throughout, leave that out with --skip.",
             )
-
-
-def _about_walls(rig: Rig, table: Columns) -> Iterator[Caution]:
-    walls, own = sum(name.startswith("wall") for name in table.values), len(rig.wall_positions)
-    if walls and not rig.is_double_pipe:
-        yield Caution(
-            "column_ignored", f"No result uses the wall's columns: a {rig.kind} exchanger has none."
-        )
-    elif f"wall_{own + 1}" in table.values or 0 < walls < own:
-        message = (
-            f"The table's wall columns are not the rig's {own}. Each is taken to be where the rig has that "
-            "number, and any beyond is ignored: give the true places as wall_positions_m in a rig file."
-        )
-        yield Caution("wall_positions", message)
 
 
 def _assumptions(rig: Rig, table: Columns, directions: Directions) -> Iterator[str]:
@@ -254,5 +178,7 @@ def _assumptions(rig: Rig, table: Columns, directions: Directions) -> Iterator[s
         yield f"Every state is taken as {DIRECTION_NAMES[rig.flow]}."
     for name, flow in rig.constant_flows.items():
         if name not in taken:
-            yield f"The {name.replace('_', ' ')} is taken as {flow:.5g} l/h throughout."
+            yield f"The {name.replace('_', ' ')} is taken as {rig.shown_flow.target(flow)} throughout."
+    if STEAM_PRESSURE in table.fields:
+        yield f"The steam condenses at the saturation temperature of {table.fields[STEAM_PRESSURE]}."
     yield f"Hot stream: {rig.hot_fluid}. Cold stream: {rig.cold_fluid}."

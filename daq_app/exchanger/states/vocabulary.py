@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
-from daq_app.exchanger.rig import END_CHANNELS, HEATER_POWER, SIDES, Rig
+from daq_app.exchanger.rig import END_CHANNELS, HEATER_POWER, MID_CHANNELS, SIDES, Rig
 from daq_app.problems import Caution
 from daq_app.tables import Column
 from daq_app.tables.meanings.names import is_qualified, parted_words
@@ -42,6 +42,9 @@ _HEATER_WORDS = {
     "pel",
 }
 _POWER_WORDS = {"p", "power", "leistung", "potencia", "potenza", "puissance", "moc"}
+_STEAM_WORDS = ("steam", "dampf", "vapor", "vapour", "vapeur")
+_AMBIENT_WORDS = {"ambient", "amb", "atmospheric", "atm", "barometric", "barometer", "baro", "room"}
+_MID_WORDS = {"mid", "middle", "midpoint", "midway", "centre", "center", "mitte"}
 _MATTERS = {
     r"cp\w?|specific heat|heat capacity|density|rho|fluid|medium": "the fluids",
     r"area|length|diameter|exchanger|hx|plates": "the exchanger and its size",
@@ -71,14 +74,71 @@ DIRECTION_COLUMN = Column("flow", "", required=False, is_text=True)
 EXCLUDED_COLUMN = Column("excluded", "", required=False, is_text=True)
 
 
-def wall_columns(count: int) -> list[Column]:
-    return [Column(f"wall_{number + 1}", "°C", required=False) for number in range(count)]
+STEAM_PRESSURE, AMBIENT_PRESSURE, DUTIES = "steam_pressure", "ambient_pressure", ("q_hot", "q_cold")
+# Read only where `further_columns` or the user names them.
+OPTIONAL = (
+    HEATER_COLUMN,
+    DIRECTION_COLUMN,
+    EXCLUDED_COLUMN,
+    *(Column(name, "°C", required=False) for name in MID_CHANNELS),
+    *(Column(name, "W", required=False) for name in DUTIES),
+    *(Column(name, "Pa", required=False) for name in (STEAM_PRESSURE, AMBIENT_PRESSURE)),
+)
+
+
+def wall_columns(count: int, rig: Rig | None = None) -> list[Column]:
+    columns = [Column(f"wall_{number + 1}", "°C", required=False) for number in range(count)]
+    return labelled(rig, columns) if rig else columns
+
+
+def labelled(rig: Rig, columns: Sequence[Column] = STATE_COLUMNS) -> list[Column]:
+    """The lab's own labels, which may well give T2 to another sensor than usual."""
+    taken = {label.casefold() for label in rig.labels.values()}
+    if columns is STATE_COLUMNS:
+        columns = [*columns, *(column for column in OPTIONAL if column.name in rig.labels)]
+    return [
+        replace(
+            column,
+            aliases=(
+                *filter(None, [rig.labels.get(column.name)]),
+                *(alias for alias in column.aliases if alias.casefold() not in taken),
+            ),
+        )
+        for column in columns
+    ]
+
+
+def with_steam(rig: Rig) -> list[Column]:
+    """The one liquid needs no word for its side."""
+    columns = []
+    for column in labelled(rig):
+        side, _, what = column.name.partition("_")
+        if side == "cold":
+            columns.append(replace(column, aliases=(*column.aliases, f"water_{what}", f"liquid_{what}")))
+        elif column.name == "hot_in":
+            names = (f"{word}_{part}" for word in _STEAM_WORDS for part in ("temperature", "in"))
+            columns.append(replace(column, aliases=(*column.aliases, *names, "T_sat"), required=False))
+    return columns
+
+
+def names_steam(field: Field) -> bool:
+    return any(word.startswith(_STEAM_WORDS) for word in parted_words(field.header))
+
+
+def is_gauge(field: Field) -> tuple[bool, bool]:
+    """With whether the header or the unit says so. Dials in psi and bar are mostly gauges."""
+    said = {*parted_words(field.header), field.unit}
+    gauge, absolute = (
+        said & {"psig", "barg", "kPag", "gauge", "gage"},
+        said & {"psia", "bara", "kPaa", "abs", "absolute"},
+    )
+    return bool(gauge or (not absolute and field.unit in ("psi", "bar"))), bool(gauge or absolute)
 
 
 def by_passage(rig: Rig) -> list[Column]:
     """The state's columns, also under names such as “Shell in”, for which the rig says who flows where."""
     columns = []
-    for column in STATE_COLUMNS:
+    for column in labelled(rig):
         side, _, what = column.name.partition("_")
         places = _PASSAGES["tube" if (side == "hot") == (rig.hot_side == "tube") else "annulus"]
         columns.append(replace(column, aliases=(*column.aliases, *(f"{place}_{what}" for place in places))))
@@ -109,13 +169,33 @@ def _meaning(field: Field) -> str | None:
         return EXCLUDED_COLUMN.name
     if field.kind != "number" or is_qualified(label):
         return None
-    if quantity in ("volume flow", "mass flow"):
-        sides = [side for side in SIDES if said & {side, side[0], f"{side[0]}w"}]
-        return f"{sides[0]}_flow" if len(sides) == 1 else None
-    if quantity == "power" or (not unit and said & {"power", "heaterpower", "heizleistung", "pel"}):
-        is_heater = said & _HEATER_WORDS or (said & _POWER_WORDS and said <= {*_POWER_WORDS, "input", "in"})
-        return HEATER_POWER if is_heater else None
-    return None
+    if quantity == "pressure":
+        return (
+            AMBIENT_PRESSURE if said & _AMBIENT_WORDS else STEAM_PRESSURE if _is_steams(field, said) else None
+        )
+    is_power = quantity == "power" or (not unit and said & {"power", "heaterpower", "heizleistung", "pel"})
+    if is_power and (
+        said & _HEATER_WORDS or (said & _POWER_WORDS and said <= {*_POWER_WORDS, "input", "in"})
+    ):
+        return HEATER_POWER
+    if not (side := side_in(label)):
+        return None
+    if quantity == "temperature" or not unit:
+        return f"{side}_mid" if said & _MID_WORDS else None
+    return {"volume flow": f"{side}_flow", "mass flow": f"{side}_flow", "power": f"q_{side}"}.get(
+        quantity or ""
+    )
+
+
+def _is_steams(field: Field, said: set[str]) -> bool:
+    return names_steam(field) or said <= {"p", "pressure", "gauge", "abs", "absolute", "druck"}
+
+
+def side_in(label: str) -> str | None:
+    """The one stream that a header names, as in Q hot, Qc or dQhot/dt."""
+    said = set(parted_words(label))
+    sides = [side for side in SIDES if said & {side, side[0], f"{side[0]}w", f"dq{side}", f"dq{side[0]}"}]
+    return sides[0] if len(sides) == 1 else None
 
 
 def ignored_matters(unused: Sequence[Field]) -> Iterator[Caution]:

@@ -17,6 +17,7 @@ from daq_app.presentation.jsonable import Json, jsonable
 
 Row = tuple[float, dict[str, float]]
 LEAST_HELD_S = 60.0
+_VERDICTS = ("rig_slower", "never_steady")
 _ARMING = ("valves_set", "monitoring")  # the events after which a state is awaited
 
 
@@ -27,7 +28,7 @@ class RigDetector(SteadyDetector):
         super().__init__(dict.fromkeys(END_CHANNELS, plan.tolerance_K), plan.rig.slowest_s)
         self._stated_s = plan.rig.slowest_s
         self.left_early: Window | None = None  # set by the row that ends a setting which gave no state
-        self.has_state = False
+        self.has_state, self._first_s = False, math.inf
         self._campaign, self._steps, self._held_from_s = plan.campaign, FlowSteps(), math.inf
 
     def disturb(self, time_s: float) -> None:
@@ -36,6 +37,7 @@ class RigDetector(SteadyDetector):
 
     def add(self, time_s: float, values: Mapping[str, float]) -> Window | None:
         window, self.left_early = super().add(time_s, values), None
+        self._first_s = min(self._first_s, time_s)
         stepped = self._steps.add(time_s, values)
         self.has_state |= window is not None
         if window and window.start_s < self._steps.level_until_s < window.end_s:  # a valve is moving already
@@ -50,6 +52,11 @@ class RigDetector(SteadyDetector):
         start_s = end_s - LEAST_HELD_S
         lost = not (self._campaign or self.has_state) and start_s >= self._held_from_s
         return self.between(start_s, end_s) if lost else None
+
+    def at_the_end(self, end_s: float) -> Window | None:
+        """The last minute; or all of a recording that is shorter than that."""
+        is_short = not self._campaign and self._first_s < end_s < self._first_s + LEAST_HELD_S
+        return self.between(self._first_s, end_s) if is_short else self.last_minute(end_s)
 
     def slower_event(self) -> Json:
         """The data of a `rig_slower` event."""
@@ -112,7 +119,7 @@ def detect_again(plan: Plan, as_recorded: Plan, events: Sequence[Event], history
     are the tighter ones.
     """
     recorded = [event for event in events if _was_detected(event)]
-    others = [event for event in events if not _was_detected(event) and event.kind != "rig_slower"]
+    others = [event for event in events if not _was_detected(event) and event.kind not in _VERDICTS]
     # What was said of the old states does not hold for the new ones, which are judged at the same times.
     others = [replace(event, data={}) if event.kind == "looked_back" else event for event in others]
     found = list(_detections(plan, others, history))
@@ -168,11 +175,13 @@ def _detections(plan: Plan, events: Sequence[Event], history: History) -> Iterat
             break
         detector.has_state |= event.kind == "state_logged"
         fed_s, status = until_s, status.after(event)
+        if armed and "unread" in event.data and (last := detector.last_minute(until_s)):
+            yield Event(math.nextafter(until_s, 0), "state_logged", state_event(last, None, steady=False))
         if event.kind in (*_ARMING, "unpaused", "stalled", "repeating", "direction_set"):
             detector.disturb(until_s)
         if event.kind in (*_ARMING, "checked", "resumed"):
             setting, armed = event.data.get("setting"), event.kind in _ARMING
     if detector.slow_channel:
         yield Event(events[-1].time_s, "rig_slower", detector.slower_event())
-    if armed and (last := detector.last_minute(history.end_s)):
+    if armed and (last := detector.at_the_end(history.end_s)):
         yield Event(history.end_s, "state_logged", state_event(last, None, steady=False))

@@ -1,16 +1,16 @@
 """The steady periods of any logger's file, as the detector would have declared them live."""
 
 import math
-from bisect import bisect_left
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from daq_app.exchanger.steady.advice import never_steady
 from daq_app.exchanger.steady.limits import DISPROVED, check_slowest, disproved, slower_rig
 from daq_app.physics.steady import DEFAULT_SLOWEST_S, DEFAULT_TOLERANCE_K, SteadyDetector, Window
-from daq_app.physics.steady_channel import shortest_wait_s
 from daq_app.physics.steady_hindsight import HORIZON, Disproof, hindsight
 from daq_app.physics.steady_trace import Floats
 from daq_app.presentation.jsonable import Json
@@ -21,7 +21,9 @@ from daq_app.tables import Columns, ReadOptions, read_channels
 
 _FLOW_UNITS = ("l/h", "kg/s")
 _PLOTTED_BINS = 1000
-_WIDER = (1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 10_000)  # times the tolerance
+HOTTEST_READING_C = 2400.0  # beyond any thermocouple
+_TEMPERATURE = re.compile(r"(?i:temp|thermo|^t(?![a-z]{4}))|(?i:(?:hot|cold).?(?:in|out))")
+_OTHER = re.compile(r"(?i)flow|spare|unused|press|valve|power|speed|^r[gz]$")
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def find_periods(
     read = [name for name, values in log.values.items() if name != "time" and np.isfinite(values).any()]
     if not read:
         raise InputError(f"{path} has no readings beside its times.")
-    temperatures = [name for name in read if log.units[name] in ("°C", "K", "")]
+    temperatures, guessed = ([], []) if channels else _temperatures(log, read, tolerance)
     tolerances = dict.fromkeys(read if channels or not temperatures else temperatures, tolerance)
     names = [name for name in log.values if name != "time"]
     rows = np.column_stack([log.values[name] for name in ("time", *names)])
@@ -128,11 +130,11 @@ def find_periods(
         for period in _detect(detector, names, rows)
     ]
     found = SteadyLog(log, tolerances, periods, (), detector.slowest_s)
-    cautions = [*log.cautions, *_silences(found), *_disproved(found, slowest_s)]
+    cautions = [*log.cautions, *guessed, *_silences(found), *_disproved(found, slowest_s)]
     if detector.slow_channel:
         cautions.append(slower_rig(detector.slow_channel, detector.slowest_s, slowest_s))
     if not found.periods:
-        cautions.append(_never_steady(found, detector, names, rows))
+        cautions.append(never_steady(tolerances, log.units, detector.slowest_s, names, rows))
     return replace(found, cautions=cautions)
 
 
@@ -181,32 +183,21 @@ def _disproved(found: SteadyLog, stated_s: float) -> Iterator[Caution]:
             yield Caution(DISPROVED, f"Period {number}: {words}")
 
 
-def _never_steady(found: SteadyLog, detector: SteadyDetector, names: Sequence[str], rows: Floats) -> Caution:
-    """The tolerance that would pass is found by trying, on the log's end."""
-    length_s, slowest_s = float(rows[-1, 0] - rows[0, 0]), detector.slowest_s
-    end = rows[min(rows[:, 0].searchsorted(rows[-1, 0] - 10 * slowest_s), max(len(rows) - 50, 0)) :]
-
-    def passes(tolerance: float) -> bool:
-        return bool(
-            _detect(SteadyDetector(dict.fromkeys(found.tolerances, tolerance), slowest_s), names, end)
-        )
-
-    words = [f"No steady state in the log's {length_s:.0f} s."]
-    if length_s < (least_s := shortest_wait_s(slowest_s)):
-        words.append(f"A state takes at least {least_s:.0f} s to confirm; on a quick rig, lower --slowest.")
-        return Caution("never_steady", " ".join(words))
-    name = detector.status.waiting_for or next(iter(found.tolerances))
-    unit, drift = found.log.units[name].replace("°C", "K"), detector.drift_per_s(name)
-    words.append(
-        f"At its end {name} had not settled: it drifted by {60 * drift:+.2g} {unit} a minute, which may "
-        f"still add {abs(drift) * slowest_s:.2g} {unit} with a slowest time constant of {slowest_s:.0f} s."
+def _temperatures(log: Columns, names: Sequence[str], tolerance: float) -> tuple[list[str], list[Caution]]:
+    """Not an unconnected input; and beside named temperatures, only what behaves like one."""
+    possible = [name for name in names if log.units[name] in ("°C", "K", "")]
+    good = {name: log.values[name][np.isfinite(log.values[name])] for name in possible}
+    judged = [name for name in possible if abs(np.median(good[name])) < HOTTEST_READING_C] or possible
+    if named := [name for name in judged if log.units[name] or _TEMPERATURE.search(name)]:
+        calm = [name for name in judged if np.median(abs(np.diff(good[name], prepend=0))) < 5 * tolerance]
+        judged = [name for name in judged if name in named or (name in calm and not _OTHER.search(name))]
+    if judged == possible:
+        return judged, []
+    message = (
+        f"Judged: {', '.join(judged)}. Only averaged, as they do not seem to be temperatures: "
+        f"{', '.join(name for name in possible if name not in judged)}. Choose others with --channels."
     )
-    wider = [float(f"{times * found.tolerances[name]:.3g}") for times in _WIDER]
-    if passing := wider[bisect_left(wider, True, key=passes) :]:
-        words.append(f"A tolerance of {passing[0]:g} {unit} would pass.")
-    else:
-        words.append("No tolerance would pass, as there are too few readings.")
-    return Caution("never_steady", " ".join(" ".join(words).split()))
+    return judged, [Caution("channels_assumed", message)]
 
 
 def _silences(found: SteadyLog) -> Iterator[Caution]:

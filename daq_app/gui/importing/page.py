@@ -1,5 +1,6 @@
 """File > Import: preview a logger's file, map it to the rig if it is the rig's, and make a session of it."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
@@ -106,6 +107,8 @@ class ImportPage(QWidget):
         except InputError as error:
             self._refuse(error)
         else:
+            with suppress(InputError):  # the preview says what is wrong
+                mapping.settle(self._path, self.preview.options)
             self.preview.ask_for(mapping.columns(), mapping.check)
 
     def _allow_import(self, readable: bool) -> None:
