@@ -242,6 +242,8 @@ def _lose_meter(scene):
     name = scene.instrument("current")
     is_source = "current" not in scene.lab.instruments  # nothing could switch one off whose cable is out
     fault = scene.chance.choice(["silence"] if is_source else ["silence", "unplug"])
+    if (name, fault) == ("labjack-t7", "silence"):  # that would leave its stream flowing
+        fault = "cable_out"
     scene.judge.demand_standby(f"the meter's {fault}", BLIND_S)
     scene.inject(name, fault)
 

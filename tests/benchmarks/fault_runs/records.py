@@ -50,7 +50,7 @@ class RecordJudge(Judge):
         self.counts["blocks of samples"] += 1
         found = self.lab.live.history.good_values("air_velocity", event.data["start_s"], event.data["end_s"])
         unclipped = np.sort(found)[: len(found) - event.data.get("clipped", 0)]  # the others are warned of
-        if len(errors := unclipped / VELOCITY_M_S - 1):
+        if len(errors := unclipped / self.lab.rack.plant.tunnel.delivered(VELOCITY_M_S) - 1):
             mean, worst = errors.mean(), np.abs(errors).max()
             is_long = event.data["end_s"] - event.data["start_s"] > 0.5  # or its mean is one gust's
             if (is_long and abs(mean) > MEAN_TOLERANCE) or worst > SAMPLE_TOLERANCE:
