@@ -10,7 +10,9 @@ from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import row
+from daq_app.gui.kit.table import decimal_mark
 from daq_app.gui.kit.tasks import Background
+from daq_app.reports.document import Report
 from daq_app.sessions.replay import Replay
 from daq_app.system.folders import sessions_folder
 from daq_app.system.outputs import check_output
@@ -27,7 +29,12 @@ EXPORTS: dict[str, tuple[Any, bool]] = {
     for what in ("results", "readings", "samples", "events")
     for style, comma in _CSV_STYLES.items()
 }
-REPORTS = ("PDF (*.pdf)", "Web page (*.html)")
+REPORTS = (
+    "PDF (*.pdf)",
+    "Web page (*.html)",
+    "Its figures and tables for a paper, in a new folder (*.figures)",
+)
+Write = Callable[[Path | None], Report]  # without a path, it only puts the report together
 
 
 def choose_target(
@@ -58,14 +65,14 @@ class ReportButton(QPushButton):
         self.clicked.connect(self._choose)
         self.offer(Path(), None)
 
-    def offer(self, source: Path, write: Callable[[Path], object] | None) -> None:
+    def offer(self, source: Path, write: Write | None) -> None:
         """`write` is called with the target, off the window's thread."""
         self._source, self._write = source, write
         self.setEnabled(write is not None)
 
     def _choose(self) -> None:
         if self._write and (chosen := choose_target(self, "Save the report", self._source, list(REPORTS))):
-            _save(self.background, self._notice, chosen[0], self._write)
+            _save(self.background, self._notice, chosen[0], partial(_report_or_figures, self._write))
 
 
 class SessionActions(QWidget):
@@ -98,11 +105,23 @@ class SessionActions(QWidget):
                 lambda to: export_session(self._replay(), to, what, decimal_comma),
             )
 
-    def _write_report(self, target: Path) -> None:
+    def _write_report(self, target: Path | None) -> Report:
         from daq_app.reports.report import write_session_report
 
-        check_output(target, session=self._path)
-        write_session_report(self._replay(), target, self._overlays())
+        if target:
+            check_output(target, session=self._path)
+        return write_session_report(self._replay(), target, self._overlays())
+
+
+def _report_or_figures(write: Write, target: Path) -> None:
+    from daq_app.reports.publishing import claim_files, file_names, items_of, publish
+
+    if target.suffix != ".figures":
+        write(target)
+        return
+    report = write(None)
+    claim_files(named := file_names(items_of(report)), target, overwrite=False)
+    publish(named, target, report.simulated, decimal_comma=decimal_mark() == ",")
 
 
 def _save(background: Background, notice: Notice, target: Path, write: Callable[[Path], object]) -> None:

@@ -13,6 +13,7 @@ from daq_app.physics.nusselt_law import EXPONENTS
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
 from daq_app.reports import report as reports
+from daq_app.reports.document import Report
 from daq_app.reports.outline import SIMULATED_NOTICE
 from daq_app.reports.study_report import study_files, study_report
 from daq_app.sessions.labels import Labels, Tags
@@ -118,8 +119,8 @@ class MakeStudy(Job, SessionOptions, FigureOptions, Search):
         _ = study.cautions  # the slow work, which the window's thread must not be left with
         return study
 
-    def write_report(self, study: Study, path: Path) -> None:
-        reports.write_report(study_report(study), path, self.labels())
+    def write_report(self, study: Study, path: Path | None) -> Report:
+        return reports.write_report(study_report(study), path, self.labels())
 
     def keep(self, sources: Sequence[Path], study: Study, path: Path) -> None:
         """With the kind, so that later sessions of another cannot change it."""

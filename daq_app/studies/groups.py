@@ -135,11 +135,11 @@ def named_runs(groups: Sequence[Group]) -> dict[str, list[Run]]:
 
 
 def overlaid(named: Sequence[tuple[str, Figure]]) -> Figure:
-    """The first measured series of each figure, in one."""
+    """The series of each figure that have error bars, or else its first, in one."""
     measured = [
-        replace(each, name=name)
+        replace(each, name=f"{name}: {each.name}" if each.name else name)
         for name, figure in named
-        for each in ([s for s in figure.series if s.error is not None] or figure.series)[:1]
+        for each in [s for s in figure.series if s.error is not None] or figure.series[:1]
     ]
     return replace(named[0][1], series=[replace(each, look=i, dash=i) for i, each in enumerate(measured)])
 

@@ -52,7 +52,7 @@ def with_wrong_probe(replay, factors):
     return replace(Member.of(replay, replay.session.path.stem), experiment=experiment, state=state)
 
 
-def simulated_sweeps(rng, folder, studies=100):
+def simulated_sweeps(rng, folder, studies=300):
     """Each study draws its probe files' errors, and three of each probe's five runs."""
     replays, rows, laws, warned = {}, [], [], []
     for name in ("S1", "S2", "S3", "S4"):
@@ -83,7 +83,7 @@ def simulated_sweeps(rng, folder, studies=100):
     print(f"  studies with runs_disagree, nusselt_misfit: {percent(np.mean(warned, axis=0))}")
 
 
-def simulated_campaigns(rng, folder, count=8):
+def simulated_campaigns(rng, folder, count=7):
     """All studies of four among them."""
     members, rows, warned = [], [], []
     for seed in rng.integers(10**6, size=count).tolist():

@@ -142,6 +142,7 @@ def test_an_overlay_pairs_states_by_their_setting_and_groups_many_sweeps(sweeps,
     rows = recorded.with_overlay(other).table().rows
     settings = [tuple(row[1:-2]) for row in rows]
     assert settings == sorted(settings) and sorted(map(settings.count, set(settings)))[:2] == [1, 2]
+    assert sum(len(each.x) for each in recorded.figure().series) == len(recorded.shown.final.analysis.states)
     first, *others = map(replay_session, sorted(sweeps[0].glob("*.heatbench")))
     assert len(Comparison(first, first, tuple(others)).figure().series) == 4
     assert [each.name for each in Comparison(first, first, (*others, first)).figure().series] == ["S2", "S4"]

@@ -23,6 +23,7 @@ from daq_app.gui.studies.progress import WorkBar
 from daq_app.jobs.study import OF_ONE_CALL, MakeStudy
 from daq_app.presentation.views import Figure, single_figures
 from daq_app.problems import InputError
+from daq_app.reports.document import Report
 from daq_app.reports.publishing import claim_files, publish
 from daq_app.reports.study_report import study_files
 from daq_app.sessions.recent import last_sessions_folder
@@ -233,5 +234,5 @@ class StudyPage(QWidget):
             self.said.info(then)
 
 
-def _write_report(given: dict[str, Any], study: Study, path: Path) -> None:
-    MakeStudy(**given).write_report(study, path)
+def _write_report(given: dict[str, Any], study: Study, path: Path | None) -> Report:
+    return MakeStudy(**given).write_report(study, path)

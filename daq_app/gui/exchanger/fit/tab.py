@@ -26,6 +26,7 @@ from daq_app.gui.session_actions import ReportButton
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.views import Figure
 from daq_app.problems import InputError
+from daq_app.reports.document import Report
 
 NARROWEST_PLOT = 220
 UNNAMED = Path("States of the rig")
@@ -161,7 +162,7 @@ class FitTab(QWidget):
             tables.show_tables([])
 
 
-def _write_report(fit: Fit, source: Path, target: Path) -> None:
+def _write_report(fit: Fit, source: Path, target: Path | None) -> Report:
     from daq_app.reports.report import write_fit_report  # slow to load, and seldom wanted
 
-    write_fit_report(fit, source, target)
+    return write_fit_report(fit, source, target)

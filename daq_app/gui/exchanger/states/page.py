@@ -21,6 +21,7 @@ from daq_app.gui.kit.tasks import Background
 from daq_app.gui.session_actions import ReportButton
 from daq_app.jobs.exchanger import ExchangerReduce
 from daq_app.problems import InputError
+from daq_app.reports.document import Report
 from daq_app.tables import ReadOptions
 
 
@@ -112,7 +113,7 @@ class StatesTablePage(QWidget):
         self.notice.error(self.fields.reworded(for_the_window(message, path or Path())))
 
 
-def _write_report(reduced: ReducedTable, source: Path, target: Path) -> None:
+def _write_report(reduced: ReducedTable, source: Path, target: Path | None) -> Report:
     from daq_app.reports.report import write_states_report  # slow to load, and seldom wanted
 
-    write_states_report(reduced, source, target)
+    return write_states_report(reduced, source, target)

@@ -9,6 +9,7 @@ from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.session_actions import ReportButton
 from daq_app.hotwire.sweep.table import SWEEP_COLUMNS
 from daq_app.jobs.sweep import CtaFit, FittedTable
+from daq_app.reports.document import Report
 
 
 class SweepTablePage(FilePage):
@@ -35,7 +36,7 @@ class SweepTablePage(FilePage):
         )
 
 
-def _write_report(fitted: FittedTable, published: bool, source: Path, target: Path) -> None:
+def _write_report(fitted: FittedTable, published: bool, source: Path, target: Path | None) -> Report:
     from daq_app.reports.report import write_sweeps_report  # slow to load
 
-    write_sweeps_report(*fitted, published, source, target)
+    return write_sweeps_report(*fitted, published, source, target)
