@@ -14,6 +14,7 @@ from daq_app.experiments import replay_session
 from daq_app.physics.wire_correlations import CORRELATIONS
 from daq_app.studies.groups import Member
 from daq_app.studies.study import Study
+from simulators.wire import KRAMERS_SHARE
 from tests.physics.study_cases import law_covers, repeats_cover
 
 DRAWN = {
@@ -37,7 +38,7 @@ def drawn_numbers(rng):
         {"diameters": (5,)},
         {"hidden": 0.02},
         {"level": 0.05, "exponent": 0.5},
-        {"shared": False},
+        {"shared": False, "exponent": 0.5},
     ]:
         found = np.mean([law_covers(rng, **options) for _ in range(1000)], axis=0)
         print(f"A, B and n, {options or 'four probes'}: {percent(found)}")
@@ -71,7 +72,8 @@ def simulated_sweeps(rng, folder, studies=300):
             truth = np.mean([run.member.state.true_h[group.setting["velocity_m_s"]] for run in group.runs])
             rows.append(abs(group.repeats.mean - truth) <= group.repeats.u95)
         fit, kramers = study.products.json["nusselt_fit"], CORRELATIONS["kramers"].nusselt
-        truths = {"a": kramers(0, 0.70), "b": kramers(1, 0.70) - kramers(0, 0.70), "n": 0.5}
+        still, at_one = (KRAMERS_SHARE * kramers(re, 0.70) for re in (0, 1))
+        truths = {"a": still, "b": at_one - still, "n": 0.5}
         laws.append([abs(fit[key] - truth) <= fit[f"{key}_U95"] for key, truth in truths.items()])
         warned.append(
             [

@@ -42,9 +42,9 @@ def test_repeats_are_grouped_by_what_was_set_and_common_errors_do_not_shrink(hea
     assert group["U95"] == pytest.approx(runs[0]["h_end_corrected_U95_W_m2K"], rel=0.02)
     assert groups["S4", 1]["standard_deviation"] is None
     assert result["simulated"] and not result["warnings"]
-    # The simulator follows Kramers, whose law in air is 0.391 + 0.507 Re^0.5.
+    # The simulator follows 0.98 of Kramers' law, which in air is 0.383 + 0.497 Re^0.5.
     fit = result["nusselt_fit"]
-    for key, truth in {"a": 0.391, "b": 0.507, "n": 0.5}.items():
+    for key, truth in {"a": 0.383, "b": 0.497, "n": 0.5}.items():
         assert abs(fit[key] - truth) < fit[f"{key}_U95"] < 0.15
     assert api.study(sweeps[0], exponent="0,45")["nusselt_fit"]["n"] == 0.45
 
