@@ -57,6 +57,11 @@ EXPERIMENTS = {
         {"track": PageEntry(TUNNEL, "Track h continuously", "hotwire.track.page:TrackSetupPage")},
         study="tracks:TrackStudy",
     ),
+    "cta_scope": Kind(
+        "hotwire.scope.experiment:ScopeExperiment",
+        "hotwire.scope.screen:ScopeScreen",
+        {"scope": PageEntry(TUNNEL, "Look at the signal", "hotwire.scope.page:ScopeSetupPage")},
+    ),
     "cta_calibration": Kind(
         "hotwire.calibration.experiment:CalibrationExperiment",
         "hotwire.calibration.screen:CalibrationScreen",

@@ -138,6 +138,9 @@ class SensorAdapter(_Adapter):
         )
         self.channels = (*channels, Channel("voltage", "V")) if self._bridge is not None else tuple(channels)
 
+    def settings_of(self, name: str) -> ChannelSettings:
+        return next(given for channel, given in self._settings.items() if channel.name == name)
+
     def read(self) -> Sequence[Reading]:
         before_ohm = self._wire_ohm()
         with self.driver.turn():

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from daq_app.plans.flow import Velocity as Velocity
     from daq_app.plans.overheats import Sweep as Sweep
     from daq_app.plans.overheats import Track as Track
+    from daq_app.plans.scope import Scope as Scope
     from daq_app.problems import InputError as InputError
     from daq_app.sessions.corrections import Corrections as Corrections
     from daq_app.sessions.reader import Session as Session
@@ -50,6 +51,7 @@ _OFFERED = {
     "plans.exchanger": "Campaign Monitor",
     "plans.flow": "Calibrate Traverse Velocity",
     "plans.overheats": "Sweep Track",
+    "plans.scope": "Scope",
     "problems": "InputError",
     "sessions.corrections": "Corrections",
     "sessions.reader": "Session open_session",

@@ -89,7 +89,8 @@ class Draft:
     @property
     def simulated(self) -> bool:
         ports = (str(self.table(role).get("port")) for role in self.roles)
-        return "simulator" in self._document or any(map(SIMULATED_PORT.match, ports))
+        is_marked = "simulator" in self._document or self._values.get("simulated") is True
+        return is_marked or any(map(SIMULATED_PORT.match, ports))
 
     def table(self, role: str) -> dict[str, Any]:
         return dict(self._values[role])
@@ -203,8 +204,7 @@ class Draft:
     def addable_outputs(self) -> list[str]:
         return [
             name
-            for name in OUTPUT_NAMES
-            if self.kind == "exchanger" or name == "bath"
+            for name in (OUTPUT_NAMES if self.kind == "exchanger" else ("traverse", "bath"))
             if name not in self.roles or self.is_sensor(name)
         ]
 
@@ -214,7 +214,8 @@ class Draft:
             table, other = self.table(name), self.add_sensor()
             self.remove(name)
             self.put(other, table)
-        self.put(name, {"driver": "delta-vfd" if name.endswith("_flow") else "julabo"})
+        usual = "prompt" if name == "traverse" else "delta-vfd" if name.endswith("_flow") else "julabo"
+        self.put(name, {"driver": usual})
         return name
 
     def remove(self, role: str) -> None:

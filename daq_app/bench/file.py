@@ -11,7 +11,7 @@ from pydantic import Field
 
 from daq_app.problems import InputError
 from daq_app.tables.toml_files import parse_toml, validate
-from daq_app.tables.units import tidy_unit
+from daq_app.tables.units import quantity_of, tidy_unit
 from drivers.driver import Driver, Role
 from drivers.registry import BrokenDriver, drivers_for, find_driver
 from drivers.roles import Channel
@@ -45,6 +45,7 @@ class SimulatorSettings(Settings):
 class _Head(Settings):
     kind: Literal["cta", "exchanger"]
     simulator: SimulatorSettings | None = None
+    simulated: bool = False
 
 
 class Polling(Settings):
@@ -85,6 +86,7 @@ class BenchFile:
     source: str  # names the file in messages
     entries: tuple[Entry, ...]  # in the order of connecting: what needs another's air or flow comes before it
     simulator: SimulatorSettings | None  # one in another process
+    is_rehearsal: bool = False  # simulated, even if all is worked by hand
 
     @property
     def ports(self) -> list[str]:
@@ -92,7 +94,7 @@ class BenchFile:
 
     @property
     def simulated(self) -> bool:
-        return self.simulator is not None or any(map(SIMULATED_PORT.match, self.ports))
+        return self.is_rehearsal or self.simulator is not None or any(map(SIMULATED_PORT.match, self.ports))
 
     @property
     def speed(self) -> float | None:
@@ -118,7 +120,7 @@ def read_bench_text(text: str, source: str, only: str | None = None) -> BenchFil
     _check_actuators(head.kind, tables, source)
     order = sorted(tables, key=lambda role: (JOBS.index(job_of(role, tables[role])), role != "heater"))
     entries = tuple(_entry(head.kind, role, tables[role], source) for role in order if only in (None, role))
-    file = BenchFile(head.kind, text, source, entries, head.simulator)
+    file = BenchFile(head.kind, text, source, entries, head.simulator, head.simulated)
     if only is None:
         _check_channels(file)
         _check_waiting(file)
@@ -224,7 +226,7 @@ def _channel(kind: str, name: str, beside: Mapping[str, ChannelSettings], place:
         if name == PITOT:  # a manometer is recorded as it is read, and the analysis converts it
             return Channel(name, given.unit)
         raise InputError(f"{place}: {name} is recorded in {unit}. Remove its unit, and convert with scale.")
-    if SIGNALS[given.signal][2] not in (None, unit):
+    if SIGNALS[given.signal][2] not in (None, tidy_unit(unit)):
         raise InputError(f'{place}: signal = "{given.signal}" does not suit {name}, which is in {unit}.')
     junction = given.cold_junction
     if isinstance(junction, str) and (
@@ -233,7 +235,7 @@ def _channel(kind: str, name: str, beside: Mapping[str, ChannelSettings], place:
         raise InputError(
             f"{place}: the cold_junction of {name} must be a number, or a thermometer in this table."
         )
-    return Channel(name, unit)
+    return Channel(name, tidy_unit(unit) if quantity_of(unit) == "temperature" else unit)
 
 
 def _names(entry: Entry) -> Iterator[str]:
@@ -282,6 +284,8 @@ def _check_ports(file: BenchFile) -> None:
         raise InputError(
             f"{file.source}: port {built_in[0]} is simulated and others are not. Change all ports, or none."
         )
+    if file.is_rehearsal and file.ports and not built_in:
+        raise InputError(f"{file.source}: port {file.ports[0]} is no simulator's. Remove simulated = true.")
     elsewhere = [port for port in file.ports if not _ON_THIS_COMPUTER.search(port)]
     if file.simulator and elsewhere:
         raise InputError(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from daq_app.bench.file import PITOT, SIMULATED_PORT, BenchFile
+from daq_app.bench.file import PITOT, SIMULATED_PORT, BenchFile, unit_of
 from daq_app.physics.fluids import ZERO_CELSIUS_K, fluid_properties
 from daq_app.problems import InputError
 from daq_app.tables.units import convert
@@ -64,7 +64,7 @@ def glass_scales(file: BenchFile) -> dict[str, Table]:
     """For each typed channel with a table, pairs of the true value and what the simulated operator reads."""
     typed = [pair for entry in file.entries if entry.driver.by_hand for pair in entry.channels.items()]
     for channel, given in typed:
-        has_own_unit = given.unit and not (channel.name == PITOT or given.unit == channel.unit)
+        has_own_unit = given.unit and not unit_of(file.kind, channel.name)
         if given.signal != "direct" or has_own_unit or channel.unit in ("V", "Ω"):
             raise InputError(
                 f"{file.source}: the simulated operator cannot read {channel.name}. "

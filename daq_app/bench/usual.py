@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from daq_app.bench.draft import Draft, new_bench_text
+from daq_app.bench.file import PITOT
 
 Table = Mapping[str, Any]
 ENDS = ("hot_in", "hot_out", "cold_in", "cold_out")
@@ -17,7 +18,6 @@ class UsualBench:
     title: str
     advice: str
     tables: Mapping[str, Table | None]  # in place of those of a new file; None removes one
-    simulated: str | None  # the variant of the built-in bench that is most like it
 
 
 def _thermometers(driver: str, first: int, **keys: Any) -> dict[str, Table]:
@@ -42,7 +42,6 @@ USUAL = {
         "Nothing is connected to the computer. HeatBench tells you what to set on the constant-temperature "
         "anemometer (CTA), and you type the current. This works with any equipment.",
         {},
-        "manual",
     ),
     "multimeter": UsualBench(
         "cta",
@@ -50,17 +49,15 @@ USUAL = {
         "You set the constant-temperature anemometer (CTA) as prompted, and HeatBench reads the current. The "
         "meter is in series with the wire, or else across a shunt or on the CTA's output.",
         _METER,
-        "manual",
     ),
-    "ni": UsualBench("cta", "CTA with an NI digitiser", _FAST, _digitiser("ni-daqmx"), "ni"),
-    "labjack": UsualBench("cta", "CTA with a LabJack T7", _FAST, _digitiser("labjack-t7"), "labjack"),
+    "ni": UsualBench("cta", "CTA with an NI digitiser", _FAST, _digitiser("ni-daqmx")),
+    "labjack": UsualBench("cta", "CTA with a LabJack T7", _FAST, _digitiser("labjack-t7")),
     "commands": UsualBench(
         "cta",
         "CTA that takes commands",
         "HeatBench sets the CTA and reads a multimeter, so a sweep runs by itself. Have the CTA's manual at "
         "hand: you enter its commands for the resistance and for standby.",
         {"setter": {"driver": "template"}, **_METER},
-        None,
     ),
     "smu": UsualBench(
         "cta",
@@ -68,7 +65,6 @@ USUAL = {
         "A Keithley 2400 or 2450 heats the wire and measures it. It gives steady points, but no turbulence. "
         "Run the two sense leads as close to the probe as you can.",
         {"setter": {"driver": "keithley-2400"}, "current": None},
-        "smu",
     ),
     "decade": UsualBench(
         "cta",
@@ -79,7 +75,6 @@ USUAL = {
             "setter": {"driver": "prs-200"},
             "current": {"driver": "34401a", "channels": {"current": {"signal": "bridge"}}},
         },
-        "decade",
     ),
     "glass": UsualBench(
         "exchanger",
@@ -87,7 +82,6 @@ USUAL = {
         "Nothing is connected to the computer: HeatBench asks for each value, and you type it. A rotameter "
         "that is marked in divisions needs its calibration table.",
         {},
-        "manual",
     ),
     "recorder": UsualBench(
         "exchanger",
@@ -95,21 +89,18 @@ USUAL = {
         "A Keysight 34970A or a Keithley 2700 or DAQ6510 reads the thermocouples. Note which input each is "
         "on. You type the flows, unless you give them to the recorder or another instrument.",
         _thermometers("34970a", 101),
-        None,
     ),
     "adam": UsualBench(
         "exchanger",
         "RS-485 modules: ADAM or DCON",
         _BUS + "Add a further module as another instrument with the same port.",
         _thermometers("adam", 0),
-        "adam",
     ),
     "modbus": UsualBench(
         "exchanger",
         "RS-485 modules: Modbus",
         _BUS + "Check the registers against the module's manual: they are taken to count in 0.1 °C.",
         _thermometers("modbus", 0, scale=0.1),
-        "modbus",
     ),
     "automatic": UsualBench(
         "exchanger",
@@ -122,7 +113,6 @@ USUAL = {
             "hot_flow": {"driver": "delta-vfd"},
             "cold_flow": {"driver": "delta-vfd", "address": 2},
         },
-        "automatic",
     ),
 }
 # What a hot-wire bench may have besides, by table: its title, and the choices with the usual one first.
@@ -134,6 +124,14 @@ EXTRAS: dict[str, tuple[str, dict[str, Table | None]]] = {
             "Read by eye": {"driver": "typed", "channels": {AIR: {}}},
             "Electronic": {"driver": "line-stream", "channels": {AIR: 1}},
             "None": None,
+        },
+    ),
+    PITOT: (
+        "Pitot tube",
+        {
+            "None": None,
+            "Manometer": {"driver": "typed", "channels": {PITOT: {}}},
+            "Transducer": {"driver": "line-stream", "channels": {PITOT: 1}},
         },
     ),
     "traverse": (
@@ -152,8 +150,8 @@ def usual_draft(key: str) -> Draft:
 
 def extra_in(draft: Draft, extra: str) -> str:
     """The choice that describes what the draft has."""
-    role = draft.reader_of(AIR) if extra == AIR else extra
-    if role not in draft.roles or (extra != AIR and draft.is_sensor(role)):
+    role = draft.reader_of(AIR) if extra in (AIR, PITOT) else extra
+    if role not in draft.roles or (extra not in (AIR, PITOT) and draft.is_sensor(role)):
         return "None"
     by_hand, wired = (title for title, table in EXTRAS[extra][1].items() if table)
     return by_hand if (driver := draft.driver(role)) and driver.by_hand else wired
@@ -162,8 +160,8 @@ def extra_in(draft: Draft, extra: str) -> str:
 def choose_extra(draft: Draft, extra: str, choice: str) -> None:
     if choice == extra_in(draft, extra) or choice not in EXTRAS[extra][1]:  # a file may lack its fan
         return
-    if extra == AIR:
-        draft.release(AIR)
+    if extra in (AIR, PITOT):
+        draft.release(extra)
     _fit(draft, extra, EXTRAS[extra][1][choice])
 
 

@@ -28,6 +28,7 @@ from daq_app.system.outputs import begin_job
 from resources import resource_path
 
 if TYPE_CHECKING:
+    from daq_app.gui.bench_setup.dialog import BenchSetupDialog
     from daq_app.queues.running import QueueRun
     from daq_app.sessions.live import LiveRun
     from daq_app.studies.comparison import Comparison
@@ -72,6 +73,7 @@ class MainWindow(QMainWindow):
         page.log_wanted.connect(self.choose_log)
         page.demo_wanted.connect(self.run_demo)
         page.bench_wanted.connect(self.set_up_bench)
+        page.benches.change_wanted.connect(self.set_up_bench)
         self.show_page(page)
 
     def open_page(self, key: str) -> None:
@@ -192,14 +194,20 @@ class MainWindow(QMainWindow):
         if path := choose_file(self, "Import a logger's file", TABLE_FILES):
             self.open_file(path)
 
-    def set_up_bench(self) -> None:
+    def set_up_bench(self, path: Path | None = None) -> "BenchSetupDialog":
         from daq_app.gui.bench_setup.dialog import BenchSetupDialog
 
         dialog = BenchSetupDialog(parent=self)
         dialog.saved.connect(remember_bench)
         dialog.resistor.started.connect(lambda live: setattr(self, "live", live))  # ended like any run
         dialog.resistor.ended.connect(self._run_ended)
+        dialog.finished.connect(
+            lambda: self.go_home() if dialog.path and isinstance(self.page, StartPage) else None
+        )
+        if path:
+            dialog.open_file(path)
         dialog.open()
+        return dialog
 
     def stop_and_close(self, attended: bool = True) -> None:
         if self.live and self.is_running:

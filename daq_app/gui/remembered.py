@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 
 from daq_app.system.folders import data_folder
+from resources import resource_path
 
 
 def last_bench(kind: str) -> Path | None:
@@ -14,6 +15,25 @@ def last_bench(kind: str) -> Path | None:
 
 def remember_bench(kind: str, path: Path | None) -> None:
     _settings().setValue(f"bench/{kind}", str(path or ""))
+
+
+def last_probe() -> str:
+    """The user's own: a built-in one is not remembered."""
+    return str(_settings().value("probe", ""))
+
+
+def remember_probe(name: str) -> None:
+    if name and not resource_path("probes", f"{Path(name).name}.toml").is_file():
+        _settings().setValue("probe", name)
+
+
+def last_rig() -> Path | None:
+    path = Path(str(_settings().value("rig", "")))
+    return path if path.is_file() else None
+
+
+def remember_rig(path: Path | None) -> None:
+    _settings().setValue("rig", str(path or ""))
 
 
 def last_calibration() -> Path | None:

@@ -17,7 +17,7 @@ from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.queues.kept import keep_entries, kept_entries
-from daq_app.gui.remembered import last_bench, remember_bench
+from daq_app.gui.remembered import last_bench, remember_bench, remember_probe, remember_rig
 from daq_app.plans.options import RunOptions, open_run
 from daq_app.plans.pitot import PitotOptions
 from daq_app.plans.plan import Plan
@@ -60,6 +60,7 @@ class SetupPage(QWidget):
         self.queue_button = button("Add to &queue", self._add_to_queue)
         self._open_queue = button("Open the queue", lambda: self.page_wanted.emit("queue"))
         self._open_queue.hide()
+        self.bench_button = button("Set up the bench…", self._set_up_bench)
         self.background = Background(self, self._refuse)
 
         of_tube = list(PitotOptions.model_fields) if issubclass(model, PitotOptions) else []
@@ -74,7 +75,7 @@ class SetupPage(QWidget):
         groups[0].setLayout(self.form)
         groups[1].setLayout(_arranged(self.options, "bench out", "title operator tag", "speed seed"))
         last_row = row((self.notice, 100), None)
-        for each in (self._open_queue, self.queue_button, self.start_button):
+        for each in (self.bench_button, self._open_queue, self.queue_button, self.start_button):
             last_row.addWidget(each, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
         content = panel(
             column(
@@ -114,6 +115,16 @@ class SetupPage(QWidget):
         for name in self.fields.widgets.keys() & PitotOptions.model_fields.keys() - {"pressure"}:
             self.fields[name].setEnabled(has_tube)
 
+    def _set_up_bench(self) -> None:
+        if set_up := getattr(self.window(), "set_up_bench", None):  # the window ends a check that runs in it
+            set_up(self.bench_field.path()).saved.connect(self._take_bench)
+
+    def _take_bench(self, kind: str, path: Path) -> None:
+        if kind == self._model.bench_kind:
+            self.bench_field.set_path(path)
+            self.notice.dismiss()
+            self._follow_bench()
+
     def _start(self) -> None:
         try:
             plan, options = self.plan(), self.run_options()
@@ -122,6 +133,9 @@ class SetupPage(QWidget):
             return
         remember_bench(plan.bench_kind, options.bench)
         self.options.remember_labels()
+        remember_probe(str(getattr(plan, "probe", None) or ""))
+        if "rig" in self.fields.widgets:
+            remember_rig(self.fields["rig"].path())
         self.start_button.setEnabled(False)
         self.notice.info("Opening the bench…")
         self.background.run(lambda: open_run(plan, options, in_window=True), self.opened.emit)

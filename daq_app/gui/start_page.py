@@ -13,6 +13,7 @@ from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.left_on_banner import LeftOnBanner
 from daq_app.gui.pages import PAGES, SESSIONS, TOOLS
+from daq_app.gui.own_benches import OwnBenches
 from daq_app.gui.recent_list import RecentList
 from resources import resource_path
 
@@ -46,7 +47,8 @@ class StartPage(QWidget):
         )
         tools = self._card("Further analyses", "", self._pages(TOOLS))
         self.demo_button = button("Watch a simulated sweep", self.demo_wanted.emit)
-        self.left_on = LeftOnBanner()
+        self.left_on, self.benches = LeftOnBanner(), OwnBenches()
+        self.benches.page_wanted.connect(self.page_wanted)
         self.recent = RecentList()
         self.recent.chosen.connect(self.file_wanted)
         hint = (
@@ -61,6 +63,7 @@ class StartPage(QWidget):
                 button("Set up your instruments…", self.bench_wanted.emit),
             ),
             self.left_on,
+            self.benches,
             row((tunnel, 1), (rig, 1), (column((replay, 1), tools), 1)),
             row(
                 Label("Recent sessions", size=12, bold=True), Label(hint, muted=True), None, *self._finding()

@@ -19,10 +19,11 @@ from daq_app.bench.bench import Bench
 from daq_app.hotwire.readings import CURRENT, InvalidReading
 from daq_app.hotwire.revised_record import FAST
 from daq_app.hotwire.velocity.analyser import VELOCITY, VOLTAGE
-from daq_app.hotwire.velocity.plan import VelocityPlan
+from daq_app.hotwire.velocity.plan import RecordPlan
 from daq_app.hotwire.wire_bench import WireBench
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
+from drivers.adapters import SensorAdapter
 from drivers.roles import BurstSensor, Channel, Missing, Station, StreamSensor
 
 T = TypeVar("T")
@@ -70,11 +71,17 @@ class WireSignal:
     Without a rate it takes single readings. Every sample is recorded, and a row of NaN marks each hole.
     """
 
-    def __init__(self, wire: WireBench, plan: VelocityPlan, rate_Hz: float | None) -> None:
+    def __init__(self, wire: WireBench, plan: RecordPlan, rate_Hz: float | None) -> None:
         self._wire, self._run, self._plan, self._rate_Hz = wire, wire.run, plan, rate_Hz
         station = current_station(wire.bench)
         assert station.interval_s, "`check_readout` has passed"
         self._sensor, self._interval_s = station.instrument, station.interval_s
+        assert isinstance(self._sensor, SensorAdapter)
+        self._wiring = self._sensor.settings_of(CURRENT)
+        self._range_V = getattr(self._sensor.driver.settings, "range_V", None)
+        self._series_ohm = (
+            plan.calibration.series_resistance_ohm if plan.calibration else self._wiring.top_ohm or 0.0
+        )
         self._reader, self._inputs, stream = None, list[str](), STREAM
         if rate_Hz and isinstance(self._sensor, StreamSensor):
             self._reader = StreamReader(self._run, self._sensor, rate_Hz)
@@ -104,6 +111,19 @@ class WireSignal:
         except InvalidReading as invalid:
             self.rest(str(invalid))
             raise
+
+    def at_input(self, block: SignalBlock) -> Json:
+        """The lowest and highest volts at the instrument's terminals, and its range, where known."""
+        given, held_ohm = self._wiring, self._wire.held_ohm
+        volts = self._run.recorder.history().good_values(VOLTAGE.name, block.times[0], block.times[-1])
+        if not (held_ohm and len(volts) and (given.top_ohm or given.shunt_ohm)) or given.table:
+            return {}
+        amperes = np.array([volts.min(), volts.max()]) / (held_ohm + self._series_ohm) - given.offset
+        across = amperes * (given.shunt_ohm or (given.top_ohm or 0.0) + held_ohm) / abs(given.scale)
+        low, high = sorted(((across - (given.offset_V or 0.0)) * (given.gain or 1.0)).tolist())
+        return {"input_min_V": low, "input_max_V": high} | (
+            {"range_V": self._range_V} if self._range_V else {}
+        )
 
     def rest(self, fault: str = "") -> None:
         """Before a pause, or a change of the flow or the probe's place. The next block is taken afresh."""
@@ -193,11 +213,13 @@ class WireSignal:
         """Returns the velocities."""
         plan, recorder = self._plan, self._run.recorder
         assert self._wire.held_ohm, "the wire is heated"
-        ohm = self._wire.held_ohm + plan.calibration.series_resistance_ohm
+        ohm = self._wire.held_ohm + self._series_ohm
         finest = dict(zip_longest(inputs, resolutions, fillvalue=0.0))
         voltages = on_grid(np.abs(inputs[CURRENT]) * ohm, finest[CURRENT] * ohm)
-        velocities = plan.velocities(voltages, plan.air_at(recorder.history(), times))
-        if finest[CURRENT]:  # every analysis starts from the voltage again
+        velocities = np.full(len(times), math.nan)
+        if plan.calibration:
+            velocities = plan.velocities(voltages, plan.air_at(recorder.history(), times))
+        if plan.calibration and finest[CURRENT]:  # every analysis starts from the voltage again
             velocities = on_grid(velocities, plan.calibration.velocity_range_m_s[1] / 2**24)
         columns = {name + FAST: on_grid(inputs[name], finest[name]) for name in inputs if name != CURRENT}
         columns |= {VOLTAGE.name: voltages, VELOCITY.name: velocities}

@@ -15,6 +15,7 @@ PLANS = {
     "cta calibrate": "flow:Calibrate",
     "cta velocity": "flow:Velocity",
     "cta traverse": "flow:Traverse",
+    "cta scope": "scope:Scope",
     "exchanger run": "exchanger:Campaign",
     "exchanger monitor": "exchanger:Monitor",
 }

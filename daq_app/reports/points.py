@@ -140,7 +140,10 @@ def _positions(replay: Replay[Any]) -> Iterator[TakenPoint]:
             "flatness": found.moments.flatness,
             "air temperature (°C)": found.air_C.mean,
             "viscosity (m²/s)": viscosity,
-            "curve share": curve_share(replay.experiment.plan),  # type: ignore[attr-defined]
+            "curve share": math.hypot(
+                curve_share(replay.experiment.plan), station.calibration_u95.get("drift", 0.0)
+            ),  # type: ignore[attr-defined]
+            "reference share": math.hypot(*station.calibration_u95.values()),
             "dwell (s)": point.dwell_s,
         }
         start_s, end_s = (blocks[0].start_s, blocks[-1].end_s) if blocks else (event.time_s, event.time_s)

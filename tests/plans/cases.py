@@ -9,6 +9,7 @@ CHANGED = {
     "cta calibrate": {"probe": "S4", "overheat": 1.5, "save": "c.toml", "min_velocity": 0.6},
     "cta velocity": {"calibration": CALIBRATION, "curve": "polynomial", "rate": 0, "size": "4 mm"},
     "cta traverse": {"calibration": CALIBRATION, "kind": "wake", "positions": "-9:9:7", "chord": 0.25},
+    "cta scope": {"probe": "S1", "rate": 2000, "duration": 5},
     "exchanger run": {"hot_flows": [500], "directions": ["parallel", "counter"], "zeroing": False},
     "exchanger monitor": {
         "flow": "parallel",

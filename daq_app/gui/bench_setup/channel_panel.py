@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHeaderView, QInputDialog, QTreeWidget, QTreeWidge
 
 from daq_app.bench.check import show_reading
 from daq_app.bench.draft import Draft
-from daq_app.bench.file import unit_of
+from daq_app.bench.file import PITOT, unit_of
 from daq_app.gui.bench_setup.key_form import KeyForm
 from daq_app.gui.bench_setup.parts import FormArea
 from daq_app.gui.bench_setup.wording import channel_title
@@ -24,7 +24,7 @@ from drivers.roles import Channel, Reading
 from drivers.signals import SIGNAL_KEYS, ChannelSettings, keys_of
 
 NAME, SOURCE, READING = range(3)
-MOST_ROWS = 6
+FEWEST_ROWS = 4
 PLAIN_NUMBERS = (ModbusInputs, LineStream, PyMeasureSensor)  # they know nothing of thermocouples
 
 
@@ -46,7 +46,7 @@ class ChannelPanel(QWidget):
         self.form: KeyForm | None = None
         self._keys = FormArea()
         self._add_button = button("Anot&her channel…", self._ask_for_channel)
-        layout = column(self.list, (self._keys, 1), row(self._add_button, None))
+        layout = column((self.list, 3), (self._keys, 2), row(self._add_button, None))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
@@ -105,10 +105,9 @@ class ChannelPanel(QWidget):
                 SOURCE, {role: here, None: "not read"}.get(draft.reader_of(name), "elsewhere") + "  "
             )
         self.list.blockSignals(False)
-        rows = min(len(self.items), MOST_ROWS) + 0.5  # half a row shows that there are more
-        self.list.setFixedHeight(
-            self.list.header().sizeHint().height() + round(rows * self.list.sizeHintForRow(0))
-        )
+        header, each = self.list.header().sizeHint().height(), self.list.sizeHintForRow(0)
+        self.list.setMinimumHeight(header + round((min(len(self.items), FEWEST_ROWS) + 0.5) * each))
+        self.list.setMaximumHeight(header + round((len(self.items) + 0.5) * each))
 
     def _ticked(self, item: QTreeWidgetItem, column: int) -> None:
         if column != NAME:
@@ -135,16 +134,22 @@ class ChannelPanel(QWidget):
         is_told_type = driver and driver.first_input is not None and driver not in PLAIN_NUMBERS
         converts = signal == "direct" and is_told_type
         unneeded = {
-            "unit": bool(unit),
+            "unit": bool(unit) and name != PITOT,
             "thermocouple": unit not in ("°C", None) or not (converts or signal == "millivolts"),
             "input": driver is None or driver.first_input is None,
             "faults": by_hand,
         } | {key: key not in keys_of(signal) for key in SIGNAL_KEYS}
-        in_sight = [*SIGNAL_KEYS, *keys, *["table"] * by_hand, *["scale"] * (signal == "volts")]
+        in_sight = [
+            *SIGNAL_KEYS,
+            *keys,
+            *["table"] * by_hand,
+            *["unit"] * (name == PITOT),
+            *["scale"] * (signal == "volts"),
+        ]
         self.form = KeyForm(ChannelSettings, keys, in_sight=in_sight, unit=unit or keys.get("unit"))
         self.form.leave_out({key for key in unneeded if unneeded[key]} - keys.keys())
         self.form.edited.connect(lambda path, value: self._set(name, path[0], value))
-        caption = f"{channel_title(name)} ({unit or keys.get('unit', 'no unit')})"
+        caption = f"{channel_title(name)} ({keys.get('unit') or unit or 'no unit'})"
         self._keys.fill(Label(caption, bold=True), self.form)
         self.rebuilt.emit()
 

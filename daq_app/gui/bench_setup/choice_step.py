@@ -12,7 +12,10 @@ from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, panel, row
 
 OWN = "This is the bench as it stands. Its instruments are in the next step."
-SIMULATED = "This is the simulated bench that is most like it. You can try every step without hardware."
+SIMULATED = (
+    "Simulators stand in for the instruments that you have chosen, so you can try every step without "
+    "hardware. Untick it to go on with the real ports and settings."
+)
 
 
 class ChoiceStep(QWidget):
@@ -53,7 +56,7 @@ class ChoiceStep(QWidget):
         left = column((benches, 1), self.simulated)
         self.setLayout(row(left, (column(self.advice, (self.diagram, 1), self._extras), 1)))
 
-    def show_draft(self, draft: Draft, usual: str | None) -> None:
+    def show_draft(self, draft: Draft, usual: str | None, is_rehearsal: bool) -> None:
         """`usual` is the bench that it began as, unless it came from a file."""
         self._group.blockSignals(True)
         self._group.setExclusive(False)
@@ -62,9 +65,8 @@ class ChoiceStep(QWidget):
         self._group.setExclusive(True)
         self._group.blockSignals(False)
         self.simulated.setChecked(draft.simulated)
-        self.simulated.setEnabled(usual is not None)
-        self._extras.setEnabled(not draft.simulated)
-        self.advice.setText(OWN if not usual else SIMULATED if draft.simulated else USUAL[usual].advice)
+        self.simulated.setEnabled(is_rehearsal or not draft.simulated)
+        self.advice.setText(SIMULATED if is_rehearsal else USUAL[usual].advice if usual else OWN)
         self.diagram.show_bench(draft)
         self._extras.setVisible(draft.kind == "cta")
         for key, choice in self.extras.items():

@@ -7,10 +7,11 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QMessageBox, QTabWidget, QWidget
 
-from daq_app.bench.bench import BenchFile, builtin_bench
+from daq_app.bench.bench import BenchFile
 from daq_app.bench.check import Check, LiveCheck
 from daq_app.bench.draft import Draft, write_whole
-from daq_app.bench.usual import EXTRAS, USUAL, choose_extra, extra_in, usual_draft
+from daq_app.bench.rehearsal import follow, on_simulators, structure
+from daq_app.bench.usual import EXTRAS, choose_extra, extra_in, usual_draft
 from daq_app.gui.bench_setup.choice_step import ChoiceStep
 from daq_app.gui.bench_setup.instruments_step import InstrumentsStep
 from daq_app.gui.bench_setup.parts import follow_layout
@@ -32,6 +33,7 @@ FIRST_BENCH = "multimeter"
 class BenchSetupDialog(QDialog):
     """A script drives it by `choose_bench`, `go_to`, `test_all` and `save_as`, and by its steps' fields."""
 
+    draft: Draft
     saved = Signal(str, Path)  # the kind of bench, and its file
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -41,6 +43,8 @@ class BenchSetupDialog(QDialog):
         self.choice, self.instruments, self.readings = ChoiceStep(), InstrumentsStep(), ReadingsStep()
         self.resistor = ResistorStep(self._await_ports)
         self.path: Path | None = None
+        self._other_path: Path | None = None  # the real bench's during a rehearsal, and the other way round
+        self._described: Draft | None = None  # during a rehearsal
         self.question: QMessageBox | None = None
         self._live: LiveCheck | None = None
         self._checks: dict[str, list[Check]] = {}
@@ -54,12 +58,19 @@ class BenchSetupDialog(QDialog):
 
     def choose_bench(self, key: str, simulated: bool = False) -> None:
         """One of `USUAL`. The fan, the air thermometer and the traverse stay as they were chosen."""
-        usual = USUAL[key]
-        draft = Draft(builtin_bench(usual.kind, usual.simulated).text) if simulated else usual_draft(key)
-        if draft.kind == self.draft.kind == "cta" and not (simulated or self.draft.simulated):
+        draft = usual_draft(key)
+        if draft.kind == self.draft.kind == "cta":
             for extra in EXTRAS:
                 choose_extra(draft, extra, extra_in(self.draft, extra))
-        self._unless_unsaved(lambda: self._start(draft, key))
+        self._unless_unsaved(lambda: self._start(draft, key, rehearses=simulated))
+
+    def rehearse(self, on: bool) -> None:
+        """The description is kept meanwhile, and so is the name of its file."""
+        self._described, self.draft = (
+            (self.draft, self.draft) if on else (None, self._described or self.draft)
+        )
+        self.path, self._other_path, self._checks = self._other_path, self.path, {}
+        self._show_draft()
 
     def start_from(self, text: str, path: Path | None = None) -> None:
         draft = Draft(text, str(path))
@@ -83,7 +94,7 @@ class BenchSetupDialog(QDialog):
         self._test(self.draft.whole)
 
     def save(self) -> None:
-        suggestion = self.path or f"{self.draft.kind}-bench.toml"
+        suggestion = self.path or f"{self.draft.kind}-{'rehearsal' if self._described else 'bench'}.toml"
         if self._text() and (path := choose_new_file(self, "Save the bench", TOML_FILES, suggestion)):
             self.save_as(path)
 
@@ -97,7 +108,7 @@ class BenchSetupDialog(QDialog):
             return
         self.path, self._unsaved = path, False
         self._show_state()
-        self.notice.info(f"Saved as {path}. Name it as the bench file when you start a run.")
+        self.notice.info(f"Saved as {path}. Each run's page now starts from it.")
         self.saved.emit(self.draft.kind, path)
 
     def done(self, result: int) -> None:
@@ -130,11 +141,9 @@ class BenchSetupDialog(QDialog):
 
     def _connect(self) -> None:
         self.steps.currentChanged.connect(self._show_step)
-        self.choice.bench_chosen.connect(
-            lambda key: self.choose_bench(key, self.choice.simulated.isChecked())
-        )
+        self.choice.bench_chosen.connect(lambda key: self.choose_bench(key, self._described is not None))
         self.choice.extra_chosen.connect(self._choose_extra)
-        self.choice.simulation_chosen.connect(lambda on: self.choose_bench(self._usual or FIRST_BENCH, on))
+        self.choice.simulation_chosen.connect(self.rehearse)
         self.instruments.edited.connect(self._edited)
         self.instruments.shown.connect(lambda: follow_layout(self))
         self.instruments.role_list.currentRowChanged.connect(lambda _: self._end_test())
@@ -143,11 +152,25 @@ class BenchSetupDialog(QDialog):
         self.resistor.starting.connect(self._show_state)
         self.resistor.ended.connect(self._check_ended)
 
-    def _start(self, draft: Draft, usual: str | None, path: Path | None = None) -> None:
-        self.draft, self._usual, self.path = draft, usual, path
-        self._checks, self._unsaved = {}, False
-        self.instruments.show_draft(draft)
+    def _start(
+        self, draft: Draft, usual: str | None, path: Path | None = None, rehearses: bool = False
+    ) -> None:
+        self.draft, self._usual, self.path, self._other_path = draft, usual, path, None
+        self._checks, self._unsaved, self._described = {}, False, draft if rehearses else None
+        self._show_draft()
+
+    def _show_draft(self, role: str | None = None) -> None:
+        if self._described:
+            self.draft = on_simulators(self._described)
+        self._structure = structure(self.draft)
+        self.instruments.show_draft(self.draft, role)
         self._show_step()
+
+    def _follow_rehearsal(self) -> None:
+        """An instrument that was added or exchanged needs its simulator."""
+        if self._described and structure(self.draft) != self._structure:
+            follow(self._described, self._structure, self.draft)
+            self._show_draft(self.instruments.role)
 
     def _move(self, by: int) -> None:
         self.steps.setCurrentIndex(self.steps.currentIndex() + by)
@@ -157,7 +180,7 @@ class BenchSetupDialog(QDialog):
         self._end_test()
         if self.steps.currentWidget() is self.resistor and self.draft.kind == "cta":
             self.resistor.show_draft(self.draft)
-        self.choice.show_draft(self.draft, self._usual)
+        self.choice.show_draft(self.draft, self._usual, self._described is not None)
         self._show_state()
         follow_layout(self)
 
@@ -174,13 +197,15 @@ class BenchSetupDialog(QDialog):
             each.setEnabled(not busy)  # Stop must stay in sight
 
     def _choose_extra(self, extra: str, choice: str) -> None:
-        choose_extra(self.draft, extra, choice)
+        was_simulated = self.draft.simulated and not self._described  # a saved rehearsal
+        choose_extra(self._described or self.draft, extra, choice)
+        self.draft = on_simulators(self.draft) if was_simulated else self.draft
         self._checks.pop(extra, None)
         self._unsaved |= self.path is not None
-        self.instruments.show_draft(self.draft)
-        self._show_step()
+        self._show_draft()
 
     def _edited(self, role: str) -> None:
+        QTimer.singleShot(0, self, self._follow_rehearsal)  # the edited widget may be replaced
         self._unsaved = True
         self._checks.pop(role, None)
         self._end_test()
@@ -190,7 +215,9 @@ class BenchSetupDialog(QDialog):
         if not self._unsaved:
             action()
             return
-        self.choice.show_draft(self.draft, self._usual)  # a bench that was clicked is not yet chosen
+        self.choice.show_draft(
+            self.draft, self._usual, self._described is not None
+        )  # not yet the clicked one
         buttons = QMessageBox.StandardButton
         text = "The changes to this bench are not saved. Discard them?"
         self.question = QMessageBox(QMessageBox.Icon.Question, "HeatBench", text, parent=self)
@@ -206,6 +233,7 @@ class BenchSetupDialog(QDialog):
         if self._unsaved or not self.path:
             self.save()
         if self.path and not self._unsaved:
+            self.saved.emit(self.draft.kind, self.path)  # it may only have been opened
             self.accept()
 
     def _text(self) -> str | None:

@@ -62,7 +62,7 @@ class InstrumentsStep(QWidget):
         self.remove_button = button("&Remove", self.remove)
         self._verdicts: Mapping[str, str] = {}
         self.output_button, self._outputs = QPushButton("Add an &output"), QMenu(self)
-        self.output_button.setToolTip("Something that HeatBench sets: a heater, a pump or a bath")
+        self.output_button.setToolTip("Something that HeatBench sets: a traverse, a heater, a pump or a bath")
         self.output_button.setMenu(self._outputs)
         left = column(self.role_list, row(button("&Add", self.add), self.remove_button), self.output_button)
         middle = column(form(("&Model", self.driver_box)), (self._settings, 1), row(self.test_button, None))
@@ -85,6 +85,7 @@ class InstrumentsStep(QWidget):
         self._outputs.clear()
         for name in draft.addable_outputs():
             self._outputs.addAction(OUTPUTS[name], partial(self.add, name))
+        self.output_button.setText("Add a traverse &or a bath" if draft.kind == "cta" else "Add an &output")
         self.output_button.setEnabled(not self._outputs.isEmpty())
         self._show_role()
 

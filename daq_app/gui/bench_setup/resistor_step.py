@@ -14,6 +14,7 @@ from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.option_fields import OptionFields
+from daq_app.gui.remembered import remember_probe
 from daq_app.gui.run_page import AnswerBox
 from daq_app.hotwire.resistor.experiment import Findings, ResistorCheck, ResistorExperiment
 from daq_app.hotwire.resistor.plan import suitable_ohms
@@ -79,6 +80,7 @@ class ResistorStep(QWidget):
             return ResistorCheck(file, plan, in_window=True)
 
         self._stop_wanted = False
+        remember_probe(self.fields["probe"].name())
         self._preview()
         self._background.run(opened, self._begin)
         self._show_busy(True)

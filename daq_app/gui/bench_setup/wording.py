@@ -13,14 +13,20 @@ from daq_app.presentation.notation import words_and_unit
 from drivers.signals import ChannelSettings
 
 RIGS = {"cta": "Hot wire", "exchanger": "Heat exchanger"}
-_JOBS = {"setter": "Wire heating", "tunnel": "Fan", "traverse": "Traverse"}
+_JOBS = {"setter": "Wire heating", "tunnel": "Fan"}
 OUTPUTS = {
     "heater": "Heater or thermostat",
     "hot_flow": "Hot pump or valve",
     "cold_flow": "Cold pump or valve",
     "bath": "Bath",
+    "traverse": "Traverse",
 }
-_CHANNELS = {"current": "Wire current", "resistance": "Wire resistance", "voltage": "Bridge voltage"}
+_CHANNELS = {
+    "pitot": "Pitot tube",
+    "current": "Wire current",
+    "resistance": "Wire resistance",
+    "voltage": "Bridge voltage",
+}
 _GROUPS = {"°C": "temperatures", "l/h": "flows"}
 _TITLES = {"interval_s": "Time between readings (s)"}
 _KEY = r"(\w+(?:\.[a-z]\w*)?)(?:\.\d+)*"  # as messages write one, with the place in a list

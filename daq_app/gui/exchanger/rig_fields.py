@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QPushButton
 
 from daq_app.gui.kit.fields import FileField, button
 from daq_app.gui.option_fields import OptionFields
+from daq_app.gui.remembered import last_rig
 from daq_app.jobs.exchanger import ExchangerReduce
 
 
@@ -17,6 +18,8 @@ class RigFields(OptionFields):
 
 
 def add_describe_button(file: FileField) -> QPushButton:
+    """The field starts from the user's own rig."""
+
     def describe() -> None:
         from daq_app.gui.exchanger.rig_form.page import RigDialog  # seldom wanted
 
@@ -24,6 +27,7 @@ def add_describe_button(file: FileField) -> QPushButton:
         dialog.page.saved.connect(file.set_path)
         dialog.open()
 
+    file.set_path(file.path() or last_rig())
     made = button("Describe…", describe)
     made.setToolTip("Describe your rig in a form, or change this rig file.")
     if layout := file.layout():

@@ -100,6 +100,10 @@ class Plot(QWidget):
         for side in SIDES:
             self.item.getAxis(side).resizeEvent()
 
+    def label_decades(self) -> None:
+        """pyqtgraph's own labels of a logarithmic axis run into each other."""
+        self.item.getAxis("bottom").setTicks([[(power, f"{10.0**power:g}") for power in range(-6, 7)]])
+
     def legend_right(self, bottom: bool = False) -> None:
         if self.legend is not None:
             self.legend.setOffset((-8, -4 if bottom else 4))

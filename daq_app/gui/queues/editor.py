@@ -24,6 +24,7 @@ TITLES = {
     "cta calibrate": "Calibration",
     "cta velocity": "Velocity record",
     "cta traverse": "Traverse",
+    "cta scope": "Live signal",
     "exchanger run": "Campaign",
     "exchanger monitor": "Monitoring",
     "wait": "Wait",

@@ -47,6 +47,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         "include": "include N: use it after all",
         "zero": "zero MM: the probe stands at this position",
         "jog": "jog MM: move by so much",
+        "signal": "signal [off]: heat the wire and show its signal, to find the wall",
         "home": "home: run to the end switch, whatever the allowed travel",
     }
 
@@ -149,9 +150,11 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
 
     def obey(self, run: Run[TraverseState], name: str, argument: str) -> None:
         taken = len(run.analysis.planned_mm)
-        if name in ("zero", "jog", "home"):
-            if not may_jog(run):
-                raise InputError(f"Pause the run before “{name}”.")
+        if name in ("zero", "jog", "home", "signal") and not may_jog(run):
+            raise InputError(f"Pause the run before “{name}”.")
+        if name == "signal":
+            run.send(name, argument.lower() != "off")
+        elif name in ("zero", "jog", "home"):
             is_bare = name == "home" or (name == "zero" and not argument)
             run.send(name, None if is_bare else parse_number(argument, f"The millimetres of “{name}”"))
         elif not (argument.isdecimal() and 1 <= int(argument) <= taken):

@@ -20,6 +20,10 @@ GRACE_POLLS = 3  # a controller may still say that it is idle just after it has 
 NEAR_MM = 0.02
 ZERO, WHERE, REVIEW = "zero", "position", "review"  # topics of the prompts during which one may jog
 ALARM = "traverse"
+SIGNAL_S = 600.0  # after the last jog, for which the wire stays heated
+HEATED = Request(
+    ZERO, "Jog or set the zero by the signal, and confirm to go on. Pause switches the wire off."
+)
 
 
 class Interrupted(Exception):
@@ -27,14 +31,24 @@ class Interrupted(Exception):
 
 
 class Mover:
-    def __init__(self, run: Run[TraverseState], bench: Bench, origin: str) -> None:
-        """`origin` is what positions count from, in words."""
+    def __init__(
+        self,
+        run: Run[TraverseState],
+        bench: Bench,
+        origin: str,
+        show_signal: Callable[[bool], None] | None = None,
+    ) -> None:
+        """`origin` is what positions count from, in words.
+
+        `show_signal(True)` records a block of the heated wire, and `show_signal(False)` switches it off.
+        """
         assert bench.traverse, "`check_bench` has passed"
         self._run, self._traverse, self._origin = run, bench.traverse, origin
         self._is_unattended = bench.simulation is not None and not run.desk.attended
         self._is_at_start = not run.analysis.zeros  # the probe stands where a run begins
         self._faults = 0  # since the last point
         self.repeats: deque[int] = deque()  # the numbers of the points that are to be taken again
+        self._show_signal, self._shown_until_s = show_signal, -math.inf
         run.recorder.declare(POSITION)
 
     @property
@@ -73,6 +87,8 @@ class Mover:
                 self.serve(None, lambda: not self._run.paused)
             else:
                 self._ask_for_zero()
+            if self._wants_signal and self.has_zero:
+                self.serve(HEATED, lambda: self._run.paused or not self.has_zero)
 
     def serve(self, request: Request | None, is_over: Callable[[], bool]) -> float | None:
         """Carry out the operator's commands, until the request is answered or `is_over`."""
@@ -84,12 +100,35 @@ class Mover:
                 if command := self._run.next_command():  # it was given before that answer
                     self._obey(command)
                 elif answer is not None or is_over():
+                    if answer is not None:
+                        self._end_signal()
                     return answer
                 else:
+                    self._follow_signal()
                     self._run.idle()
         finally:
             if prompt is not None:
                 desk.withdraw(prompt)
+
+    @property
+    def _wants_signal(self) -> bool:
+        return self._shown_until_s > self._run.clock.now() and not self._run.paused
+
+    def _begin_signal(self) -> None:
+        if self._show_signal:
+            self._shown_until_s = self._run.clock.now() + SIGNAL_S
+
+    def _follow_signal(self) -> None:
+        if self._show_signal and self._wants_signal:
+            with suppress(Interrupted):
+                self._show_signal(True)
+        else:
+            self._end_signal()
+
+    def _end_signal(self) -> None:
+        if self._show_signal and math.isfinite(self._shown_until_s):
+            self._shown_until_s = -math.inf
+            self._show_signal(False)
 
     def _read_back(self) -> float:
         with self._watching():
@@ -130,6 +169,15 @@ class Mover:
                     )
                 case "jog":
                     self._jog(command.argument)
+                    if not (self._run.paused or self._traverse.by_hand):  # then no hand is in the tunnel
+                        self._begin_signal()
+                case "signal" if not self._show_signal:
+                    raise Refused("A wire that is fed by a current source stays off while it may be moved.")
+                case "signal" if command.argument:
+                    self._run.unpause()  # a pause keeps the wire off, so a prompt takes its place
+                    self._begin_signal()
+                case "signal":
+                    self._end_signal()
                 case "home":
                     self._home()
         except Refused as refusal:

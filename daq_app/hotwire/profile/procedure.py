@@ -14,6 +14,8 @@ from daq_app.hotwire.wire_bench import ATTEMPTS, WireBench
 from daq_app.hotwire.wire_signal import WireSignal
 from drivers.roles import Request
 
+SHOWING = "The wire is heated, and its signal shows"
+GLANCE_S = 0.25  # of a stream, so that a jog need not wait
 ORIGINS = {"boundary-layer": "the wall", "wake": "the middle of the wake"}
 LOOK_OVER = Request(
     REVIEW, "All points are taken and the wire is off. Repeat or exclude points, then finish."
@@ -30,7 +32,9 @@ class Traversing:
         self._run, self._bench, self._plan = run, bench, plan
         self._wire = WireBench(run, bench, plan.bench.probe, LevelFlow(), _leave_to_the_mover)
         self._signal = WireSignal(self._wire, plan.record, plan.bench.rate_Hz)
-        self._mover = Mover(run, bench, ORIGINS[plan.kind])
+        self._mover = Mover(
+            run, bench, ORIGINS[plan.kind], None if self._wire.setter.current_fed else self._show_signal
+        )
 
     def perform(self) -> None:
         run, plan = self._run, self._plan
@@ -47,6 +51,20 @@ class Traversing:
             run.offer_review(self._review)
         finally:
             self._signal.rest()
+
+    def _show_signal(self, is_on: bool) -> None:
+        """The samples are recorded, and belong to no point."""
+        wire, wanted = self._wire, self._plan.bench
+        if not is_on:
+            self._signal.rest()
+            wire.standby()
+            self._announce("Waiting for the operator")
+        elif wire.held_ohm is None:
+            self._announce(SHOWING)
+            wire.take(wanted.velocity_m_s, wanted.overheat)
+        else:
+            with suppress(InvalidReading):  # it has raised an alarm, and the wire is heated anew
+                self._signal.next_block(GLANCE_S)
 
     def _take_repeats(self) -> None:
         while self._mover.repeats:

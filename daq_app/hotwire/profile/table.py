@@ -93,7 +93,9 @@ def reduce_table(
             f"{path}, line {table.lines[below][0]}: y is negative, and must be the distance from the "
             "wall. Shift it with --wall-offset MM or --wall-offset fit, or use --kind wake."
         )
-    own = own_columns(path, table, options, ("U95 (m/s)", "viscosity (m²/s)", "curve share"))
+    own = own_columns(
+        path, table, options, ("U95 (m/s)", "viscosity (m²/s)", "curve share", "reference share")
+    )
     if method.viscosity_m2_s is None and "viscosity (m²/s)" in own[0]:
         method = replace(method, viscosity_m2_s=float(own[0]["viscosity (m²/s)"]))
     method, scale = _without_dimensions(table, method, cautions), 1.0
@@ -113,6 +115,8 @@ def reduce_table(
         reduce_station(points, method, *_named(table, name), float(own[0].get("curve share", 0)))
         for name, points in grouped.items()
     ]
+    if shared := float(own[0].get("reference share", 0)):
+        stations = [replace(station, calibration_u95={"reference": shared}) for station in stations]
     if not any(station.profile.momentum_thickness > 0 for station in stations):
         raise InputError(f"{path}: {stations[0].warnings[-1].message}")
     if any(len({p.y_m for p in station.used}) < 0.75 * len(station.used) for station in stations):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
+from daq_app.acquisition.analysis import State
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
@@ -30,19 +31,44 @@ from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.reader import Session
 
 
-class VelocityExperiment(BenchExperiment[FlowState]):
+class RecordExperiment(BenchExperiment[State]):
+    """Of the wire's signal at one place."""
+
+    bench_kind = "cta"
+
+    def __init__(self, setup: Json) -> None:
+        super().__init__(setup)
+        self.plan = (VelocityPlan if setup.get("calibration") else RecordPlan).model_validate(setup)
+
+    @property
+    def records_fast(self) -> bool:
+        return (self._on_bench.rate_Hz or 0) > FASTEST_BURST_HZ
+
+    def plant(self) -> dict[str, Any]:
+        return plant_of(self._on_bench.probe)
+
+    def check_plan(self) -> None:
+        self._on_bench.check()
+
+    def check_bench(self, bench: Bench) -> None:
+        check_readout(bench, self._on_bench.rate_Hz)
+        if self._on_bench.velocity_m_s is not None:
+            bench.check_velocities([self._on_bench.velocity_m_s])
+
+    @property
+    def _on_bench(self) -> BenchPlan:
+        assert self.plan.bench, "a log's session names no bench, and so is never run"
+        return self.plan.bench
+
+
+class VelocityExperiment(RecordExperiment[FlowState]):
     kind = "cta_velocity"
     title = "Velocity and turbulence"
-    bench_kind = "cta"
     simulated_speed = 2.0
     corrections = VelocityCorrections
     analysed_channels = revised_record.RECORD_CHANNELS
     landmarks = ("block_taken",)
     commands: ClassVar[dict[str, str]] = {"restart": "restart: begin the statistics and the time again"}
-
-    def __init__(self, setup: Json) -> None:
-        super().__init__(setup)
-        self.plan = (VelocityPlan if setup.get("calibration") else RecordPlan).model_validate(setup)
 
     def initial(self) -> FlowState:
         return FlowState()
@@ -110,29 +136,8 @@ class VelocityExperiment(BenchExperiment[FlowState]):
             f"{found['samples']} samples: U = {mean} m/s (statistics ± {scatter}), turbulence {turbulence} %"
         )
 
-    @property
-    def records_fast(self) -> bool:
-        return (self._on_bench.rate_Hz or 0) > FASTEST_BURST_HZ
-
-    def plant(self) -> dict[str, Any]:
-        return plant_of(self._on_bench.probe)
-
-    def check_plan(self) -> None:
-        self._on_bench.check()
-
-    def check_bench(self, bench: Bench) -> None:
-        check_readout(bench, self._on_bench.rate_Hz)
-        if self._on_bench.velocity_m_s is not None:
-            bench.check_velocities([self._on_bench.velocity_m_s])
-
     def procedure(self, run: Run[FlowState], bench: Bench) -> None:
-        assert isinstance(self.plan, VelocityPlan)
         run_velocity(run, bench, self.plan, self._on_bench)
 
     def obey(self, run: Run[FlowState], name: str, argument: str) -> None:
         run.recorder.emit("statistics_restarted")
-
-    @property
-    def _on_bench(self) -> BenchPlan:
-        assert self.plan.bench, "a log's session names no bench, and so is never run"
-        return self.plan.bench

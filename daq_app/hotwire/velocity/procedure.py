@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 from daq_app.acquisition.run import Run, RunFailed
 from daq_app.bench.bench import Bench
@@ -14,8 +15,7 @@ from daq_app.hotwire.tunnel_runs import (
     is_simulated,
     mounted_probe,
 )
-from daq_app.hotwire.velocity.analyser import FlowState
-from daq_app.hotwire.velocity.plan import BenchPlan, VelocityPlan
+from daq_app.hotwire.velocity.plan import BenchPlan, RecordPlan, VelocityPlan
 from daq_app.hotwire.wire_bench import ATTEMPTS, WireBench
 from daq_app.hotwire.wire_signal import SEGMENTS, SINGLE_READINGS, STREAM, WireSignal, current_station
 from daq_app.problems import Caution, InputError
@@ -68,33 +68,40 @@ def plan_on_bench(
     return plan.model_copy(update={"bench": on_bench, "cautions": (*plan.cautions, *doubts)})
 
 
-def run_velocity(run: Run[FlowState], bench: Bench, plan: VelocityPlan, wanted: BenchPlan) -> None:
+def run_velocity(
+    run: Run[Any],
+    bench: Bench,
+    plan: RecordPlan,
+    wanted: BenchPlan,
+    activity: str = "Measuring the velocity",
+    with_input: bool = False,
+) -> None:
+    """Until the analysis's `measured_s` is enough. `with_input` adds the instrument's volts to a block."""
     wire = WireBench(run, bench, wanted.probe, LevelFlow())
     signal = WireSignal(wire, plan, wanted.rate_Hz)
     wire.prepare_at(wanted.overheat, plan.calibration)
     if bench.simulation:
         bench.simulation.set(turbulence_percent=wanted.turbulence_percent)
+    faults = 0
     try:
-        _take_blocks(run, wire, signal, wanted)
+        while (measured_s := run.analysis.measured_s) < wanted.duration_s:
+            if run.paused:
+                signal.rest()
+                wire.wait_while_paused()
+            if wire.held_ohm is None:
+                announce_time(run, "Waiting for the wire and the flow", measured_s, wanted.duration_s)
+                wire.take(wanted.velocity_m_s, wanted.overheat)
+            announce_time(run, activity, measured_s, wanted.duration_s)
+            try:
+                block = signal.next_block(wanted.duration_s - measured_s)
+            except InvalidReading as invalid:
+                if (faults := faults + 1) == ATTEMPTS:
+                    raise RunFailed(f"A block of samples failed {faults} times: {invalid}") from invalid
+            else:
+                run.recorder.emit(
+                    "block_taken", **block.facts, **signal.at_input(block) if with_input else {}
+                )
+                faults = 0
     finally:
         signal.rest()
     announce_time(run, "The time is up", run.analysis.measured_s, wanted.duration_s)
-
-
-def _take_blocks(run: Run[FlowState], wire: WireBench, signal: WireSignal, wanted: BenchPlan) -> None:
-    faults = 0
-    while (measured_s := run.analysis.measured_s) < wanted.duration_s:
-        if run.paused:
-            signal.rest()
-            wire.wait_while_paused()
-        if wire.held_ohm is None:
-            announce_time(run, "Waiting for the wire and the flow", measured_s, wanted.duration_s)
-            wire.take(wanted.velocity_m_s, wanted.overheat)
-        announce_time(run, "Measuring the velocity", measured_s, wanted.duration_s)
-        try:
-            run.recorder.emit("block_taken", **signal.next_block(wanted.duration_s - measured_s).facts)
-            faults = 0
-        except InvalidReading as invalid:
-            faults += 1
-            if faults == ATTEMPTS:
-                raise RunFailed(f"A block of samples failed {faults} times: {invalid}") from invalid

@@ -16,6 +16,7 @@ from daq_app.gui.kit.fields import TOML_FILES, button, choose_file, choose_new_f
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.kit.sizing import open_size, scaled
+from daq_app.gui.remembered import remember_rig
 from daq_app.problems import InputError
 from daq_app.tables.formats.decoding import read_text
 from daq_app.tables.writing import replacing, writing_output
@@ -67,6 +68,7 @@ class RigPage(QWidget):
             return
         self._keep_in(path)
         self.notice.info(f"Saved. Choose {path.name} as the rig file of a run, a table or a fit.")
+        remember_rig(path)
         self.saved.emit(path)
 
     def _keep_in(self, path: Path | None) -> None:

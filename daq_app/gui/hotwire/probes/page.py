@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
+    QDialog,
     QListWidget,
     QListWidgetItem,
     QMenu,
@@ -22,6 +23,7 @@ from daq_app.gui.kit import fields
 from daq_app.gui.kit.labels import Heading, Notice
 from daq_app.gui.kit.layouts import column, panel, row
 from daq_app.gui.kit.sizing import scaled, side_width
+from daq_app.gui.remembered import remember_probe
 from daq_app.hotwire.probes.library import save_probe
 from daq_app.hotwire.probes.probe import named_probes, probe_types
 from daq_app.hotwire.probes.results import ProbeRecord, probe_record
@@ -32,6 +34,8 @@ NAME = Qt.ItemDataRole.UserRole
 
 
 class LibraryPage(QWidget):
+    saved = Signal(str)
+
     def __init__(self) -> None:
         super().__init__()
         self.shown: str | None = None  # None: a new probe that has not been saved
@@ -144,7 +148,25 @@ class LibraryPage(QWidget):
         else:
             self.select(name)
             self.notice.info(f"Saved. Choose “{name}” wherever a probe is asked for.")
+            remember_probe(name)
+            self.saved.emit(name)
 
     def _history_changed(self) -> None:
         self._list_probes(self.shown)
         self.history.show_record(probe_record(self.history.record.name))
+
+
+class LibraryDialog(QDialog):
+    """For making a probe without leaving a form."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("A new probe")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.page = LibraryPage()
+        self.page.tabs.hide()
+        self.page.new_button.click()
+        self.page.saved.connect(self.accept)
+        self.setLayout(column(self.page))
+        self.page.save_button.setDefault(True)
+        self.resize(self.sizeHint().width(), min(scaled(640), self.screen().availableSize().height() - 60))

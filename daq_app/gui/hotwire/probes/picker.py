@@ -1,11 +1,14 @@
 """Picks a built-in probe, one from the library, or a probe file."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from daq_app.gui.kit.fields import TOML_FILES, button, choose_file
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.remembered import last_probe
 from daq_app.hotwire.probes.probe import Probe, load_probe, named_probes
 from daq_app.problems import InputError
 
@@ -23,11 +26,16 @@ class ProbePicker(QWidget):
             edit.setPlaceholderText(empty)
         self.setFocusProxy(self.box)
         self._description = Label(muted=True, wrap=True)
-        layout = column(row((self.box, 1), button("Browse…", self._browse)), self._description)
+        self.new_button = button("New…", self._make)
+        self.new_button.setToolTip("Describe your own probe, or start from a catalogue type.")
+        layout = column(
+            row((self.box, 1), button("Browse…", self._browse), self.new_button), self._description
+        )
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         self.setLayout(layout)
-        self.box.setCurrentText(chosen)
+        own = last_probe()
+        self.box.setCurrentText(own if chosen and (own in named_probes() or Path(own).is_file()) else chosen)
         self._describe()
         self.box.currentTextChanged.connect(self._describe)
 
@@ -40,6 +48,18 @@ class ProbePicker(QWidget):
     def _browse(self) -> None:
         if path := choose_file(self, "Open a probe file", TOML_FILES):
             self.box.setCurrentText(str(path))
+
+    def _make(self) -> None:
+        from daq_app.gui.hotwire.probes.page import LibraryDialog  # seldom wanted
+
+        def choose(name: str) -> None:
+            self.box.clear()
+            self.box.addItems(list(named_probes()))
+            self.box.setCurrentText(name)
+
+        dialog = LibraryDialog(self.window())
+        dialog.page.saved.connect(choose)
+        dialog.open()
 
     def _describe(self) -> None:
         try:

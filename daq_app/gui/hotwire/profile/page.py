@@ -57,6 +57,10 @@ class TraverseSetupPage(SetupPage):
         self.bench_field.edit.textChanged.connect(self._show_kind)
         self._show_kind()
 
+    def _refuse(self, message: str) -> None:
+        advice = "This bench has no traverse. Add one with “Set up the bench…”; one moved by hand will do."
+        super()._refuse(advice if "no [traverse]" in message else message)
+
     def _show_kind(self) -> None:
         kind = self.fields["kind"].currentData()
         self.fields["positions"].setPlaceholderText(

@@ -14,6 +14,7 @@ from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
 from daq_app.hotwire.profile.analyser import TraverseState, cautions
 from daq_app.hotwire.profile.experiment import TraverseExperiment, may_jog
+from daq_app.hotwire.profile.procedure import SHOWING
 from daq_app.hotwire.profile.reduction import Point, Station
 from daq_app.hotwire.profile.results import all_cautions, point_table
 from daq_app.hotwire.velocity.analyser import VELOCITY
@@ -33,11 +34,14 @@ class TraverseScreen(Screen[TraverseState]):
         self.point_table = TextTable()
         self.repeat_button = button("&Repeat point", lambda: self._send("repeat"))
         self.exclude_button = button("Ex&clude point", self._toggle_exclusion)
+        self.signal_button = button("Show the signal", self._toggle_signal)
+        self.signal_button.setToolTip("Heats the wire and runs the fan while you jog or set the zero.")
+        self._is_showing = False
         self.jog_panel: JogPanel | None = None
         self.dwell = Label(wrap=True)
         below: list[Item] = [(self.point_table, 1), self.dwell]
         if live and (traverse := live.bench.traverse):
-            below.append(row(self.repeat_button, self.exclude_button))
+            below.append(row(self.repeat_button, self.exclude_button, self.signal_button))
             if not traverse.by_hand:
                 self.jog_panel = JogPanel(partial(experiment.obey, live.run), traverse.reference_mm)
                 below.append(self.jog_panel)
@@ -78,6 +82,9 @@ class TraverseScreen(Screen[TraverseState]):
         self.repeat_button.setEnabled(point is not None and is_on)
         self.exclude_button.setEnabled(point is not None)
         self.exclude_button.setText("In&clude point" if point and point.excluded else "Ex&clude point")
+        self._is_showing = snapshot.status.activity == SHOWING
+        self.signal_button.setText("Wire off" if self._is_showing else "Show the signal")
+        self.signal_button.setEnabled(is_on and self.live is not None and may_jog(self.live.run))
         if self.jog_panel and self.live:
             self.jog_panel.show_state(snapshot.analysis.position_mm, is_on and may_jog(self.live.run))
 
@@ -87,8 +94,13 @@ class TraverseScreen(Screen[TraverseState]):
         self.dwell.setVisible(measured_s > 0 and analysis.station is self._station)
         self.dwell.setText(
             f"This point: ± {show(analysis.dwell_percent, '.2g')} % after {measured_s:.0f} s. "
-            f"It ends at ± {plan.uncertainty_percent:g} %, or after {plan.bench.duration_s:g} s."
+            f"It ends {'' if plan.is_dwell_fixed else f'at ± {plan.uncertainty_percent:g} %, or '}"
+            f"after {plan.bench.duration_s:g} s."
         )
+
+    def _toggle_signal(self) -> None:
+        if self.live and may_jog(self.live.run):
+            self.experiment.obey(self.live.run, "signal", "off" * self._is_showing)
 
     def _selected(self) -> Point | None:
         index = self.point_table.selected_row()

@@ -38,9 +38,7 @@ class VelocityScreen(Screen[FlowState]):
         self.correlation_plot = Plot(legend=False, awaits="The autocorrelation")
         self.spectrum_plot.legend_right()
         self.correlation_plot.guide(0)
-        # pyqtgraph's own labels of a logarithmic axis run into each other.
-        decades = [(power, f"{10.0**power:g}") for power in range(-6, 7)]
-        self.spectrum_plot.item.getAxis("bottom").setTicks([decades])
+        self.spectrum_plot.label_decades()
         self.restart_button = button("Res&tart the statistics", self._restart)
         self.restart_button.setToolTip("After the flow has been changed. The samples stay in the session.")
         plots = column(

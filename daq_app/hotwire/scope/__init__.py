@@ -1,0 +1,1 @@
+"""The wire's live signal and its spectrum, with no plan."""

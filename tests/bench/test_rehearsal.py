@@ -1,0 +1,38 @@
+"""A described bench on simulators."""
+
+import pytest
+
+from daq_app.bench.file import read_bench_text
+from daq_app.bench.rehearsal import on_simulators
+from daq_app.bench.usual import EXTRAS, USUAL, choose_extra, extra_in, usual_draft
+from daq_app.problems import InputError
+
+
+@pytest.mark.parametrize("key", USUAL)
+def test_each_usual_bench_keeps_its_models_and_its_extras(key):
+    described = usual_draft(key)
+    chosen = {extra: [*EXTRAS[extra][1]][1 + (extra in ("pitot", "traverse"))] for extra in EXTRAS}
+    for extra, choice in chosen.items() if described.kind == "cta" else ():
+        choose_extra(described, extra, choice)
+    twin = on_simulators(described)
+    assert twin.whole().simulated
+    for role in described.roles:
+        assert twin.table(role)["driver"] == described.table(role)["driver"]
+        assert twin.channels(role).keys() == described.channels(role).keys()
+    assert described.kind != "cta" or {extra: extra_in(twin, extra) for extra in EXTRAS} == chosen
+
+
+@pytest.mark.parametrize("unit", ["C", "degC", "°C"])
+def test_a_temperatures_unit_may_be_spelt_in_any_usual_way(unit):
+    text = usual_draft("typed").text + f'[more]\ndriver = "typed"\nchannels.room = {{ unit = "{unit}" }}\n'
+    text = text.replace(
+        "[air_temperature]\n", f'[air_temperature]\nchannels.air_temperature.unit = "{unit}"\n', 1
+    )
+    units = {each.name: each.unit for entry in read_bench_text(text, "b").entries for each in entry.channels}
+    assert (units["room"], units["air_temperature"]) == ("°C", "°C")
+
+
+def test_a_rehearsal_takes_no_real_port():
+    text = on_simulators(usual_draft("multimeter")).text.replace("simulated+visa://34401a", "COM4")
+    with pytest.raises(InputError, match="COM4 is no simulator's"):
+        read_bench_text(text, "b")
