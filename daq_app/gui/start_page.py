@@ -12,8 +12,8 @@ from daq_app.gui.kit.fields import button, link_button, named
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.left_on_banner import LeftOnBanner
-from daq_app.gui.pages import PAGES, SESSIONS, TOOLS
 from daq_app.gui.own_benches import OwnBenches
+from daq_app.gui.pages import PAGES, SESSIONS, TOOLS
 from daq_app.gui.recent_list import RecentList
 from resources import resource_path
 

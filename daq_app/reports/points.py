@@ -123,6 +123,7 @@ def _calibration_points(replay: Replay[Any]) -> Iterator[TakenPoint]:
 def _positions(replay: Replay[Any]) -> Iterator[TakenPoint]:
     from daq_app.hotwire.profile.analyser import curve_share
 
+    curve = curve_share(replay.experiment.plan)  # type: ignore[attr-defined]
     station = replay.final.analysis.station
     friction, viscosity = station.profile.friction_velocity or math.nan, station.method.viscosity_m2_s
     for event, point in zip(_events(replay, "position_taken"), station.points, strict=True):
@@ -140,9 +141,7 @@ def _positions(replay: Replay[Any]) -> Iterator[TakenPoint]:
             "flatness": found.moments.flatness,
             "air temperature (°C)": found.air_C.mean,
             "viscosity (m²/s)": viscosity,
-            "curve share": math.hypot(
-                curve_share(replay.experiment.plan), station.calibration_u95.get("drift", 0.0)
-            ),  # type: ignore[attr-defined]
+            "curve share": math.hypot(curve, station.calibration_u95.get("drift", 0.0)),
             "reference share": math.hypot(*station.calibration_u95.values()),
             "dwell (s)": point.dwell_s,
         }

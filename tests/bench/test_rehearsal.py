@@ -2,6 +2,7 @@
 
 import pytest
 
+from daq_app.bench.check import check_bench
 from daq_app.bench.file import read_bench_text
 from daq_app.bench.rehearsal import on_simulators
 from daq_app.bench.usual import EXTRAS, USUAL, choose_extra, extra_in, usual_draft
@@ -16,6 +17,7 @@ def test_each_usual_bench_keeps_its_models_and_its_extras(key):
         choose_extra(described, extra, choice)
     twin = on_simulators(described)
     assert twin.whole().simulated
+    assert [check.message for check in check_bench(twin.whole()) if not check.ok] == []
     for role in described.roles:
         assert twin.table(role)["driver"] == described.table(role)["driver"]
         assert twin.channels(role).keys() == described.channels(role).keys()
@@ -25,9 +27,7 @@ def test_each_usual_bench_keeps_its_models_and_its_extras(key):
 @pytest.mark.parametrize("unit", ["C", "degC", "°C"])
 def test_a_temperatures_unit_may_be_spelt_in_any_usual_way(unit):
     text = usual_draft("typed").text + f'[more]\ndriver = "typed"\nchannels.room = {{ unit = "{unit}" }}\n'
-    text = text.replace(
-        "[air_temperature]\n", f'[air_temperature]\nchannels.air_temperature.unit = "{unit}"\n', 1
-    )
+    text = text.replace("{air_temperature = {}}", f'{{air_temperature = {{unit = "{unit}"}}}}')
     units = {each.name: each.unit for entry in read_bench_text(text, "b").entries for each in entry.channels}
     assert (units["room"], units["air_temperature"]) == ("°C", "°C")
 

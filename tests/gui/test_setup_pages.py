@@ -8,7 +8,7 @@ from tests.plans.cases import CHANGED
 PAGES = dict(
     zip(
         CHANGED,
-        ["sweep", "track", "calibrate", "velocity", "traverse", "exchanger", "exchanger"],
+        ["sweep", "track", "calibrate", "velocity", "traverse", "scope", "exchanger", "exchanger"],
         strict=True,
     )
 )

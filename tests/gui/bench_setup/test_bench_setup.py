@@ -11,6 +11,7 @@ from daq_app.gui.bench_setup.channel_panel import NAME, READING
 from daq_app.gui.bench_setup.dialog import SIZE, BenchSetupDialog
 from daq_app.gui.bench_setup.key_form import KeyForm
 from daq_app.gui.bench_setup.parts import Fold
+from daq_app.gui.hotwire.probes.page import LibraryDialog
 from drivers.registry import BUILT_IN
 from drivers.settings import Settings
 from tests.gui.clicking import SCREEN, click, type_into, until
@@ -325,3 +326,31 @@ def test_a_third_partys_keys_get_words_without_titles_of_their_own(qtbot):
     qtbot.addWidget(form := KeyForm(Theirs, {"gear": 0}))
     assert [editor.accessibleName() for editor in form.editors.values()] == ["Warm up (s)", "Gear"]
     assert form.editors["gear"].currentText() == "0"
+
+
+def test_a_rehearsal_follows_the_description_and_the_forms_start_from_it(window, qtbot, tmp_path):
+    dialog = window.set_up_bench()
+    dialog.choice.simulated.click()
+    dialog.choice.extras["tunnel"].setCurrentText("Fan drive")
+    dialog.instruments.add("traverse")
+    dialog.instruments.choose_driver("zaber")
+    until(qtbot, lambda: dialog.draft.table("traverse").get("port") == "simulated://zaber")
+    dialog.save_as(tmp_path / "trial.toml")
+    dialog.choice.simulated.click()
+    assert [dialog.draft.table(role) for role in ("tunnel", "traverse")] == [
+        {"driver": "delta-vfd"},
+        {"driver": "zaber"},
+    ]
+    dialog.choice.simulated.click()
+    dialog.go_to(dialog.resistor)
+    dialog.resistor.fields["probe"].new_button.click()
+    library = dialog.findChild(LibraryDialog).page
+    library.type_button.menu().actions()[0].trigger()
+    library.save_button.click()
+    assert (probe := dialog.resistor.fields["probe"].name()).startswith("My ")
+    dialog.accept()
+    assert f"trial (simulated), with {probe}" in [
+        each.text() for each in window.page.benches.findChildren(QLabel)
+    ]
+    window.open_page("sweep")
+    assert (window.page.fields["probe"].name(), window.page.speed_box.isEnabled()) == (probe, True)

@@ -1,4 +1,4 @@
-"""The live signal, by itself and while a traverse is jogged."""
+"""The live signal."""
 
 import pytest
 

@@ -23,6 +23,7 @@ def test_jog_set_the_zero_and_traverse(qtbot, window):
     click(qtbot, jog.zero_button)
     click(qtbot, jog.up_button)
     until(qtbot, lambda: jog.position.text() == "At 0.100 mm")
+    until(qtbot, lambda: screen.history.latest("air_velocity") and screen.signal_button.text() == "Wire off")
     click(qtbot, jog.zero_button)
     until(qtbot, lambda: jog.position.text() == "At 0.000 mm")
     click(qtbot, page.answer.done_button)
