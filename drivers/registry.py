@@ -1,6 +1,8 @@
 """Drivers by their names in a bench file: our own, and those of installed packages."""
 
-from importlib.metadata import EntryPoint, entry_points
+import sys
+from functools import lru_cache
+from importlib.metadata import EntryPoint, EntryPoints, entry_points
 
 from drivers.driver import Driver, Role
 
@@ -66,22 +68,26 @@ def find_driver(role: Role, name: str) -> type[Driver] | None:
     name = ALIASES.get(name.lower(), name.lower())
     if name in BUILT_IN[role]:
         return _load(EntryPoint(name, f"drivers.{BUILT_IN[role][name]}", ENTRY_POINT_GROUP))
-    installed = (
-        _load(entry) for entry in entry_points(group=ENTRY_POINT_GROUP) if entry.name.lower() == name
-    )
+    installed = (_load(entry) for entry in _installed(*sys.path) if entry.name.lower() == name)
     return next((driver for driver in installed if driver.role == role), None)
 
 
 def drivers_for(role: Role) -> dict[str, type[Driver]]:
     """All that can be loaded."""
     found = {}
-    for name in [*BUILT_IN[role], *sorted(entry_points(group=ENTRY_POINT_GROUP).names)]:
+    for name in [*BUILT_IN[role], *sorted(_installed(*sys.path).names)]:
         try:
             if driver := find_driver(role, name):
                 found[name] = driver
         except BrokenDriver:
             continue  # reported when a bench file names it
     return found
+
+
+@lru_cache(1)
+def _installed(*_search_path: str) -> EntryPoints:
+    """Looking through all packages takes 10 ms, and a form asks hundreds of times."""
+    return entry_points(group=ENTRY_POINT_GROUP)
 
 
 def _load(entry: EntryPoint) -> type[Driver]:

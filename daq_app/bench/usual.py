@@ -150,7 +150,7 @@ def usual_draft(key: str) -> Draft:
 
 def extra_in(draft: Draft, extra: str) -> str:
     """The choice that describes what the draft has."""
-    role = draft.reader_of(AIR) if extra in (AIR, PITOT) else extra
+    role = draft.reader_of(extra) if extra in (AIR, PITOT) else extra
     if role not in draft.roles or (extra not in (AIR, PITOT) and draft.is_sensor(role)):
         return "None"
     by_hand, wired = (title for title, table in EXTRAS[extra][1].items() if table)

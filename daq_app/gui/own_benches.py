@@ -47,7 +47,7 @@ class OwnBenches(QWidget):
                     label = ElidedLabel()
                     label.setText(name)
                     yield row(
-                        Label(title, bold=True),
+                        Label(f"{title} ", bold=True),
                         (label, 1),
                         link_button(f"Next: {words}", partial(self.page_wanted.emit, page)),
                         link_button("Change the bench…", partial(self.change_wanted.emit, path)),

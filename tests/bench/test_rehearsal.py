@@ -12,7 +12,7 @@ from daq_app.problems import InputError
 @pytest.mark.parametrize("key", USUAL)
 def test_each_usual_bench_keeps_its_models_and_its_extras(key):
     described = usual_draft(key)
-    chosen = {extra: [*EXTRAS[extra][1]][1 + (extra in ("pitot", "traverse"))] for extra in EXTRAS}
+    chosen = {extra: [*EXTRAS[extra][1]][1 + (extra == "traverse")] for extra in EXTRAS}
     for extra, choice in chosen.items() if described.kind == "cta" else ():
         choose_extra(described, extra, choice)
     twin = on_simulators(described)

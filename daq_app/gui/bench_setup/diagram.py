@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from daq_app.bench.draft import Draft
-from daq_app.bench.file import unit_of
+from daq_app.bench.file import PITOT, unit_of
 from daq_app.bench.usual import AIR
 from daq_app.gui.bench_setup.connections import connection_of
 from daq_app.gui.bench_setup.wording import OUTPUTS, channel_title
@@ -105,6 +105,10 @@ def _sensor(draft: Draft, role: str) -> Box:
     box = _instrument(
         draft, role, _BY_EYE.get(min(units), "Instrument") if len(units) == 1 else "Instruments"
     )
+    if names == [PITOT]:
+        return replace(
+            box, name=box.name if box.cable else "Manometer", lead="two hoses", target="Pitot tube"
+        )
     if names == [AIR]:
         return replace(box, name=box.name.removesuffix("s"), lead="beside the wire", target="Air stream")
     lead = channel_title(names[0]).lower() if len(names) == 1 else f"{len(names)} channels"

@@ -294,6 +294,8 @@ def test_the_first_check_follows_a_test_and_closing_stops_it_safely(window, qtbo
     window.set_up_bench()
     dialog = window.findChild(BenchSetupDialog)
     dialog.choose_bench("commands", simulated=True)
+    dialog.choice.extras["air_temperature"].setCurrentText("Electronic")
+    dialog.choice.extras["tunnel"].setCurrentText("Fan drive")
     dialog.test_all()
     dialog.go_to(step := dialog.resistor)
     step.fields["probe"].box.setCurrentText("S1")
