@@ -52,7 +52,8 @@ class SessionList(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        header.setHighlightSections(False)
+        # With the table's, each repaint of the header would ask about every chosen row.
+        header.setSelectionModel(QItemSelectionModel(self._model, self))
         header.setStretchLastSection(True)
         header.setSectionsClickable(True)
         header.setSortIndicatorShown(True)
