@@ -99,7 +99,10 @@ class Typed(Driver):
             words += " signal"
         elif wanted.unit == "°C" and "temperature" not in words:
             words += " temperature"
-        return self.context.operator.ask(Request(wanted.channel, f"Read the {words}.", unit)) * factor
+        span = wanted.span[0] / factor, wanted.span[1] / factor
+        return (
+            self.context.operator.ask(Request(wanted.channel, f"Read the {words}.", unit, span=span)) * factor
+        )
 
 
 class HandHeater(Driver):

@@ -1,5 +1,6 @@
 """What a driver is made from. `adapters` turns one into a role, and holds its link during each call."""
 
+import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
@@ -23,6 +24,8 @@ class Input:
     number: int | None  # the instrument's channel, a register, or a place in a line
     unit: str  # °C, V, mV, A, mA, Hz, l/h or "divisions"; an instrument that knows no units ignores it
     thermocouple: str = "K"
+    rtd: str | None = None  # in place of the thermocouple
+    span: tuple[float, float] = (-math.inf, math.inf)  # of a value that is typed
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Driver:
     role: ClassVar[Role] = "sensor"
     by_hand: ClassVar[bool] = False
     first_input: ClassVar[int | None] = None  # the usual number of the first input, if inputs have numbers
+    reads_rtd: ClassVar[bool] = False
     own_channels: ClassVar[tuple[str, ...]] = ()  # what a setter or a tunnel measures itself
     current_fed: ClassVar[bool] = False  # a setter whose wire gets hotter as the air slows
     reads_back: bool = (

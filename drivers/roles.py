@@ -53,6 +53,7 @@ class Request:
     text: str
     unit: str | None = None
     values: Mapping[str, float] = field(default_factory=dict)
+    span: tuple[float, float] | None = field(default=None, compare=False)  # of the values that can be read
 
 
 class Operator(Protocol):

@@ -1,4 +1,4 @@
-"""Scanning recorders for thermocouples, voltages and loop currents."""
+"""Scanning recorders for thermocouples, Pt100s, voltages and loop currents."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -25,6 +25,8 @@ IN_SERIES = (
     "Its current input is in series with the wire, so it is fixed on the 1 A range, which has the smallest "
     "shunt. A scan may still switch that shunt in and out: a multimeter or a shunt of your own is more exact."
 )
+FOUR_WIRES = "pt100-4-wire"
+RTDS = {"pt100": "RTD", FOUR_WIRES: "FRTD"}
 UNITS = {"TEMP": "C", "VOLT": "VDC", "CURR": "ADC"}
 
 
@@ -40,6 +42,7 @@ class Scanner(ScpiDriver):
     """Readings are matched by the channel that comes with them, since a scan keeps an order of its own."""
 
     first_input = 101
+    reads_rtd = True
     settings: ScannerSettings
     nplc_steps: ClassVar[tuple[float, ...]] = ()
 
@@ -47,6 +50,11 @@ class Scanner(ScpiDriver):
         super().__init__(settings, context)
         self.inputs = dict(zip(self.input_numbers(range(101, 400)), context.inputs, strict=True))
         self.functions = {number: function_for(wanted, list(UNITS)) for number, wanted in self.inputs.items()}
+        for number, wanted in self.inputs.items():
+            if wanted.rtd == FOUR_WIRES and (other := self.inputs.get(number + 10)):
+                raise ValueError(
+                    f"{wanted.channel} takes input {number + 10} for its sense wires: move {other.channel}"
+                )
         self.scan_list = _listed(self.inputs)
         self.nplc = next_step(self.nplc_steps, self.settings.nplc)
         self.scan_s = len(self.inputs) * (integration_s(1, self.nplc) + RELAY_S)
@@ -55,9 +63,10 @@ class Scanner(ScpiDriver):
         return super().connect() + f". {IN_SERIES}" * self.reads_current_directly
 
     def groups(self) -> Iterator[tuple[str, str, str]]:
-        """Function, thermocouple type and channel list of the inputs that are set up alike."""
+        """Function, type of thermometer and channel list of the inputs that are set up alike."""
         kinds = {
-            number: (self.functions[number], wanted.thermocouple) for number, wanted in self.inputs.items()
+            number: (self.functions[number], wanted.rtd or wanted.thermocouple)
+            for number, wanted in self.inputs.items()
         }
         for kind in dict.fromkeys(kinds.values()):
             yield *kind, _listed(number for number in kinds if kinds[number] == kind)
@@ -106,7 +115,14 @@ class Keysight34970a(Scanner):
     def set_up(self) -> None:
         commands = ["ABOR"]
         for function, letter, channels in self.groups():
-            if function == "TEMP":
+            if function == "TEMP" and letter in RTDS:
+                commands += [
+                    f"CONF:TEMP {RTDS[letter]},85,{channels}",
+                    f"UNIT:TEMP C,{channels}",
+                    f"SENS:TEMP:TRAN:{RTDS[letter]}:RES:REF 100,{channels}",
+                    f"SENS:TEMP:NPLC {self.nplc:g},{channels}",
+                ]
+            elif function == "TEMP":
                 commands += [
                     f"CONF:TEMP TC,{letter},{channels}",
                     f"UNIT:TEMP C,{channels}",
@@ -125,6 +141,8 @@ class Keysight34970a(Scanner):
 
 
 class KeithleyScanner(Scanner):
+    rtd_commands: ClassVar[dict[str, tuple[str, ...]]] = {}
+
     def reset(self) -> None:
         """Each channel keeps an offset, maths and a filter of its own, which no set-up command clears."""
         self.link.write("ABOR")  # a scan that still runs
@@ -133,7 +151,9 @@ class KeithleyScanner(Scanner):
     def channel_commands(self, *for_thermocouples: str) -> Iterator[str]:
         for function, letter, channels in self.groups():
             commands = [f"FUNC '{function}'", f"{function}:NPLC {self.nplc:g}"]
-            if function == "TEMP":
+            if function == "TEMP" and letter in RTDS:
+                commands += [f"TEMP:TRAN {RTDS[letter]}", *self.rtd_commands[letter]]
+            elif function == "TEMP":
                 commands += [
                     "TEMP:TRAN TC",
                     f"TEMP:TC:TYPE {letter}",
@@ -158,12 +178,15 @@ class Keithley2700(KeithleyScanner):
     title = "Keithley 2700"
     models = ("2700", "2701", "2750")
     other_bauds = (4800, 19200)
+    rtd_commands: ClassVar = {FOUR_WIRES: ("TEMP:FRTD:TYPE PT100",)}
     settings: Keithley2700Settings
 
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
         if len(self.inputs) < 2:
             raise ValueError("a Keithley 2700 scans no fewer than two channels")
+        if any(wanted.rtd not in (None, FOUR_WIRES) for wanted in self.inputs.values()):
+            raise ValueError(f'a Keithley 2700 reads a Pt100 on four wires only: set rtd = "{FOUR_WIRES}"')
 
     def set_up(self) -> None:
         start = [
@@ -182,6 +205,10 @@ class Keithley2700(KeithleyScanner):
 class KeithleyDaq6510(KeithleyScanner):
     title = "Keithley DAQ6510"
     models = ("DAQ6510",)
+    rtd_commands: ClassVar = {
+        "pt100": ("TEMP:RTD:TWO PT100", "TEMP:UNIT CELS"),
+        FOUR_WIRES: ("TEMP:RTD:FOUR PT100", "TEMP:UNIT CELS"),
+    }
 
     def reset(self) -> None:
         self.require_scpi_language()

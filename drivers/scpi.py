@@ -154,7 +154,8 @@ def as_reading(value: float, wanted: Input) -> Reading:
     if abs(value) < NO_READING:
         return value * FUNCTIONS[wanted.unit][1]
     if wanted.unit == "°C":
-        return Missing("open_thermocouple", "The thermocouple is open or out of range. Check its wires.")
+        sensor = "Pt100" if wanted.rtd else "thermocouple"
+        return Missing("open_thermocouple", f"The {sensor} is open or out of range. Check its wires.")
     return Missing("overload", "The instrument is overloaded. Check the wiring, or raise its range.")
 
 

@@ -45,6 +45,9 @@ class ChannelSettings(Settings):
     thermocouple: Literal["B", "E", "J", "K", "N", "R", "S", "T"] = Field(
         default="K", title="Thermocouple type", description="The letter on the thermocouple or its plug."
     )
+    rtd: Literal["pt100", "pt100-4-wire"] | None = Field(
+        default=None, title="Pt100", description="In place of a thermocouple, on two wires or on four."
+    )
     shunt_ohm: Positive | None = Field(
         default=None, title="Shunt (Ω)", description="The resistor across which the voltage is read."
     )
@@ -104,6 +107,8 @@ class ChannelSettings(Settings):
             if key not in keys_of(self.signal) and getattr(self, key) is not None:
                 users = [name for name in SIGNALS if key in keys_of(name)]
                 raise ValueError(f'{key} has no effect here; add signal = "{users[0]}", or remove it')
+        if self.rtd and self.signal != "direct":
+            raise ValueError("the recorder converts a Pt100 itself; remove signal")
         if self.gain is not None and self.offset and self.offset_V is None:
             raise ValueError("a conditioner's offset is offset_V; to keep offset, add offset_V = 0")
         if 0 in (self.scale, self.gain) or (self.low is not None and self.low == self.high):
@@ -117,6 +122,20 @@ class ChannelSettings(Settings):
         if self.signal == "direct":
             return "divisions" if self.table and channel_unit == "l/h" else channel_unit
         return {"millivolts": "mV", "4-20mA": "mA", "pulses": "Hz"}[self.signal]
+
+    def span(self, channel_unit: str) -> tuple[float, float]:
+        """Of the numbers that a person can have read."""
+        if self.signal != "direct":
+            return -math.inf, math.inf
+        usual = {"°C": BELIEVABLE_C, "l/h": (0.0, math.inf)}.get(channel_unit, (-math.inf, math.inf))
+        ends = (self.table[0][0], self.table[-1][0]) if self.table else usual
+        low, high = sorted(end / self.scale for end in ends)
+        return low, high
+
+    def shown_for(self, value: float) -> float | None:
+        """What a scale with this table shows; None beyond it."""
+        shown = look_up(tuple(sorted((true, mark) for mark, true in self.table or ())), value - self.offset)
+        return None if shown is None else shown / self.scale
 
     def convert(self, raw: Reading, unit: str, others: Mapping[str, Reading], wire_ohm: float) -> Reading:
         """`others` may hold the cold junction, and `wire_ohm` is what the bridge holds."""

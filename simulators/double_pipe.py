@@ -81,6 +81,7 @@ class DoublePipe:
         self.controls.catch_up = self.knobs
         self._geometry = network.Geometry.of(rig)
         self._now, self._flaws = now, flaws
+        self._midway_share = (rig.get("midway_m") or 0) / self._geometry.length_m or 0.5
         self._liquids = (
             _of_sheet(rig.get("hot_fluid")) or hot_liquid,
             _of_sheet(rig.get("cold_fluid")) or cold_liquid,
@@ -119,9 +120,22 @@ class DoublePipe:
         return dict(zip(self.units, shown, strict=True))
 
     def read(self, channel: str) -> float:
-        """One of `units`, or "heater_power" in W."""
+        """One of `units`, "hot_mid" or "cold_mid", or "heater_power" in W."""
         with self._lock:
-            return (self.readings() | {"heater_power": self._power_W})[channel]
+            return (self.readings() | self._midway() | {"heater_power": self._power_W})[channel]
+
+    def _midway(self) -> dict[str, float]:
+        """A liquid's node is its cell's outlet."""
+        outlets = (np.arange(network.CELLS) + 1) / network.CELLS
+        backwards = self._geometry.flow == "counter" or self._geometry.turns_back
+        hot = np.interp(self._midway_share, outlets, self._temperatures[network.HOT])
+        cold = np.interp(
+            self._midway_share, outlets - backwards / network.CELLS, self._temperatures[network.COLD]
+        )
+        sensed = np.array([hot, cold]) + self._flaws.noise_K * self._noise[[1, 3]]
+        return dict(
+            zip(("hot_mid", "cold_mid"), _quantise(sensed, self._flaws.resolution_K).tolist(), strict=True)
+        )
 
     def knobs(self) -> dict[str, float]:
         with self._lock:
@@ -162,7 +176,7 @@ class DoublePipe:
 
     def answer(self, topic: str) -> float:
         """What an operator reads off the glass thermometer or rotameter of this channel."""
-        return round(self.read(topic), 1 if self.units.get(topic) == "°C" else 0)
+        return round(self.read(topic), 1 if self.units.get(topic) == "°C" or "_mid" in topic else 0)
 
     def truth(self) -> dict[str, float]:
         """The model's own coefficients and temperatures, which no sensor has spoilt."""

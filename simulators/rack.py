@@ -138,11 +138,13 @@ class Rack:
 
     def _readings(self) -> Mapping[str, float]:
         assert not isinstance(self.plant, HotWire)
-        return self.plant.readings()
+        midway = {f"input {number}": self.plant.read(name) for name, number in self._midway_inputs.items()}
+        return self.plant.readings() | midway
 
     def _pipe(self, rig: Mapping[str, Any], seed: int) -> "DoublePipe":
         from simulators.double_pipe import DoublePipe  # brings in scipy, which the hot wire does without
 
+        self._midway_inputs: Mapping[str, int] = rig.get("midway_inputs", {})
         fluids = {f"{side}_liquid": rig.get(f"{side}_fluid", "water") for side in ("hot", "cold")}
         liquids: dict[str, Any] = {
             key: self._liquid_of(name) for key, name in fluids.items() if self._liquid_of and name != "water"

@@ -1,11 +1,13 @@
 """The operator's desk: requests go out as prompts, and answers come back from the window or terminal."""
 
 import itertools
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
 
 from daq_app.acquisition.recorder import Recorder
+from daq_app.problems import InputError
 from drivers.roles import Request
 
 StandIn = Callable[[Request], float | None]
@@ -17,6 +19,14 @@ class Stopped(Exception):
 
 class Unanswered(Exception):
     """Standard input has ended, or the program is being terminated: asking again will not help."""
+
+
+def check_reading(value: float, span: tuple[float, float], unit: str) -> None:
+    if not span[0] <= value <= span[1]:
+        limits = f"from {span[0]:g} to {span[1]:g}" if span[1] < math.inf else f"from {span[0]:g}"
+        raise InputError(
+            f"{value:g} cannot be the reading: the scale runs {limits} {unit}. Type what it shows."
+        )
 
 
 class Desk:
@@ -74,6 +84,12 @@ class Desk:
             self._recorder.emit("withdrawn", number=number)
 
     def answer(self, number: int, value: float | None = None) -> None:
+        """A value that cannot have been read is refused, and the prompt stays."""
+        if (request := self._open.get(number)) and request.span and value is not None:
+            check_reading(value, request.span, request.unit or "")
+        self._take(number, value)
+
+    def _take(self, number: int, value: float | None) -> None:
         if self._open.pop(number, None):
             self._recorder.emit("answered", number=number, value=value)
             with self._changed:
@@ -83,7 +99,7 @@ class Desk:
     def delegate(self, number: int) -> None:
         """Let the simulated operator deal with a prompt."""
         if self.stand_in and (request := self._open.get(number)):
-            self.answer(number, self.stand_in(request))
+            self._take(number, self.stand_in(request))
 
     def assume(self, request: Request) -> None:
         """A real operator has done this before the run; the simulated one does it now."""

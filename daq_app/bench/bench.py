@@ -10,6 +10,7 @@ from daq_app.bench.simulation import Simulation, glass_scales, start_rack
 from daq_app.bench.stations import StationBuilder, wire_limits
 from daq_app.problems import InputError
 from daq_app.tables.formats.decoding import read_text
+from daq_app.tables.units import find_unit
 from drivers.adapters import OutputAdapter, SetterAdapter, TunnelAdapter
 from drivers.roles import Channel, InstrumentError, Operator, Request, Station
 from drivers.settings import PortSettings, Settings
@@ -112,7 +113,12 @@ def open_bench(
     file: BenchFile, *, operator: Operator, now: Callable[[], float], seed: int, plant: Mapping[str, Any]
 ) -> Bench:
     """Opens no link to an instrument. `plant` holds the probe's or the rig's values, or nothing."""
+    if unit := find_unit(plant.get("flow_unit", "")):
+        file = replace(file, entries=tuple(_typed_in(entry, unit.factor) for entry in file.entries))
     entries, rack, simulation = file.entries, None, None
+    wired = {c.name: given.input for entry in entries for c, given in entry.channels.items() if given.input}
+    if midway := {name: number for name, number in wired.items() if name.endswith("_mid") and number > 100}:
+        plant = {**plant, "midway_inputs": midway}
     scales = glass_scales(file) if file.simulated else {}
     if file.simulator:
         simulation = Simulation.at(file.simulator.control_port)
@@ -141,6 +147,17 @@ def _plugged(settings: AnySettings, ports: Mapping[str, str]) -> AnySettings:
     if isinstance(settings, PortSettings):
         changes["visa_library"] = "@py"
     return settings.model_copy(update=changes)
+
+
+def _typed_in(entry: Entry, factor: float) -> Entry:
+    """Plain typed flows are read in the rig's unit."""
+    channels = {
+        channel: given.model_copy(update={"scale": factor})
+        if entry.driver.by_hand and given.input_unit(channel.unit) == "l/h" and given.scale == 1
+        else given
+        for channel, given in entry.channels.items()
+    }
+    return replace(entry, channels=channels)
 
 
 def _with_walls(entry: Entry, count: int) -> Entry:

@@ -127,6 +127,7 @@ class Draft:
         """Those that a sensor can be given."""
         named = [name for role in self.roles for name in self.channels(role)]
         walls = [int(match[1]) + 1 for name in named if (match := WALL.fullmatch(name))]
+        named = [*named, *("hot_mid", "cold_mid") * (self.kind == "exchanger")]
         names = [*USUAL_CHANNELS[self.kind], *named, *(f"wall_{number}" for number in walls)]
         return [name for name in dict.fromkeys(names) if name not in self._owned()]
 

@@ -189,7 +189,8 @@ def _entry(kind: str, role: str, table: Mapping[str, Any], source: str) -> Entry
 
 
 def unit_of(kind: str, channel: str) -> str | None:
-    return "°C" if kind == "exchanger" and WALL.fullmatch(channel) else CHANNEL_UNITS[kind].get(channel)
+    is_optional = WALL.fullmatch(channel) or channel in ("hot_mid", "cold_mid")
+    return "°C" if kind == "exchanger" and is_optional else CHANNEL_UNITS[kind].get(channel)
 
 
 def _suggest(name: str, known: Iterable[str]) -> str:

@@ -71,9 +71,11 @@ def glass_scales(file: BenchFile) -> dict[str, Table]:
                 "Type only the rig's own channels, with no signal or unit."
             )
     return {
-        channel.name: tuple(sorted((true, shown) for shown, true in given.table))
+        channel.name: tuple(
+            sorted((true, shown / given.scale) for shown, true in given.table or ((0, 0), (1e9, 1e9)))
+        )
         for channel, given in typed
-        if given.table
+        if given.table or (channel.unit == "l/h" and given.scale != 1)
     }
 
 

@@ -16,6 +16,7 @@ from daq_app.bench.outputs import (
     wire_output,
 )
 from daq_app.problems import InputError
+from daq_app.tables.units import find_unit, symbols_like
 from drivers.adapters import (
     ActuatorAdapter,
     BurstAdapter,
@@ -30,6 +31,7 @@ from drivers.digitisers.digitiser import Digitiser
 from drivers.driver import Context, Driver, Input, WireLimits
 from drivers.roles import Operator, Output, Station
 from drivers.settings import Settings
+from drivers.signals import ChannelSettings
 from drivers.traverses.adapter import TraverseAdapter
 from drivers.traverses.traverse import Traverse
 
@@ -113,10 +115,19 @@ class StationBuilder:
 
     def _driver(self, entry: Entry) -> Driver:
         inputs = [
-            Input(channel.name, given.input, given.input_unit(channel.unit), given.thermocouple)
+            Input(
+                channel.name,
+                given.input,
+                typed_unit(channel.unit, given) if entry.driver.by_hand else given.input_unit(channel.unit),
+                given.thermocouple,
+                given.rtd,
+                given.span(channel.unit),
+            )
             for channel, given in entry.channels.items()
         ]
         try:
+            if not entry.driver.reads_rtd and (wanted := next((each for each in inputs if each.rtd), None)):
+                raise ValueError(f"this driver cannot set up a Pt100, so remove rtd from {wanted.channel}")
             return entry.driver(entry.settings, replace(self._context, inputs=inputs))
         except ValueError as error:
             raise InputError(f"{self._source}, [{entry.role}]: {error}.") from error
@@ -139,3 +150,11 @@ def _parts(entry: Entry) -> list[Entry]:
         replace(entry, role=channel.name, channels={channel: given})
         for channel, given in entry.channels.items()
     ]
+
+
+def typed_unit(channel_unit: str, given: ChannelSettings) -> str:
+    """A flow whose scale is that of another unit is asked for in that unit."""
+    if (unit := given.input_unit(channel_unit)) != "l/h":
+        return unit
+    units = filter(None, map(find_unit, symbols_like(unit)))
+    return next((each.symbol for each in units if each.factor == given.scale), "divisions")

@@ -31,6 +31,7 @@ class _Channel:
     function: str = "VOLT"
     letter: str = "J"
     detects_open: bool = False
+    transducer: str = "TC"  # a channel that is set up for a Pt100 has one
     range: float = 0.0  # 0: automatic
     relative: bool = False
     offset: float = 0.0
@@ -45,6 +46,8 @@ class _Channel:
     def reading(self, number: int, value: float) -> float:
         if number in CURRENT_INPUTS:
             reading = 0.0 if math.isnan(value) or self.function != "CURR" else value
+        elif self.function == "TEMP" and self.transducer != "TC":
+            reading = OVERLOAD if math.isnan(value) else value
         elif math.isnan(value):  # undetected, an open input shows the terminals' own temperature
             reading = 0.0 if self.function != "TEMP" else OVERLOAD if self.detects_open else TERMINALS_C
         elif self.function == "TEMP" or math.isinf(value):
@@ -121,6 +124,9 @@ class Keysight34970a(Scanner):
             }
         )
         self.accept("[SENSe:]TEMPerature:TRANsducer:TCouple:RJUNction:TYPE", "TRIGger:COUNt")
+        self.accept(
+            *(f"[SENSe:]TEMPerature:TRANsducer:{rtd}:RESistance[:REFerence]" for rtd in ("RTD", "FRTD"))
+        )
 
     def reset(self) -> None:
         super().reset()
@@ -130,12 +136,19 @@ class Keysight34970a(Scanner):
         self.scan_list = sorted(set(channel_list(arguments[-1])))
 
     def _configure(self, function: str, arguments: list[str]) -> None:
-        letter = keyword(arguments[1], *SLOPES) if function == "TEMP" else "J"
+        transducer = keyword(arguments[0], "TC", "RTD", "FRTD", "DEF") if function == "TEMP" else "TC"
+        is_rtd = transducer.endswith("RTD")
+        letter = keyword(arguments[1], *(("85", "91") if is_rtd else SLOPES)) if function == "TEMP" else "J"
         if any((number in CURRENT_INPUTS) != (function == "CURR") for number in channel_list(arguments[-1])):
             raise ScpiError(308, "Channel not able to perform requested operation")
         self.set_scan_list(arguments)
         span = float(arguments[0]) if function == "CURR" and arguments[0][0].isdigit() else 0.0
-        self.channels.update({number: _Channel(function, letter, range=span) for number in self.scan_list})
+        self.channels.update(
+            {
+                number: _Channel(function, letter, transducer=transducer if is_rtd else "TC", range=span)
+                for number in self.scan_list
+            }
+        )
         self.stored |= {"unit": "0", "channel": "0", "trigger": "IMM"}
 
     def _initiate(self) -> None:
@@ -177,9 +190,14 @@ class KeithleyScanner(Scanner):
                 "[SENSe:]TEMPerature:TCouple:TYPE": partial(
                     self.set_each, "letter", lambda t: keyword(t, *SLOPES)
                 ),
+                "[SENSe:]TEMPerature:TRANsducer": self._set_transducer,
             }
         )
-        self.accept("[SENSe:]TEMPerature:TRANsducer", "[SENSe:]TEMPerature:TCouple:RJUNction:RSELect")
+        self.accept("[SENSe:]TEMPerature:TCouple:RJUNction:RSELect")
+
+    def _set_transducer(self, arguments: list[str]) -> None:
+        if len(arguments) > 1:
+            self.set_each("transducer", lambda text: keyword(text, "TC", "RTD", "FRTD", "THER"), arguments)
 
 
 class Keithley2700(KeithleyScanner):
@@ -198,7 +216,12 @@ class Keithley2700(KeithleyScanner):
         self.on({"ROUTe:SCAN[:INTernal]": self.set_scan_list, "FORMat:ELEMents": self._set_elements})
         self.on({"READ?": lambda _: self._read()})
         self.accept("TRACe:CLEar", "TRIGger:COUNt", "ROUTe:SCAN:TSOurce", "ROUTe:OPEN:ALL")
-        self.accept("DISPlay:TEXT:STATe", "DISPlay:TEXT:DATA", "[SENSe:]VOLTage[:DC]:RANGe[:AUTO]")
+        self.accept(
+            "[SENSe:]TEMPerature:FRTD:TYPE",
+            "DISPlay:TEXT:STATe",
+            "DISPlay:TEXT:DATA",
+            "[SENSe:]VOLTage[:DC]:RANGe[:AUTO]",
+        )
 
     def reset(self) -> None:
         super().reset()
@@ -251,6 +274,7 @@ class Daq6510(KeithleyScanner):
             }
         )
         self.accept("[SENSe:]TEMPerature:UNIT", "ROUTe:SCAN:COUNt:SCAN")
+        self.accept("[SENSe:]TEMPerature:RTD:TWO", "[SENSe:]TEMPerature:RTD:FOUR")
 
     def reset(self) -> None:
         super().reset()

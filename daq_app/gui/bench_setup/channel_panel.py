@@ -135,6 +135,7 @@ class ChannelPanel(QWidget):
         converts = signal == "direct" and is_told_type
         unneeded = {
             "unit": bool(unit) and name != PITOT,
+            "rtd": unit not in ("°C", None) or not converts,
             "thermocouple": unit not in ("°C", None) or not (converts or signal == "millivolts"),
             "input": driver is None or driver.first_input is None,
             "faults": by_hand,

@@ -26,7 +26,7 @@ IN_SIGHT = frozenset(
         *("baud", "address", "checksum", "registers", "type", "word_order", "decimal_comma", "request"),
         *("ask_cold_resistance", "operate", "acknowledge", "four_wire", "max_current_A", "full_scale_Hz"),
         *("device", "range_V", "terminal", "differential", "axis", "reference_mm", "reverse", "ask_position"),
-        *("input", "signal", "thermocouple", "unit", "reset", "vertical"),
+        *("input", "signal", "thermocouple", "rtd", "unit", "reset", "vertical"),
         *("output", "volts_per_unit", "counts_per_unit", "switch_register", "watchdog_s", "circulates"),
     }
 )
