@@ -19,6 +19,7 @@ from daq_app.gui.kit.sizing import Scrolling
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.manual.help_menu import HelpMenu
 from daq_app.gui.pages import PAGES
+from daq_app.gui.projector import ProjectorAction
 from daq_app.gui.remembered import remember_bench
 from daq_app.gui.start_page import StartPage
 from daq_app.gui.theme_menu import theme_menu
@@ -291,6 +292,9 @@ class MainWindow(QMainWindow):
         menus["&File"].addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
         for key, entry in PAGES.items():
             add(entry.menu, entry.title, partial(self.open_page, key))
-        self.menuBar().addMenu(theme_menu(self))
+        view, self.projector = theme_menu(self), ProjectorAction(self)
+        view.addSeparator()
+        view.addAction(self.projector)
+        self.menuBar().addMenu(view)
         self.help = HelpMenu(self)
         self.menuBar().addMenu(self.help)
