@@ -148,7 +148,9 @@ def replay_of(
     replay = None
     try:
         if not session.damage:
-            replay = Replay(session, experiment_of(session), corrections, as_recorded, only_end)
+            experiment = experiment_of(session)
+            experiment.withholds = False  # the teacher's replay shows all
+            replay = Replay(session, experiment, corrections, as_recorded, only_end)
     except Exception:
         if not session.damage:  # an analysis may stumble over samples that turn out to be lost
             raise

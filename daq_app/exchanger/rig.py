@@ -289,6 +289,9 @@ class Rig(Section):
         campaign = validate(self.campaign.model_dump() | given, Campaign, "The campaign")
         return self.model_copy(update={"campaign": campaign})
 
+    def with_correlation(self, name: Correlation | None) -> "Rig":
+        return self.model_copy(update={"correlation": name}) if name else self
+
     def with_flows(self, hot_l_h: float | None = None, cold_l_h: float | None = None) -> "Rig":
         """The same rig with those flows constant that are not None."""
         given = {

@@ -22,6 +22,7 @@ from daq_app.gui.status_panel import StatusPanel
 from daq_app.problems import InputError
 from daq_app.sessions.amending import amend_sessions
 from daq_app.sessions.live import LiveRun
+from daq_app.sessions.reader import open_session
 from daq_app.sessions.replay import Replay
 from daq_app.sessions.subjects import with_subject
 from drivers.roles import InstrumentError
@@ -109,7 +110,7 @@ class RunPage(QWidget):
         self.note_field.returnPressed.connect(self._add_note)
         self._place = ElidedLabel(f"Recording to {live.path}", muted=True)
         self._place.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.actions_box = SessionActions(live.path, lambda: replay_session(live.path), self.notice)
+        self.actions_box = SessionActions(live.path, self._replay, self.notice, kind=live.experiment.kind)
         self.replay_button = button("Repla&y", lambda: self.session_made.emit(live.path))
         self.resume_button = button("Resume the r&un", lambda: self.resume_wanted.emit(live.path))
         afterwards = (self.resume_button, self.replay_button, self.actions_box)
@@ -128,6 +129,14 @@ class RunPage(QWidget):
         self._amended: Replay[Any] | None = None
         self.background = Background(self, self.notice.error)
         self.screen_widget.exclusion_wanted.connect(self._exclude_afterwards)
+
+    def _replay(self) -> Replay[Any]:
+        live = self.live
+        return (
+            Replay(open_session(live.path), live.experiment)
+            if live.experiment.withholds
+            else replay_session(live.path)
+        )
 
     def start(self) -> None:
         self.live.start()
@@ -171,7 +180,7 @@ class RunPage(QWidget):
         self.note_field.hide()
         self._place.setText(f"Saved as {self.live.path}" if kept else "Nothing was recorded.")
         self.resume_button.setVisible(kept and status.phase != "finished" and not self._in_queue)
-        self.replay_button.setVisible(kept and not self._in_queue)
+        self.replay_button.setVisible(kept and not (self._in_queue or self.live.experiment.withholds))
         self.share_button.setEnabled(kept)
         self.actions_box.setVisible(kept)
         if status.unsafe:

@@ -34,6 +34,8 @@ REPORTS = (
     "Web page (*.html)",
     "Its figures and tables for a paper, in a new folder (*.figures)",
 )
+# Of an exchanger, with whether each is an exercise.
+BRIEF_REPORTS = {"Short PDF (*.pdf)": False, "PDF of the readings alone, for an exercise (*.pdf)": True}
 Write = Callable[[Path | None], Report]  # without a path, it only puts the report together
 
 
@@ -61,6 +63,7 @@ class ReportButton(QPushButton):
     def __init__(self, notice: Notice) -> None:
         super().__init__("Rep&ort…")
         self._notice = notice
+        self.write_brief: Callable[[Path, bool], object] | None = None
         self.background = Background(self, notice.error)
         self.clicked.connect(self._choose)
         self.offer(Path(), None)
@@ -71,8 +74,14 @@ class ReportButton(QPushButton):
         self.setEnabled(write is not None)
 
     def _choose(self) -> None:
-        if self._write and (chosen := choose_target(self, "Save the report", self._source, list(REPORTS))):
-            _save(self.background, self._notice, chosen[0], partial(_report_or_figures, self._write))
+        brief, write = self.write_brief, self._write
+        filters = [*REPORTS, *(BRIEF_REPORTS if brief else ())]
+        if not (write and (chosen := choose_target(self, "Save the report", self._source, filters))):
+            return
+        if brief and chosen[1] in BRIEF_REPORTS:
+            _save(self.background, self._notice, chosen[0], lambda to: brief(to, BRIEF_REPORTS[chosen[1]]))
+        else:
+            _save(self.background, self._notice, chosen[0], partial(_report_or_figures, write))
 
 
 class SessionActions(QWidget):
@@ -82,6 +91,7 @@ class SessionActions(QWidget):
         replay: Callable[[], Replay[Any]],
         notice: Notice,
         overlays: Callable[[], Sequence[Replay[Any]]] = tuple,
+        kind: str = "",
     ) -> None:
         """`replay` gives the session as it is to be reported; it is called off the window's thread."""
         super().__init__()
@@ -89,6 +99,7 @@ class SessionActions(QWidget):
         self.background = Background(self, notice.error)
         self.export_button, self.report_button = button("&Export…", self._export), ReportButton(notice)
         self.report_button.offer(path, self._write_report)
+        self.report_button.write_brief = self._write_brief if kind == "exchanger" else None
         layout = row(self.export_button, self.report_button)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
@@ -104,6 +115,12 @@ class SessionActions(QWidget):
                 chosen[0],
                 lambda to: export_session(self._replay(), to, what, decimal_comma),
             )
+
+    def _write_brief(self, target: Path, exercise: bool) -> None:
+        from daq_app.reports.report import write_brief_report
+
+        check_output(target, session=self._path)
+        write_brief_report(self._replay(), target, exercise)
 
     def _write_report(self, target: Path | None) -> Report:
         from daq_app.reports.report import write_session_report

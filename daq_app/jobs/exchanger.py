@@ -1,6 +1,7 @@
 """The jobs on an exchanger's tables of states, and on its logs."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +12,9 @@ from daq_app.exchanger.fit.data import Area, FitData
 from daq_app.exchanger.fit.fit import Fit, fit_films
 from daq_app.exchanger.fit.results import fit_json, fit_summary, fit_tables
 from daq_app.exchanger.fit.sources import load_fit_data
+from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.exchanger.rig import Rig, load_rig
-from daq_app.exchanger.states.choices import state_numbers
+from daq_app.exchanger.states.choices import in_litres_per_hour, state_numbers
 from daq_app.exchanger.states.own_results import own_tables
 from daq_app.exchanger.states.results import result_tables
 from daq_app.exchanger.states.table import ReducedTable
@@ -21,9 +23,11 @@ from daq_app.jobs.job import Outcome, TableJob, path_of
 from daq_app.options.fields import Choice, Listed, Number, Repeated, Text
 from daq_app.options.model import Options
 from daq_app.physics.double_pipe import Arrangement, Duty
+from daq_app.physics.duct_flow import Correlation
 from daq_app.physics.steady import DEFAULT_SLOWEST_S, DEFAULT_TOLERANCE_K
 from daq_app.plans.exchanger import Campaign
 from daq_app.presentation.views import ResultTable
+from daq_app.problems import InputError
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
@@ -40,7 +44,10 @@ class RigOptions(Options):
 
     @property
     def flows_l_h(self) -> tuple[float | None, float | None]:
-        hot, cold = (float(flow) if flow else None for flow in (self.hot_flow, self.cold_flow))
+        unit = FlowUnit()
+        with suppress(InputError):  # a finned cooler has no unit, and a faulty file is explained later
+            unit = load_rig(path_of(self.rig)).shown_flow
+        hot, cold = (in_litres_per_hour(flow, unit) for flow in (self.hot_flow, self.cold_flow))
         return hot, cold
 
 
@@ -49,9 +56,14 @@ class ExchangerReduce(TableJob, RigOptions):
 
     duty: Annotated[Duty, OF_RIG["duty"]] = Campaign.default_of("duty")
     exclude: Annotated[str | Sequence[int] | Set[int] | None, EXCLUDE] = None
+    correlation: Annotated[Correlation | None, OF_RIG["correlation"]] = None
 
     def loaded_rig(self) -> Rig:
-        return load_rig(path_of(self.rig), self.flow).with_flows(*self.flows_l_h)
+        return (
+            load_rig(path_of(self.rig), self.flow)
+            .with_flows(*self.flows_l_h)
+            .with_correlation(self.correlation)
+        )
 
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[ReducedTable]:
         rig = self.loaded_rig()

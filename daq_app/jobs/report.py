@@ -9,7 +9,7 @@ from daq_app.jobs.corrections import SessionOptions
 from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, RigOptions
 from daq_app.jobs.job import DECIMAL_COMMA, OVERWRITE, Outcome, TableJob, claimed
 from daq_app.jobs.sweep import CtaFit
-from daq_app.options.fields import File, Number, Repeated
+from daq_app.options.fields import File, Flag, Number, Repeated
 from daq_app.options.model import Options, flag_of
 from daq_app.problems import InputError
 from daq_app.reports import report as reports
@@ -61,9 +61,15 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
         Sequence[str | Path],
         Repeated("Overlay", "Set another session beside it. Repeatable.", metavar="SESSION"),
     ] = ()
+    short: Annotated[bool, Flag("Short", "Of an exchanger: only readings, k and one worked state.")] = False
+    exercise: Annotated[bool, Flag("Exercise", "Of an exchanger: the readings, and no result.")] = False
     overwrite: Annotated[bool, OVERWRITE] = False
 
     def _check(self) -> None:
+        if (self.short or self.exercise) and (self.overlay or self.probe):
+            raise InputError(
+                "--short and --exercise report one exchanger's states. Leave out the other option."
+            )
         if not (self.to or self.figures):
             raise InputError(
                 "--to is missing. Name the report, ending in .html or .pdf, or give --figures FOLDER."
@@ -74,7 +80,9 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
     def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Document]:
         to = claimed(self.to, self.overwrite)
         comparison = self._comparison(source) if _is_session(source) else None
-        if comparison:
+        if comparison and (self.short or self.exercise):
+            written = reports.write_brief_report(comparison.shown, None, self.exercise)
+        elif comparison:
             written = reports.write_session_report(comparison.shown, None, comparison.overlays)
         else:
             written = self._of_table(source)
@@ -96,7 +104,7 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
     def _comparison(self, source: Path) -> Comparison:
         if self.read_options() != ReadOptions():
             raise InputError(f"{source} is a session, so the options for reading a table do not apply.")
-        self._as(SessionOptions, "a session, which has its own", "overlay")
+        self._as(SessionOptions, "a session, which has its own", "overlay", "short", "exercise")
         comparison = Comparison.of(self.replay(source))
         for other in self.overlay:
             comparison = comparison.with_overlay(replay_session(other, as_recorded=self.as_recorded))
@@ -114,10 +122,10 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
                 self._as(ExchangerFit, what).run(source).found, source, None, self.labels()
             )
         try:
-            table = self._as(ExchangerReduce, what).run(source).found
+            table = self._as(ExchangerReduce, what, "short", "exercise").run(source).found
         except ColumnChoiceError as error:
             raise InputError(f"{error}\nFor sweep points add --probe; for a log, import it first.") from error
-        return reports.write_states_report(table, source, None, self.labels())
+        return reports.write_states_report(table, source, None, self.labels(), self.short, self.exercise)
 
     def _as(self, part: type[Part], what: str, *used: str) -> Part:
         """The options that say how to analyse, all of which must be among `part`'s."""

@@ -1,6 +1,7 @@
 """The jobs on a heat-exchanger rig."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from daq_app.exchanger.campaign import plan as stored
 from daq_app.exchanger.rig import Rig, load_rig
-from daq_app.exchanger.states.choices import DUTIES, parse_flow
+from daq_app.exchanger.states.choices import DUTIES, in_litres_per_hour, parse_flow
 from daq_app.exchanger.steady.limits import with_slowest
 from daq_app.options.fields import (
     LONGEST_S,
@@ -22,6 +23,7 @@ from daq_app.options.fields import (
     refusal,
 )
 from daq_app.physics.double_pipe import Arrangement, Duty
+from daq_app.physics.duct_flow import CORRELATIONS, Correlation
 from daq_app.physics.steady import DEFAULT_TOLERANCE_K
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
@@ -39,8 +41,12 @@ ORDERS = {
     ("parallel", "counter"): "Parallel, then counterflow",
 }
 AS_IN_FILE = "As in the rig file"
-CONSTANT = "A flow that is constant, and is not read: 300, or with a unit, 5 l/min."
-FLOW_LIMITS: dict[str, Any] = {"unit": "l/h", "above": 0, "most": 1e9}
+CONSTANT = "A flow that is constant, and is not read: in the rig's unit, or with its own, as 5 l/min."
+FLOW_LIMITS: dict[str, Any] = {"above": 0, "most": 1e9}
+EXERCISE = "Show readings and steadiness, and keep the results off the screen, the phones and the report."
+CORRELATION = Choice(
+    "Theory", "The correlation of the theory's films.", titles=CORRELATIONS, empty=AS_IN_FILE
+)
 START_UP = Flag(
     "Begin with the start-up checklist",
     "Begin with the start-up, or with a rig that is running.",
@@ -51,10 +57,12 @@ START_UP = Flag(
 @dataclass(frozen=True, kw_only=True)
 class ConstantFlow(Number):
     empty: str = "It is read"
+    metavar: str = "FLOW"
 
     def read(self, given: Any, flag: str) -> Any:
         flow = parse_flow(str(given), flag)
-        return flow and self.checked(flow, flag)
+        flow = flow and self.checked(flow, flag)
+        return f"{flow!r} l/h" if flow and re.search(r"[^\W\deE]", str(given)) else flow
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,13 +124,17 @@ class _OnRig(Plan):
         None
     )
 
-    def _rig(self, **campaign: object) -> Rig:
-        rig = load_rig(Path(self.rig) if self.rig else None, self.flow).with_campaign(
-            heater_C=self.heater, **campaign
-        )
+    correlation: Annotated[Correlation | None, CORRELATION] = None
+    exercise: Annotated[bool, Flag("Exercise", EXERCISE)] = False
+
+    def _rig(self, **campaign: Any) -> Rig:
+        rig = load_rig(Path(self.rig) if self.rig else None, self.flow).with_correlation(self.correlation)
+        for key in ("hot_flows_l_h", "cold_flows_l_h"):
+            campaign[key] = campaign.get(key) and [flow * rig.shown_flow.l_h for flow in campaign[key]]
+        rig = rig.with_campaign(heater_C=self.heater, **campaign)
         lists = rig.campaign.hot_flows_l_h, rig.campaign.cold_flows_l_h, rig.campaign.directions or [None]
         check_points(math.prod(map(len, lists)) * len(rig.campaign.heaters_C or [None]), "campaign")
-        flows = (float(flow) if flow else None for flow in (self.hot_flow, self.cold_flow))
+        flows = (in_litres_per_hour(flow, rig.shown_flow) for flow in (self.hot_flow, self.cold_flow))
         return with_slowest(rig.with_flows(*flows), self.slowest)
 
     def _experiment(
@@ -131,7 +143,15 @@ class _OnRig(Plan):
         from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 
         whole = stored.Plan(
-            rig, campaign, start_up, self.zeroing, self.duty, self.tolerance, duration_s, **more
+            rig,
+            campaign,
+            start_up,
+            self.zeroing,
+            self.duty,
+            self.tolerance,
+            duration_s,
+            exercise=self.exercise,
+            **more,
         )
         return ExchangerExperiment.from_plan(whole)
 
@@ -140,10 +160,12 @@ class Campaign(_OnRig):
     """`exchanger run`: start-up, zeroing, one steady state for each pair of flows, and shut-down."""
 
     hot_flows: Annotated[
-        Sequence[float] | None, Numbers("Hot flows", "In l/h. Default: the rig file's.", **FLOW_LIMITS)
+        Sequence[float] | None,
+        Numbers("Hot flows", "In l/h, or the rig's flow_unit. Default: the rig file's.", **FLOW_LIMITS),
     ] = None
     cold_flows: Annotated[
-        Sequence[float] | None, Numbers("Cold flows", "In l/h. Default: the rig file's.", **FLOW_LIMITS)
+        Sequence[float] | None,
+        Numbers("Cold flows", "In l/h, or the rig's flow_unit. Default: the rig file's.", **FLOW_LIMITS),
     ] = None
     heaters: Annotated[
         Sequence[float] | None,

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 from daq_app.exchanger.directions import DIRECTION_NAMES
-from daq_app.exchanger.rig import KIND_NAMES, SIDES, Rig, spoken
+from daq_app.exchanger.rig import END_CHANNELS, KIND_NAMES, SIDES, Rig, spoken
 from daq_app.exchanger.rig_sections import DataSheet
 from daq_app.exchanger.states import figures, results
+from daq_app.exchanger.states.exercise import NOTICE, without_results
+from daq_app.exchanger.states.own_results import own_tables
 from daq_app.exchanger.states.results import K_UNIT
 from daq_app.exchanger.states.state import State
 from daq_app.exchanger.states.table import ReducedTable
@@ -31,7 +34,11 @@ NO_SIZE = (
 
 def session_findings(experiment: ExchangerExperiment, book: Logbook) -> Findings:
     plan, campaign = experiment.plan, experiment.plan.rig.campaign
-    flows = f"hot {listed(campaign.hot_flows_l_h)} l/h; for each, cold {listed(campaign.cold_flows_l_h)} l/h"
+    unit = plan.rig.shown_flow
+    hot, cold = (
+        ", ".join(map(unit.number, each)) for each in (campaign.hot_flows_l_h, campaign.cold_flows_l_h)
+    )
+    flows = f"hot {hot} {unit.symbol}; for each, cold {cold} {unit.symbol}"
     choices = [
         ("Campaign", flows if plan.campaign else "none: every steady state is logged"),
         *[("Heater", ", ".join(f"{each:g}" for each in plan.temperatures_C) + " °C")] * plan.start_up,
@@ -46,7 +53,8 @@ def session_findings(experiment: ExchangerExperiment, book: Logbook) -> Findings
 
 def table_findings(table: ReducedTable) -> Findings:
     assumed = [("Assumed", assumption) for assumption in table.assumptions]
-    return state_findings(table.rig, table.states, table.cautions, table.duty, assumed)
+    found = state_findings(table.rig, table.states, table.cautions, table.duty, assumed)
+    return replace(found, results=[*found.results, *own_tables(table.own_results)])
 
 
 def state_findings(
@@ -81,6 +89,34 @@ def state_findings(
             Section("One state, step by step", list(_worked(rig, states))),
             Section("Film coefficients fitted to k", fit),
         ],
+        warnings=warnings,
+    )
+
+
+def exercise_findings(rig: Rig, states: Sequence[State], cautions: Sequence[Caution]) -> Findings:
+    """What students need to work the results out."""
+    plain = list(map(without_results, states))
+    readings, *others = results.readings_tables(rig, plain, remarks=True)
+    return Findings(
+        summary=[Text(NOTICE), readings],
+        set_up=[_rig_table(rig, states, with_mean_area=False)],
+        readings=others,
+        warnings=results.gathered_warnings(
+            rig, plain, [c for c in cautions if c.code != "own_result_differs"]
+        ),
+    )
+
+
+def short_findings(rig: Rig, states: Sequence[State], cautions: Sequence[Caution]) -> Findings:
+    """What a lab's instructions ask for: the readings, one state worked through, and k beside the theory."""
+    warnings = results.gathered_warnings(rig, states, cautions)
+    usable = [state for state in states if state.counts]
+    is_other = results.OTHER_RIG in warnings
+    return Findings(
+        summary=_for_another_rig(usable) if is_other else [*_headline(usable), figures.k_figure(states)],
+        set_up=[_rig_table(rig, states)],
+        readings=results.readings_tables(rig, states),
+        results=[results.overall_table(states, rig), *islice(_worked(rig, states), 1)],
         warnings=warnings,
     )
 
@@ -148,24 +184,33 @@ def _worked(rig: Rig, states: Sequence[State]) -> Iterator[Block]:
         yield replace(profile, title=f"{profile.title}, state {number}")
 
 
-def _rig_table(rig: Rig, states: Sequence[State]) -> ResultTable:
+def _rig_table(rig: Rig, states: Sequence[State], with_mean_area: bool = True) -> ResultTable:
     stated = rig.uncertainty
     directions = " and ".join(
         DIRECTION_NAMES[flow] for flow in sorted({s.flow for s in states} or {rig.flow})
     )
     thermometers = f"{stated.temperature_K:g} K; {stated.zeroed_K:g} K once zeroed"
     constant = ", ".join(
-        f"{spoken(name)} constant at {flow:g} l/h" for name, flow in rig.constant_flows.items()
+        f"{spoken(name)} constant at {rig.shown_flow.target(flow)}"
+        for name, flow in rig.constant_flows.items()
     )
     has_heater = any(math.isfinite(state.q_heater_W) for state in states)
+    of_scale = f", and {stated.flow_full_scale_percent:g} % of full scale" * bool(
+        stated.flow_full_scale_percent
+    )
     rows = [
         *[("Direction", directions, "")] * rig.has_direction,
         *(_fluid_row(rig, side) for side in SIDES),
         *(_pipe_rows(rig) if rig.is_double_pipe else _area_rows(rig)),
-        ("Thermometers", "T1 hot inlet, T2 hot outlet, T3 cold inlet, T4 cold outlet", thermometers),
-        ("Flows", constant, f"{stated.flow_percent:g} %"),
+        (
+            "Thermometers",
+            ", ".join(f"{rig.label(name)} {spoken(name)}".strip() for name in END_CHANNELS),
+            thermometers,
+        ),
+        ("Flows", constant, f"{stated.flow_percent:g} %{of_scale}"),
         *[("Heater's power", "", f"{stated.heater_power_percent:g} %")] * has_heater,
     ]
+    rows = [row for row in rows if with_mean_area or row[0] != "Mean area Am"]
     return ResultTable(f"Rig: {rig.title}", ["Quantity", "Value", "Standard uncertainty"], rows)
 
 

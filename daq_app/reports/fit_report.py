@@ -24,7 +24,7 @@ WILSON = (
     "1/UA is regressed on a power of each flow that was varied, as Wilson did. This needs neither the "
     "passages' sizes nor a wall temperature."
 )
-BASIS = "Here k rests on the duty and the area that are named below, so it may differ from the k above."
+BASIS = "As in its published method, the fit takes the mean of the measured duties, and the inner area."
 UNUSABLE = ("too_few_states", "not_separable", "no_convergence", "unphysical")
 
 
@@ -49,12 +49,27 @@ def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[Ca
         Text(f"{_method(fit)} {BASIS}"),
         *_summary(fit),
         *notices,
+        *_why_they_differ(fit, states),
         *fit_tables(fit),
         *fit_figures(fit),
     ]
     return blocks, [
         Caution(warning.code, f"Fit of the film coefficients: {warning.message}") for warning in own
     ]
+
+
+def _why_they_differ(fit: Fit, states: Sequence[State]) -> list[Text]:
+    data = fit.problem.data
+    state, k = states[data.numbers[0] - 1], data.ua[0] / fit.problem.area
+    if abs(k / state.k_W_m2K - 1) < 1e-4:
+        return []
+    words = (
+        f"So “k measured” below is not the k above. State {data.numbers[0]} has {state.k_W_m2K:.1f} there, "
+        f"with the {state.duty} duty on {state.ua_W_K / state.k_W_m2K:.4g} m², and {k:.1f} here, with the "
+        f"{data.duty} duty on {fit.problem.area:.4g} m²."
+    )
+    films = " The wall's film coefficients and their U95 change with the duty too."
+    return [Text(words + films * (state.duty != data.duty and "wall" in data.others["hot"]), "notice")]
 
 
 def fit_findings(fit: Fit) -> Findings:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 from daq_app.exchanger.fit.fit import Fit
 from daq_app.exchanger.rig import KIND_NAMES
 from daq_app.exchanger.states.table import ReducedTable
@@ -15,9 +16,9 @@ from daq_app.hotwire.sweep.fit import Sweep
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.reports.document import Report
-from daq_app.reports.exchanger_report import table_findings
+from daq_app.reports.exchanger_report import exercise_findings, short_findings, table_findings
 from daq_app.reports.fit_report import fit_findings
-from daq_app.reports.outline import assemble, with_labels
+from daq_app.reports.outline import assemble, moment, with_labels
 from daq_app.reports.session_report import session_report
 from daq_app.reports.sweep_report import sweep_findings
 from daq_app.sessions.replay import Replay
@@ -30,15 +31,39 @@ ENDINGS = (".pdf", ".html", ".htm")
 def write_session_report(
     replay: Replay[Any], path: Path | None, overlays: Sequence[Replay[Any]] = ()
 ) -> Report:
+    if replay.experiment.withholds:
+        return write_brief_report(replay, path, exercise=True)
     return write_report(session_report(replay, overlays), path)
 
 
+def write_brief_report(replay: Replay[Any], path: Path | None, exercise: bool = False) -> Report:
+    """An exchanger's short report, or its readings alone."""
+    experiment, session, book = replay.experiment, replay.session, replay.final.analysis
+    if not isinstance(experiment, ExchangerExperiment):
+        raise InputError(
+            f"{session.path} is no session of an exchanger, so leave out --short and --exercise."
+        )
+    make = exercise_findings if exercise or experiment.withholds else short_findings
+    findings = make(experiment.plan.rig, book.states, [*replay.cautions, *book.warnings])
+    notices = ["Incomplete session."] * (not session.complete)
+    origin = f"{session.path.name}, begun on {moment(session.header.started)}"
+    report = assemble(experiment.title, session.path, findings, session.header.simulated, origin, notices)
+    return write_report(report, path, session.header.labels)
+
+
 def write_states_report(
-    table: ReducedTable, source: Path, path: Path | None, labels: Json | None = None
+    table: ReducedTable,
+    source: Path,
+    path: Path | None,
+    labels: Json | None = None,
+    short: bool = False,
+    exercise: bool = False,
 ) -> Report:
     """For what `reduce_table` made of `source`."""
     title = "Double-pipe exchanger" if table.rig.is_double_pipe else KIND_NAMES[table.rig.kind]
-    return write_report(assemble(title, source, table_findings(table)), path, labels)
+    brief = exercise_findings if exercise else short_findings
+    findings = brief(table.rig, table.states, table.cautions) if short or exercise else table_findings(table)
+    return write_report(assemble(title, source, findings), path, labels)
 
 
 def write_sweeps_report(

@@ -30,6 +30,7 @@ class Experiment(ABC, Generic[State]):
     corrections: ClassVar[type[KindCorrections]] = KindCorrections
     analysed_channels: ClassVar[tuple[str, ...]] = ()  # where the results rest on only some
     landmarks: ClassVar[tuple[str, ...]] = ()  # kinds of event that replay offers as points to jump to
+    withholds = False  # in an exercise, shows readings and no result
 
     def __init__(self, setup: Json) -> None:
         self.setup: Json = jsonable(setup)

@@ -47,6 +47,7 @@ class Replay(Generic[State]):
         self.experiment, self.events, history = recorded, session.events, session.history
         if self.is_corrected:
             self.experiment = type(recorded)(setup)
+            self.experiment.withholds = recorded.withholds
             history = self.experiment.revised_history(session, self.lines)
             events = self.experiment.events_with(self.lines, session.events)
             self.events = tuple(self.experiment.revised_events(recorded, events, history))
@@ -66,7 +67,7 @@ class Replay(Generic[State]):
             header=replace(session.header, **labelled(session.header.labels, self.applied)),
             history=history,
             results=jsonable({key: each.data for key, each in results.items()})
-            if self.is_corrected
+            if self.is_corrected or setup.get("exercise")  # which stores only readings
             else session.results,
             amendments=session.amendments if session.damage else (),  # those that are still to be applied
         )

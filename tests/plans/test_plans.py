@@ -65,7 +65,7 @@ def test_a_changed_copy_is_checked_before_it_runs():
 def test_numbers_come_in_any_form():
     assert Track(velocities=np.array([1, 2.5])) == Track(velocities="1; 2,5")
     assert Track(velocity=3).velocities == (3.0,)
-    assert Monitor(hot_flow="5 l/min").hot_flow == pytest.approx(300)
+    assert Monitor(hot_flow="5 l/min").experiment(RunOptions()).plan.rig.hot_flow_l_h == pytest.approx(300)
 
 
 @pytest.mark.parametrize("command", PLANS)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class Logbook:
     exclusions: Mapping[int, str] = field(default_factory=dict)  # the reason, by a state's number
     repeating: int | None = None  # in monitoring: the state that the next is to replace
     choosing_ended: Json | None = None  # why a campaign that chooses its settings takes no more
+    mistyped: frozenset[float] = frozenset()  # the times of typed values that were corrected
     followed: tuple[Followed, ...] = ()
 
     def settings(self, plan: Plan) -> list[Setting]:
@@ -84,7 +86,7 @@ class Logbook:
 
     @property
     def shutting_down(self) -> bool:
-        return SHUT_DOWN[0].key in self.checked
+        return any(key == SHUT_DOWN[0].key or key.startswith("stop_") for key in self.checked)
 
 
 def step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Logbook, Sequence[Result]]:
@@ -130,12 +132,37 @@ def _step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Lo
         )
     if event.kind == "state_excluded":
         return _marked(plan, book, book, {event.data["number"]: BY_THE_USER * event.data["excluded"]})
+    if event.kind == "corrected":
+        return _corrected(plan, book, event.data)
     if event.kind == "never_steady":
         return replace(book, cautions=(*book.cautions, Caution(event.kind, event.data["text"]))), ()
     if event.kind == "choosing_ended":
         unmet = [Caution("film_u95_not_reached", event.data["text"])] * (event.data["outcome"] != "reached")
         return replace(book, choosing_ended=dict(event.data), cautions=(*book.cautions, *unmet)), ()
     return _progress(book, event), ()
+
+
+def _corrected(plan: Plan, book: Logbook, data: Mapping[str, Any]) -> tuple[Logbook, list[Result]]:
+    """A typed value is replaced: in one state, or in all that were logged since it was typed."""
+    states, results, name = list(book.states), [], data["channel"]
+    typed_s = math.inf if data["typed_s"] is None else data["typed_s"]
+    for number, state in enumerate(book.states, 1):
+        read = state.measurement
+        if number == data.get("number") or (read.time_s or 0.0) >= typed_s:
+            said = Caution("corrected", f"The typed {spoken(name)} was corrected afterwards.")
+            values = {**read.values, name: data["value"] - book.offsets_K.get(name, 0.0)}
+            others = (
+                each
+                for each in read.cautions
+                if each.code != "off_setting" or spoken(name) not in each.message
+            )
+            read = replace(read, values=values, cautions=tuple(dict.fromkeys((*others, said))))
+            states[number - 1] = replace(reduce_state(plan.rig, read, plan.duty), truth=state.truth)
+            results.append(Result(f"state {number}", states[number - 1].as_json()))
+    followed = tuple(
+        each for each in book.followed if states[each.number - 1] is book.states[each.number - 1]
+    )
+    return replace(book, states=tuple(states), followed=followed, mistyped=book.mistyped | {typed_s}), results
 
 
 def _marked(
@@ -189,14 +216,17 @@ def _progress(book: Logbook, event: Event) -> Logbook:
             return replace(book, setting=None, gaps_s=gaps_s, left_on=False)
         case "ended":
             heated = "heaters_on" in book.checked or book.setting is not None
-            return replace(book, left_on=heated and not (book.shutting_down or "heater" in book.automatic))
+            return replace(
+                book, left_on=heated and not (SHUT_DOWN[0].key in book.checked or "heater" in book.automatic)
+            )
     return book
 
 
 def _readings(book: Logbook, event: Event, history: History, channel: str) -> Array:
     """A channel's part of the event's window. A typed value may also come just after the window."""
     end_s = event.time_s if channel in book.typed else event.data["end_s"]
-    return history.good_values(channel, event.data["start_s"], end_s)
+    times, values = history.window(channel, event.data["start_s"], end_s)
+    return values[np.isfinite(values) & ~np.isin(times, list(book.mistyped))]
 
 
 def offsets_from(readings: Mapping[str, Array]) -> dict[str, float]:
@@ -250,6 +280,7 @@ def _circumstances(plan: Plan, book: Logbook, event: Event, values: Mapping[str,
     for name, wanted in book.settings(plan)[data["setting"]].flows.items():
         if abs(values.get(name, wanted) / wanted - 1) > OFF_SETTING_SHARE:
             message = (
-                f"The {spoken(name)} was {values[name]:.0f} l/h, where the campaign asks for {wanted:g}."
+                f"The {spoken(name)} was {plan.rig.shown_flow.reading(values[name])}, where the campaign "
+                f"asks for {plan.rig.shown_flow.number(wanted)}."
             )
             yield Caution("off_setting", message)

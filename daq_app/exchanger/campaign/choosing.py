@@ -72,7 +72,7 @@ def choose(plan: Plan, book: Logbook) -> tuple[str, Json]:
     if len(taken) >= plan.most_states:
         why = f"The campaign has had its most states, {plan.most_states}; more would help."
         return _ended(plan, book, percents, "most_states", why)
-    text = f"Chosen next: hot {chosen.hot_l_h:g} l/h, cold {chosen.cold_l_h:g} l/h"
+    text = f"Chosen next: {chosen.words(plan.rig.shown_flow)}"
     text += "" if chosen.heater_C is None else f", heater at {chosen.heater_C:g} °C"
     if math.isfinite(sum(percents.values())):
         text += f". So far U95 is {_in_words(percents)}"
@@ -96,10 +96,10 @@ def _u95_percent(fit: Fit | None) -> dict[str, float]:
     return {side: by_name[side] for side in SIDES}
 
 
-def _levels(flows: Sequence[float]) -> list[float]:
+def _levels(flows: Sequence[float], unit_l_h: float) -> list[float]:
     """Between the ends they have two digits, which a rotameter can show."""
     low, high = min(flows), max(flows)
-    between = (float(f"{flow:.2g}") for flow in np.geomspace(low, high, LEVELS)[1:-1])
+    between = (unit_l_h * float(f"{flow / unit_l_h:.2g}") for flow in np.geomspace(low, high, LEVELS)[1:-1])
     return sorted({low, high, *(flow for flow in between if low < flow < high)})
 
 
@@ -112,9 +112,14 @@ def _candidates(plan: Plan, book: Logbook) -> list[Setting]:
         if state.usable and all(warning.code != "off_setting" for warning in state.warnings)
     }
     failed = {setting[:2] for index, setting in enumerate(taken) if index not in good}
-    pairs = itertools.product(_levels(campaign.hot_flows_l_h), _levels(campaign.cold_flows_l_h))
+    pairs = itertools.product(
+        *(
+            _levels(each, plan.rig.shown_flow.l_h)
+            for each in (campaign.hot_flows_l_h, campaign.cold_flows_l_h)
+        )
+    )
     return [
-        Setting(*flows, taken[-1].flow, heater_C=heater_C)
+        Setting(flows[0], flows[1], taken[-1].flow, heater_C=heater_C)
         for flows in pairs
         if flows not in failed
         for heater_C in campaign.heaters_C or (None,)

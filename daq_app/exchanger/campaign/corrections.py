@@ -8,6 +8,7 @@ from daq_app.exchanger.states.choices import DUTIES, StateNumbers
 from daq_app.exchanger.steady.limits import with_slowest
 from daq_app.options.fields import Choice, File, Flag, Number
 from daq_app.physics.double_pipe import Duty
+from daq_app.physics.duct_flow import CORRELATIONS, Correlation
 from daq_app.presentation.jsonable import Json
 from daq_app.sessions.corrections import AS_RECORDED, Exclusions
 
@@ -40,6 +41,10 @@ class RigCorrections(Exclusions):
             empty=AS_RECORDED,
         ),
     ] = None
+    correlation: Annotated[
+        Correlation | None,
+        Choice("Theory", "The correlation of the theory's films.", titles=CORRELATIONS, empty=AS_RECORDED),
+    ] = None
     later_means: Annotated[
         bool | None,
         Flag(
@@ -52,11 +57,11 @@ class RigCorrections(Exclusions):
 
     def changes(self, setup: Json, session: "Session") -> Json:
         own: Json = {"tolerance_K": self.tolerance, "duty": self.duty, "later_means": self.later_means}
-        if self.rig or self.slowest is not None:
+        if self.rig or self.correlation or self.slowest is not None:
             rig = Rig.model_validate(setup["rig"])
             if self.rig:  # the campaign is what was done, and cannot be corrected
                 rig = load_rig(Path(self.rig)).model_copy(update={"campaign": rig.campaign})
-            own["rig"] = with_slowest(rig, self.slowest).model_dump()
+            own["rig"] = with_slowest(rig.with_correlation(self.correlation), self.slowest).model_dump()
         return super().changes(setup, session) | {
             key: value for key, value in own.items() if value is not None
         }

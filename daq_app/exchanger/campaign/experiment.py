@@ -18,14 +18,16 @@ from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.choosing import check_choosing, choosing_json, choosing_tables
 from daq_app.exchanger.campaign.commands import COMMANDS, obey
 from daq_app.exchanger.campaign.corrections import RigCorrections
-from daq_app.exchanger.campaign.plan import SHUT_DOWN, ZEROING, Plan
+from daq_app.exchanger.campaign.plan import ZEROING, Plan
 from daq_app.exchanger.campaign.procedure import Procedure
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES
+from daq_app.exchanger.states.exercise import without_results
 from daq_app.exchanger.states.figures import state_figures
 from daq_app.exchanger.states.results import (
     K_UNIT,
     flow_cell,
     main_result,
+    readings_tables,
     state_tables,
     states_json,
     warning_text,
@@ -59,6 +61,10 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
     def __init__(self, setup: Json) -> None:
         super().__init__(setup)
         self.plan = Plan.of(self.setup)
+        self.withholds = self.plan.exercise
+
+    def shown(self, book: Logbook) -> Logbook:
+        return replace(book, states=tuple(map(without_results, book.states))) if self.withholds else book
 
     @classmethod
     def from_plan(cls, plan: Plan) -> "ExchangerExperiment":
@@ -70,33 +76,40 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         return Logbook()
 
     def step(self, state: Logbook, event: Event, history: History) -> tuple[Logbook, Sequence[Result]]:
-        return logbook.step(self.plan, state, event, history)
+        book, results = logbook.step(self.plan, state, event, history)
+        if self.withholds and results:
+            plain = {f"state {n}": each.as_json() for n, each in enumerate(self.shown(book).states, 1)}
+            results = [Result(each.key, plain.get(each.key, each.data)) for each in results]
+        return book, results
 
     def results(self, state: Logbook) -> Json:
-        results = states_json(self.plan.rig, state.states, state.warnings)
+        results = states_json(self.plan.rig, self.shown(state).states, state.warnings)
         limits = {"tolerance_K": self.plan.tolerance_K, "slowest_s": self.plan.rig.slowest_s}
         if self.plan.film_u95_percent:
             results["choosing"] = choosing_json(self.plan, state)
-        return results | limits | {"offsets_K": state.offsets_K}
+        return results | limits | {"offsets_K": state.offsets_K, "exercise": self.plan.exercise}
 
     def tables(self, state: Logbook) -> list[ResultTable]:
         zeroing = [zeroing_table(state.offsets_K)] if state.offsets_K else []
+        if self.withholds:
+            return [*readings_tables(self.plan.rig, self.shown(state).states, remarks=True), *zeroing]
         return [*state_tables(self.plan.rig, state.states), *zeroing, *choosing_tables(self.plan, state)]
 
     def figures(self, state: Logbook) -> list[Figure]:
-        return state_figures(self.plan.rig, state.states)
+        return [] if self.withholds else state_figures(self.plan.rig, state.states)
 
     def headline(self, state: Logbook) -> str:
         if not state.states:
             return ""
-        newest = state.states[-1]
+        newest, unit = self.shown(state).states[-1], self.plan.rig.flow_unit
         hot, cold = (flow_cell(newest, side) for side in SIDES)
         k = show_with_uncertainty(newest.k_W_m2K, newest.k_U95_W_m2K)
         warnings = f" ({warning_text(newest)})" if newest.warnings else ""
-        return f"State {len(state.states)}: hot {hot} l/h, cold {cold} l/h; k = {k} {K_UNIT}{warnings}"
+        result = "" if self.withholds else f"; k = {k} {K_UNIT}"
+        return f"State {len(state.states)}: hot {hot} {unit}, cold {cold} {unit}{result}{warnings}"
 
-    def main_result(self, state: Logbook) -> MainResult:
-        return main_result(self.plan.rig, state.states)
+    def main_result(self, state: Logbook) -> MainResult | None:
+        return None if self.withholds else main_result(self.plan.rig, state.states)
 
     def steadiness(self, state: Logbook, history: History, time_s: float) -> Steadiness:
         if state.shutting_down:
@@ -106,7 +119,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
     def left_to_do(self, state: Logbook) -> list[str]:
         is_on = bool(state.checked) or state.setting is not None
         done = state.checked | self.plan.automatic_steps(state.automatic)
-        return [step.text for step in SHUT_DOWN if is_on and step.key not in done]
+        return [step.text for step in self.plan.shut_down_steps if is_on and step.key not in done]
 
     def offsets(self, state: Logbook) -> Mapping[str, float]:
         return state.offsets_K
@@ -137,11 +150,13 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         return events
 
     def plant(self) -> dict[str, Any]:
-        return self.plan.rig.plant()
+        return self.plan.rig.plant() | ({"hot_fluid": "water"} if self.plan.rig.is_steam else {})
 
     def check_plan(self) -> None:
         rig = self.plan.rig
         check_choosing(self.plan)
+        if rig.is_steam and self.plan.campaign:
+            raise InputError("Steam has no flow for a campaign to set. Use `exchanger monitor`.")
         if self.plan.start_up and (hottest_C := max(self.plan.temperatures_C)) >= rig.alarms.too_hot_C:
             raise InputError(
                 f"The heater would be set to {hottest_C:g} °C, and the alarm limit too_hot_C is "
@@ -169,6 +184,16 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
             raise InputError(
                 f"The bench has no channel {', '.join(lacking)}. Add it to the bench file; it may be typed."
             )
+        if self.plan.rig.is_steam and bench.simulation:
+            raise InputError("The simulated rig has no steam. Use a real bench, or reduce a table.")
+        unseen = {
+            step.key for step in (*self.plan.start_up_steps, *self.plan.shut_down_steps) if not step.text
+        }
+        if unseen & {"heaters_on", "heaters_off"} and automatic(bench) and "heater" not in automatic(bench):
+            raise InputError(
+                "The bench sets the pumps, so it must know which steps of the checklist switch the heater. "
+                'Write them as { text = "…", does = "heater" }.'
+            )
         check_rig_outputs(bench, self.plan.rig, self.plan.temperatures_C if self._sets_outputs else ())
 
     @property
@@ -191,7 +216,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
             f"to turn the valves, {turns} times": plan.campaign and valves,
             f"to connect the hoses, {len(directions)} times": plan.campaign and directions,
             "to step the heater": plan.campaign and len(temperatures) > 1 and "heater" not in outputs,
-            "for the shut-down": plan.campaign and any(step.key not in done for step in SHUT_DOWN),
+            "for the shut-down": plan.campaign and any(step.key not in done for step in plan.shut_down_steps),
         }
         return [*(words for words, is_needed in work.items() if is_needed), *bench.work_by_hand()]
 

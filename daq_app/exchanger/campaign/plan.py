@@ -1,11 +1,17 @@
-"""What a run on the rig is to do, and the manual's checklists."""
+"""What a run on the rig is to do."""
 
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import NamedTuple, get_args
 
+from daq_app.exchanger.campaign import checklist
+from daq_app.exchanger.campaign.checklist import SHUT_DOWN as SHUT_DOWN
+from daq_app.exchanger.campaign.checklist import ZEROING as ZEROING
+from daq_app.exchanger.campaign.checklist import Step as Step
 from daq_app.exchanger.directions import DIRECTION_NAMES
+from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.exchanger.rig import FLOW_CHANNELS, Rig
 from daq_app.physics.double_pipe import Arrangement, Duty
 from daq_app.physics.steady import DEFAULT_TOLERANCE_K
@@ -15,18 +21,15 @@ from daq_app.problems import InputError
 DEFAULT_MOST_STATES, MOST_STATES = 16, 60
 
 
-class Step(NamedTuple):
-    key: str
-    text: str
-    knobs: dict[str, float]  # what a simulated operator does about it
-
-
 class Setting(NamedTuple):
     hot_l_h: float
     cold_l_h: float
     flow: Arrangement | None = None  # None: the rig's own
     repeats: int | None = None  # the number of the state that it is to replace
     heater_C: float | None = None  # None: the campaign's one
+
+    def words(self, unit: FlowUnit) -> str:
+        return f"hot {unit.target(self.hot_l_h)}, cold {unit.target(self.cold_l_h)}"
 
     @property
     def flows(self) -> dict[str, float]:
@@ -35,21 +38,6 @@ class Setting(NamedTuple):
 
 def direction_knob(flow: Arrangement | None) -> dict[str, float]:
     return {"parallel": float(flow == "parallel")} if flow else {}
-
-
-ZEROING = Step("zeroing", "Wait for the isothermal zeroing", {})
-SHUT_DOWN = (
-    Step("heaters_off", "Switch off the three heaters", {"heater": 0}),
-    Step("control_off", "Switch off the heater control", {}),
-    Step("pumps_off", "Switch off both pumps", {"pumps": 0}),
-    Step("fuses_off", "Switch off the fuses", {}),
-    Step("supply_off", "Switch off the main supply", {}),
-    Step("tap_closed", "Close the cooler's tap water", {"tap_water": 0}),
-)
-STEPS_OF_OUTPUTS = {
-    "heater": ("heaters_on", "heaters_off", "control_off"),
-    "pumps": ("pumps_on", "flows_set", "pumps_off"),
-}
 
 
 @dataclass(frozen=True)
@@ -64,6 +52,7 @@ class Plan:
     # The numbers of states that a later analysis leaves out or uses, whatever was decided in the run.
     excluded: Sequence[int] = ()
     included: Sequence[int] = ()
+    exercise: bool = False  # students are shown the readings, and no result
     later_means: bool = False  # a later analysis uses them where they disprove a state's own
     film_u95_percent: float | None = None  # with it, the campaign chooses its own settings
     most_states: int = DEFAULT_MOST_STATES  # of such a campaign
@@ -131,45 +120,31 @@ class Plan:
         """Of the heater, in their order."""
         return self.rig.campaign.heaters_C or (self.rig.campaign.heater_C,)
 
-    @property
+    @cached_property
     def start_up_steps(self) -> list[Step]:
-        heater_C = self.temperatures_C[0]
-        hot, cold = (self.settings or self.rig.campaign.settings)[0][:2]
-        return [
-            Step("supply_on", "Switch on the main supply", {}),
-            Step("fuses_on", "Switch on the fuses", {}),
-            Step("pumps_on", "Start both pumps", {"pumps": 1}),
-            *([ZEROING] if self.zeroing and self.start_up else []),
-            Step(
-                "heaters_on",
-                f"Switch on the heater control ({heater_C:g} °C) and the three heaters",
-                {"heater": 1, "heater_C": heater_C},
-            ),
-            Step(
-                "flows_set",
-                f"Set the flows: hot {hot:g} l/h, cold {cold:g} l/h",
-                {"hot_flow": hot, "cold_flow": cold},
-            ),
-            Step("tap_open", "Open the cooler's tap water", {"tap_water": 1}),
-        ]
+        flows = (self.settings or self.rig.campaign.settings)[0][:2]
+        return checklist.start_up(self.rig, self.temperatures_C[0], flows, self.zeroing and self.start_up)
+
+    @cached_property
+    def shut_down_steps(self) -> list[Step]:
+        return checklist.shut_down(self.rig)
 
     def automatic_steps(self, outputs: Collection[str]) -> set[str]:
-        """The keys of the steps that nobody is asked for. A rig that sets itself asks for none."""
-        pumps = bool({*FLOW_CHANNELS} & {*outputs}) and {*FLOW_CHANNELS} <= {
-            *outputs,
-            *self.rig.constant_flows,
-        }
-        if "heater" in outputs and {*FLOW_CHANNELS} <= {*outputs, *self.rig.constant_flows}:
-            return {step.key for step in (*self.start_up_steps, *SHUT_DOWN) if step is not ZEROING}
-        return {*STEPS_OF_OUTPUTS["heater"] * ("heater" in outputs), *STEPS_OF_OUTPUTS["pumps"] * pumps}
+        """The keys of the steps that nobody is asked for. A lab's other steps are always asked for."""
+        has_flows = {*FLOW_CHANNELS} <= {*outputs, *self.rig.constant_flows}
+        roles = {"heater"} & {*outputs}
+        roles |= {checklist.MAINS} if roles and has_flows else set()
+        roles |= {"pumps", "flows"} if has_flows and (roles or {*FLOW_CHANNELS} & {*outputs}) else set()
+        steps = (*self.start_up_steps, *self.shut_down_steps)
+        return {step.key for step in steps if not step.text or (step.roles and roles >= {*step.roles})}
 
     def valve_words(self, setting: Setting, before: Setting | None, automatic: Collection[str] = ()) -> str:
         """How to get to a setting from the one before it. A constant flow has no valve."""
-        valves = {"hot_flow": "hot flow (RG)", "cold_flow": "cold flow (RZ)"}
+        named, target = self.rig.named, self.rig.shown_flow.target
         parts = [
-            f"keep the {valves[name]} at {flow:g} l/h"
+            f"keep the {named(name)} at {target(flow)}"
             if before and flow == before.flows[name]
-            else f"set the {valves[name]} to {flow:g} l/h"
+            else f"set the {named(name)} to {target(flow)}"
             for name, flow in setting.flows.items()
             if name not in self.rig.constant_flows and name not in automatic
         ]

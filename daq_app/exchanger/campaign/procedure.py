@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 from daq_app.acquisition.desk import Stopped
 from daq_app.acquisition.run import Command, Run
@@ -18,6 +19,7 @@ from daq_app.exchanger.fit.advice import next_setting
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, spoken
 from daq_app.exchanger.steady.detection import is_starved, state_event
 from daq_app.physics.steady import Window
+from daq_app.problems import Caution
 from drivers.roles import Request
 
 TICK_S = 1.0
@@ -25,6 +27,7 @@ TYPED_END_INTERVAL_S, TYPED_OTHER_INTERVAL_S = 60.0, 600.0
 TYPING_TIMEOUT_S = 300.0  # after this a state is logged with the old values, and marked
 SHORTEST_AVERAGE_S = 5.0
 ISOTHERMAL_SPREAD_K = 2.0
+CONFIRMING_S = 15.0  # for a flow meter to show that a step of a checklist was done
 VALVES_WITHIN, VALVES_HELD_S = 0.03, 5.0
 
 
@@ -60,7 +63,7 @@ class Procedure:
                 (self._campaign if self._plan.campaign else self._monitor)()
                 self._watch.running = False
             if self._plan.campaign and not self._stays_warm:
-                self._work_through("Shut-down", SHUT_DOWN)
+                self._work_through("Shut-down", self._plan.shut_down_steps)
         finally:
             self._typed.close()
 
@@ -122,21 +125,49 @@ class Procedure:
 
     def _do(self, step: Step, text: str, is_needless: Callable[[], bool] = lambda: False) -> None:
         """A step of a checklist, by the bench's outputs or by the operator."""
-        request, heats = Request("checklist", text, values=step.knobs), step.knobs.get("heater")
+        outputs, heats, is_automatic = (
+            self._outputs,
+            step.knobs.get("heater"),
+            step.key in self._automatic_steps,
+        )
+        if not is_automatic:
+            text += self._typed.on_the_scales(step.knobs)
+        request = Request("checklist", text, values=step.knobs)
         if heats:
-            self._outputs.note_hand_heater(may_be_on=True)
-        elif heats == 0 and step.key in self._automatic_steps:
-            self._outputs.stop_heater()
-        if step.key in self._automatic_steps:
+            outputs.note_hand_heater(may_be_on=True)
+        elif step in self._plan.shut_down_steps:  # whatever a lab's list says, the heater goes first
+            outputs.stop_heater()
+        if is_automatic:
             self._run.desk.assume(request)
         elif not self._instruct(request, is_needless):
             return
+        elif doubt := self._belied(step):
+            self._instruct(replace(request, text=f"{doubt} {text} Confirm again to go on."))
+            if doubt := self._belied(step):
+                self._run.recorder.warn(Caution("step_unconfirmed", f"“{step.text}” was confirmed. {doubt}"))
         if heats == 0:
-            self._outputs.note_hand_heater(may_be_on=False)
-        if step.knobs.get("pumps") == 0:
-            self._outputs.stop_pumps()
-        how = "Not asked for, as the bench has outputs" if step.key in self._automatic_steps else "Done"
-        self._run.recorder.emit("checked", step=step.key, text=f"{how}: {step.text}")
+            outputs.note_hand_heater(may_be_on=False)
+        if step.knobs.get("pumps") == 0 and (heats == 0 or SHUT_DOWN[0].key in self._run.analysis.checked):
+            outputs.stop_pumps()
+        how = "Not asked for, as the bench has outputs" if is_automatic else "Done"
+        said = {"text": f"{how}: {step.text}"} if step.text else {}
+        self._run.recorder.emit("checked", step=step.key, **said)
+
+    def _belied(self, step: Step) -> str:
+        """What the flow meters say against a step, once they have had time to follow."""
+        rig, latest, clock = self._plan.rig, self._watch.latest, self._run.clock
+        unread = {*self._typed.intervals_s, *self._outputs.names}
+        read = [name for name in step.flows if self._run.station_of(name) and name not in unread]
+        should_flow, deadline_s = step.knobs.get("pumps") != 0, clock.now() + CONFIRMING_S
+
+        def agrees(name: str) -> bool:
+            return name in latest and (latest[name][1] > rig.alarms.least_flow_l_h) == should_flow
+
+        while not all(map(agrees, read)) and clock.now() < deadline_s:
+            self._attend(ask_typed=False)
+        wrong = [name for name in read if name in latest and not agrees(name)]
+        shown = (f"the {rig.named(name)} reads {rig.shown_flow.reading(latest[name][1])}" for name in wrong)
+        return f"But {' and '.join(shown)}." if wrong else ""
 
     def _zero(self) -> None:
         self._announce("Zeroing the thermometers: leave the heaters off and the tap water closed")
@@ -179,7 +210,7 @@ class Procedure:
 
     def _offer_shut_down(self) -> None:
         """An odd state often shows only when all are there, so more may be added while the heaters are on."""
-        run, plan, step = self._run, self._plan, SHUT_DOWN[0]
+        run, plan, step = self._run, self._plan, self._plan.shut_down_steps[0]
         self._watch.running, text = False, f"Shut-down: {step.text}."
         if run.analysis.choosing_ended:
             text = f"{run.analysis.choosing_ended['text']} {text}"
@@ -210,7 +241,7 @@ class Procedure:
         outputs.reach(setting.flows)
         outputs.heat(self._plan.temperatures_C[0] if setting.heater_C is None else setting.heater_C)
         self._watch.running = True
-        text = f"Valves at hot {setting.hot_l_h:g} l/h, cold {setting.cold_l_h:g} l/h"
+        text = f"Valves at {setting.words(self._plan.rig.shown_flow)}"
         text += f", {DIRECTION_NAMES[setting.flow]}" if setting.flow else ""
         text += "" if setting.heater_C is None else f", heater at {setting.heater_C:g} °C"
         self._begin_waiting(
@@ -228,7 +259,8 @@ class Procedure:
             knobs["heater_C"] = setting.heater_C
         if automatic and not (reconnect or turns_dial or self._valves):
             return
-        request = Request("valves", self._plan.valve_words(setting, before, automatic), values=knobs)
+        words = self._plan.valve_words(setting, before, automatic) + self._typed.on_the_scales(setting.flows)
+        request = Request("valves", words, values=knobs)
         astray_s = run.clock.now()
 
         def is_needless() -> bool:
@@ -312,6 +344,9 @@ class Procedure:
             self._skip_wanted |= command.name == "skip"
             if command.name == "log":
                 self._log(self._watch.detector.average(), forced=True)
+            elif command.name == "corrected":
+                self._watch.disturb(run.recorder.mark())
+                window = None
             elif command.name in ("repeat", "direction"):
                 self._await_anew(command)
                 window = None
@@ -337,7 +372,9 @@ class Procedure:
         self._steady = self._watch.catch_up() or self._steady
 
     def _log(self, window: Window, forced: bool = False) -> None:
-        data = state_event(window, self._setting, not forced or self._watch.detector.status.steady, forced)
+        detector = self._watch.detector
+        is_steady = detector.status.steady and not is_starved(detector, self._run.recorder.snapshot.status)
+        data = state_event(window, self._setting, not forced or is_steady, forced)
         if forced:  # just after a disturbance the detector's window is still empty
             data["end_s"] = self._run.recorder.mark()
             data["start_s"] = min(data["end_s"] - SHORTEST_AVERAGE_S, window.start_s)

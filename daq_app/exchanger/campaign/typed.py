@@ -8,6 +8,18 @@ from contextlib import suppress
 from daq_app.acquisition.desk import Stopped
 from daq_app.acquisition.run import Run
 from daq_app.exchanger.campaign.analyser import Logbook
+from daq_app.exchanger.rig import FLOW_CHANNELS, spoken
+from drivers.adapters import SensorAdapter
+from drivers.signals import ChannelSettings
+
+
+def typed_settings(run: Run[Logbook], name: str) -> ChannelSettings | None:
+    station = run.station_of(name)
+    return (
+        station.instrument.settings_of(name)
+        if station and isinstance(station.instrument, SensorAdapter)
+        else None
+    )
 
 
 class TypedChannels:
@@ -22,6 +34,18 @@ class TypedChannels:
     @property
     def busy(self) -> bool:
         return self._asking is not None and self._asking.is_alive()
+
+    def on_the_scales(self, targets: Mapping[str, float]) -> str:
+        """A sentence that gives the flows as their rotameters show them, where that is in divisions."""
+        marks = []
+        for name in filter(self.intervals_s.__contains__, targets):
+            given = typed_settings(self._run, name)
+            if given and given.table and name in FLOW_CHANNELS:
+                shown = given.shown_for(targets[name])
+                marks.append(
+                    f"{spoken(name)} {'beyond the scale' if shown is None else f'{shown:.3g} divisions'}"
+                )
+        return f" On the scale: {', '.join(marks)}." if marks else ""
 
     def make_due(self, channels: Iterable[str]) -> None:
         self._due_s |= {name: -math.inf for name in channels if name in self._due_s}

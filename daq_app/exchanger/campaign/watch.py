@@ -8,6 +8,7 @@ from daq_app.acquisition.records import Stream
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.plan import Plan
 from daq_app.exchanger.rig import FLOW_CHANNELS, spoken
+from daq_app.exchanger.states.exercise import without_results
 from daq_app.exchanger.steady.detection import RigDetector, rows_between
 from daq_app.exchanger.steady.indicator import STEADINESS, steadiness_row
 from daq_app.physics.steady import Window
@@ -94,7 +95,7 @@ class Watch:
         if not (states and data["steady"]):
             return
         self._recorder.clear_alarm("imbalance")
-        for warning in states[-1].warnings:
+        for warning in (without_results(states[-1]) if self._plan.exercise else states[-1]).warnings:
             if warning.code == "heat_balance":
                 self._recorder.alarm("imbalance", warning.code, f"State {len(states)}: {warning.message}")
 
@@ -116,7 +117,8 @@ class Watch:
             if not self.running or flow > least * FLOW_RECOVERY:
                 self._recorder.clear_alarm(f"no {name}")
             elif flow <= least and time_s > self._disturbed_s:
-                message = f"No {spoken(name)}: it reads {flow:.0f} l/h. Check the pump and the valve."
+                shown = self._plan.rig.shown_flow.reading(flow)
+                message = f"No {spoken(name)}: it reads {shown}. Check the pump and the valve."
                 self._recorder.alarm(f"no {name}", "no_flow", message)
 
     def _check_ages(self, now_s: float) -> None:

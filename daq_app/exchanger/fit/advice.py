@@ -38,7 +38,12 @@ def next_setting(rig: Rig, states: Sequence[State]) -> NextSetting | None:
 
 def describe_setting(fit: Fit, flows: tuple[float, float]) -> str:
     pairs = zip(fit.problem.data.sides, flows, strict=True)
-    return " and ".join(f"{s.name} at {flow:g} {s.flow_unit}" for s, flow in pairs if s.flow_source == "read")
+    target = fit.problem.data.flow_unit.target
+    return " and ".join(
+        f"{s.name} at {target(flow) if s.flow_unit == 'l/h' else f'{flow:g} {s.flow_unit}'}"
+        for s, flow in pairs
+        if s.flow_source == "read"
+    )
 
 
 @np.errstate(all="ignore")

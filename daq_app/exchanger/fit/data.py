@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from daq_app.exchanger.flow_unit import LITRES_PER_HOUR, FlowUnit
 from daq_app.exchanger.rig import SIDES, Rig
 from daq_app.exchanger.states.figures import SAME_FLOW_RATIO
 from daq_app.exchanger.states.reduction import (
@@ -21,7 +22,7 @@ from daq_app.exchanger.states.results import gathered_warnings
 from daq_app.exchanger.states.state import State
 from daq_app.exchanger.states.table import ReducedTable
 from daq_app.physics.constrained_fit import Array
-from daq_app.physics.double_pipe import Duct, Duty
+from daq_app.physics.double_pipe import Duct, Duty, theory
 from daq_app.physics.film_model import WALL, Constant, NusseltForm, Side
 from daq_app.problems import Caution, InputError
 
@@ -55,6 +56,7 @@ class FitData:
     only_wilson: str = ""  # why there can be no form of Nu
     assumptions: tuple[str, ...] = ()
     hot_inlets_C: Array | None = None  # of a double pipe, whose ducts have known laws
+    flow_unit: FlowUnit = LITRES_PER_HOUR  # in which flows are shown
 
     @property
     def sides(self) -> tuple[Side, Side]:
@@ -125,11 +127,12 @@ def double_pipe_data(
         cautions=(
             *cautions,
             *left_out(len(states) - len(excluded), len(usable)),
-            *_about_flows(inner, outer),
+            *_about_flows(*(side for side in (inner, outer) if not (rig.is_steam and side.name == "hot"))),
         ),
         simulated=any(state.truth for state in usable),
         excluded=excluded,
         held=tuple(name.removesuffix("_flow") for name in rig.constant_flows),
+        flow_unit=rig.shown_flow,
         only_wilson=_why_only_wilson(rig, inner, outer),
     )
     inlets_C = np.array([state.measurement["hot_in"] for state in usable])
@@ -207,11 +210,19 @@ def _side(rig: Rig, states: Sequence[State], name: str) -> Side:
         surface=duct.area,
         diameter=duct.hydraulic_diameter,
         rough_resistance=float(np.mean([0.5 / state.ua_W_K for state in states])),
-        wall_factor=np.array([getattr(s.theory, name).wall_factor if s.theory else 1.0 for s in states]),
+        wall_factor=np.array([_wall_factor(rig, state, name) for state in states]),
     )
     if rig.is_double_pipe and rig.geometry.passage(name) == "annulus":
         side = replace(side, diameter_ratio=rig.geometry.tube_outer_diameter / rig.geometry.shell_bore)
     return side if f"{name}_flow" in states[0].measurement.values else _unmetered(rig, states, side)
+
+
+def _wall_factor(rig: Rig, state: State, side: str) -> float:
+    """The usual one, whichever correlation the theory is shown with."""
+    if not (state.theory and state.hot and state.cold):
+        return 1.0
+    usual = state.theory if rig.correlation == "gnielinski" else theory(rig.geometry, state.hot, state.cold)
+    return float(getattr(usual, side).wall_factor)
 
 
 def _unmetered(rig: Rig, states: Sequence[State], side: Side) -> Side:

@@ -196,15 +196,18 @@ def residuals_table(fit: Fit) -> ResultTable:
     measured, fitted = _k(fit)
     columns = {"State": [str(number) for number in data.numbers]}
     for side in data.sides:
-        columns[f"{side.name.capitalize()}, {side.flow_unit}"] = [
-            show(_known_flow(side, flow)) for flow in side.flow
+        symbol, size = data.flow_unit if side.flow_unit == "l/h" else (side.flow_unit, 1.0)
+        columns[f"{side.name.capitalize()}, {symbol}"] = [
+            show(_known_flow(side, flow) / size) for flow in side.flow
         ]
     for side in (side for side in data.sides if side.has_reynolds):
         columns[f"Re {side.name}"] = [show(reynolds, ".0f") for reynolds in side.reynolds]
     columns["k measured"] = [show(k, ".1f") for k in measured]
     columns["k fitted"] = [show(k, ".1f") for k in fitted]
     columns["Residual"] = [show(residual, "+.2f") for residual in fitted - measured]
-    return table_of(f"Residuals, {K_UNIT}", columns)
+    return table_of(
+        f"Residuals, {K_UNIT}, with the {data.duty} duty on the {fit.problem.request.area} area", columns
+    )
 
 
 def films_table(fit: Fit) -> ResultTable:
@@ -218,7 +221,7 @@ def films_table(fit: Fit) -> ResultTable:
         for source, label in (("theory", "textbook"), ("true", "simulator")):
             if source in others:
                 columns[f"{name},\n{label}"] = [show(each, ".0f") for each in others[source]]
-    return table_of(f"Film coefficients ± U95, {K_UNIT}", columns)
+    return table_of(f"Film coefficients ± U95, {K_UNIT}, with the {data.duty} duty", columns)
 
 
 def fit_figures(fit: Fit) -> list[Figure]:

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.options.fields import WholeNumbers, whole_numbers
 from daq_app.presentation.notation import parse_number
 from daq_app.problems import InputError
@@ -32,3 +33,8 @@ def parse_states(text: str | None, what: str = "--exclude") -> frozenset[int]:
 
 
 StateNumbers, state_numbers = WholeNumbers, whole_numbers
+
+
+def in_litres_per_hour(given: float | str | None, unit: FlowUnit) -> float | None:
+    """A bare number is in the rig's unit."""
+    return parse_flow(given, "A flow") if isinstance(given, str) else given and given * unit.l_h

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from daq_app.exchanger.directions import DIRECTION_NAMES
-from daq_app.exchanger.rig import Rig
-from daq_app.exchanger.states.results import K_UNIT, has_directions, has_films
+from daq_app.exchanger.rig import MID_CHANNELS, Rig
+from daq_app.exchanger.states.results import K_UNIT, has_directions, has_films, unit_of
 from daq_app.exchanger.states.state import Measurement, State
-from daq_app.physics.double_pipe import Arrangement
+from daq_app.physics.double_pipe import Arrangement, effectiveness
 from daq_app.physics.wall_profile import WallProfile
 from daq_app.presentation.views import Figure, Series
 
@@ -31,6 +31,7 @@ def k_figure(states: Sequence[State]) -> Figure:
     across, along = (
         ("cold", "hot") if _is_varied(counted, "hot") and not _is_varied(counted, "cold") else ("hot", "cold")
     )
+    unit = unit_of(states)
     measured: list[Series] = []
     theory: list[Series] = []
     for look, group in enumerate(_groups(counted, across)):
@@ -38,7 +39,7 @@ def k_figure(states: Sequence[State]) -> Figure:
         flows, parts = [state.measurement[f"{across}_flow"] for state in group], []
         alike = not _is_varied(group, across) and not has_directions(group)
         if alike and np.isfinite(flows).all():
-            parts.append(f"{across} {np.mean(flows):.0f} l/h")
+            parts.append(f"{across} {unit.reading(float(np.mean(flows)))}")
         if has_directions(counted) and not has_directions(group):
             parts.append(group[0].flow)
         name = ", ".join(parts).capitalize() or "Measured"
@@ -47,7 +48,10 @@ def k_figure(states: Sequence[State]) -> Figure:
             measured.append(_k_series(f"{name} ⚠" if doubtful else name, some, along, look, doubtful))
         if not (group := [state for state in group if state.theory]):
             continue
-        x, k = [state.flow_l_h(along) for state in group], [state.k_theory_W_m2K for state in group]
+        x, k = (
+            [state.flow_l_h(along) / unit.l_h for state in group],
+            [state.k_theory_W_m2K for state in group],
+        )
         if alike and x[-1] > SAME_FLOW_RATIO * x[0]:
             theory.append(Series(_once("Theory", theory), x, k, look, "line", dash=1))
         else:  # no line can join these
@@ -55,7 +59,7 @@ def k_figure(states: Sequence[State]) -> Figure:
     if left_out := [state for state in states if state.usable and state.excluded]:
         measured.append(_k_series("Excluded", left_out, along, MOST_GROUPS + 1, hollow=True))
     title = "k beside the theory" if theory else "Overall coefficient k"
-    return Figure(title, f"{along.capitalize()} flow (l/h)", f"k ({K_UNIT})", [*measured, *theory])
+    return Figure(title, f"{along.capitalize()} flow ({unit.symbol})", f"k ({K_UNIT})", [*measured, *theory])
 
 
 def ntu_figure(states: Sequence[State]) -> Figure:
@@ -68,8 +72,24 @@ def ntu_figure(states: Sequence[State]) -> Figure:
         "Effectiveness against NTU",
         "NTU",
         "Effectiveness",
-        series if len(series) > 1 else [replace(each, name="Measured") for each in series],
+        [
+            *(series if len(series) > 1 else [replace(each, name="Measured") for each in series]),
+            *_curves(states),
+        ],
     )
+
+
+def _curves(states: Sequence[State]) -> Iterator[Series]:
+    """Of an ideal exchanger in each direction, at the least and the greatest Cmin/Cmax of its states."""
+    for look, flow in enumerate(DIRECTION_NAMES):
+        if not (some := [state for state in states if state.counts and state.flow == flow]):
+            continue
+        rates = [[each.capacity_rate if each else math.inf for each in (s.hot, s.cold)] for s in some]
+        ratios = sorted(round(min(pair) / max(pair), 2) for pair in rates if math.isfinite(min(pair)))
+        x = np.linspace(0, 1.2 * np.nanmax([0.01, *(state.ntu for state in some)]), 25).tolist()
+        for dash, ratio in enumerate(dict.fromkeys(ratios[:1] + ratios[-1:]), 1):
+            y = [effectiveness(ntu, ratio, flow) for ntu in x]
+            yield Series(f"Ideal {DIRECTION_NAMES[flow]}, Cr {ratio:g}", x, y, look, "line", dash=dash)
 
 
 def film_figure(states: Sequence[State]) -> Figure:
@@ -108,6 +128,9 @@ def profile_figure(rig: Rig, read: Measurement, wall: WallProfile | None) -> Fig
     series = _streams((along * rig.geometry.length).tolist(), hot.tolist(), cold.tolist(), flow)
     if points := [(at, read[name]) for name, at in rig.wall_positions.items() if math.isfinite(read[name])]:
         series.append(Series("Wall", [at for at, _ in points], [value for _, value in points], WALL_LOOK))
+    midway_m = rig.midway_m or rig.geometry.length / 2
+    for name, look in zip(MID_CHANNELS, (HOT_LOOK, COLD_LOOK), strict=True):
+        series += [Series("", [midway_m], [read[name]], look)] * math.isfinite(read[name])
     if wall:
         between = np.linspace(wall.curve.x.min(), wall.curve.x.max(), 25)
         series.append(
@@ -139,7 +162,10 @@ def _once(name: str, earlier: Sequence[Series]) -> str:
 
 
 def _k_series(name: str, states: Sequence[State], along: str, look: int, hollow: bool) -> Series:
-    x, k = [state.flow_l_h(along) for state in states], [state.k_W_m2K for state in states]
+    x, k = (
+        [state.flow_l_h(along) / state.flow_unit.l_h for state in states],
+        [state.k_W_m2K for state in states],
+    )
     return Series(name, x, k, look, "hollow" if hollow else "points", error=[s.k_U95_W_m2K for s in states])
 
 

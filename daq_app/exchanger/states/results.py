@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES, Rig, spoken
+from daq_app.exchanger.flow_unit import FlowUnit
+from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, MID_CHANNELS, SIDES, Rig, spoken
 from daq_app.exchanger.states.state import Measurement, State
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show, show_duration, show_with_uncertainty
@@ -123,24 +124,25 @@ def _later_tables(rig: Rig, states: Sequence[State]) -> list[ResultTable]:
     names = [*END_CHANNELS, *FLOW_CHANNELS]
     rows = [
         [
-            str(number),
-            show_duration(later.end_s),
-            *(
-                show(later.means.get(name, math.nan), ".1f" if name in FLOW_CHANNELS else ".2f")
-                for name in names
-            ),
+            str(n),
+            *_reading_cells(rig, Measurement(later.means, time_s=later.end_s), names),
             show(later.k_W_m2K, ".1f"),
         ]
-        for number, state in enumerate(states, 1)
+        for n, state in enumerate(states, 1)
         if (later := state.measurement.later)
     ]
-    headers = ["State", "At", *(f"{spoken(n).capitalize()}\n{rig.units[n]}" for n in names), f"k\n{K_UNIT}"]
+    headers = ["State", "At", *(_heading(rig, name) for name in names), f"k\n{K_UNIT}"]
     return [ResultTable("Later means, which disprove the logged ones", headers, rows)] if rows else []
 
 
 def result_tables(rig: Rig, states: Sequence[State]) -> list[ResultTable]:
     films = [film_table(states)] * has_films(rig, states)
-    return [overall_table(states, rig), *films, performance_table(states)]
+    return [
+        overall_table(states, rig),
+        *films,
+        *[passage_table(states)] * rig.is_double_pipe,
+        performance_table(states),
+    ]
 
 
 def has_films(rig: Rig, states: Sequence[State]) -> bool:
@@ -152,10 +154,14 @@ def has_directions(states: Sequence[State]) -> bool:
     return len({state.flow for state in states}) > 1
 
 
+def unit_of(states: Sequence[State]) -> FlowUnit:
+    return states[0].flow_unit if states else FlowUnit()
+
+
 def flow_cell(state: State, side: str) -> str:
     """A flow that follows from the balance stands in brackets."""
     flow = state.flow_l_h(side)
-    text = show(flow, ".0f" if flow >= 20 else ".3g")
+    text = state.flow_unit.digits(flow) if flow >= 20 else show(flow / state.flow_unit.l_h, ".3g")
     return f"({text})" if f"{side}_flow" in state.inferred_flows_l_h else text
 
 
@@ -163,7 +169,8 @@ def setting_columns(states: Sequence[State]) -> dict[str, list[str]]:
     columns = {"State": [str(number) for number in range(1, len(states) + 1)]}
     if has_directions(states):
         columns["Flow"] = [state.flow for state in states]
-    return columns | {f"{side.capitalize()}\nl/h": [flow_cell(s, side) for s in states] for side in SIDES}
+    unit = unit_of(states).symbol
+    return columns | {f"{side.capitalize()}\n{unit}": [flow_cell(s, side) for s in states] for side in SIDES}
 
 
 def table_of(title: str, columns: Mapping[str, Sequence[str]]) -> ResultTable:
@@ -206,6 +213,21 @@ def _has_heater(states: Sequence[State]) -> bool:
     return any(math.isfinite(state.q_heater_W) for state in states)
 
 
+def passage_table(states: Sequence[State]) -> ResultTable:
+    columns = {"State": [str(number) for number in range(1, len(states) + 1)]}
+    rows = [state.as_json() for state in states]
+    for side in SIDES:
+        for header, key, spec in (
+            (f"w {side}\nm/s", f"velocity_{side}_m_s", ".3f"),
+            (f"Re\n{side}", f"re_{side}", ".0f"),
+            (f"Pr\n{side}", f"pr_{side}", ".2f"),
+            (f"Nu {side}\nwall", f"nu_{side}", ".1f"),
+            (f"Nu {side}\ntheory", f"nu_{side}_theory", ".1f"),
+        ):
+            columns[header] = [show(row[key], spec) for row in rows]
+    return table_of("Velocities, Re, Pr and Nu", columns)
+
+
 def film_table(states: Sequence[State]) -> ResultTable:
     rows = []
     for number, state in enumerate(states, 1):
@@ -234,33 +256,47 @@ def film_table(states: Sequence[State]) -> ResultTable:
     return ResultTable(f"Film coefficients, {K_UNIT}", ["State", *headers], rows)
 
 
-def readings_tables(rig: Rig, states: Sequence[State]) -> list[ResultTable]:
+def readings_tables(rig: Rig, states: Sequence[State], remarks: bool = False) -> list[ResultTable]:
     """Of the streams and, if it was read, of the wall. Logged states show their scatter in brackets."""
-    walls = [name for name in rig.wall_positions if any(name in state.measurement.values for state in states)]
-    streams = [*END_CHANNELS, *FLOW_CHANNELS, *[HEATER_POWER] * _has_heater(states)]
+    read = {name for state in states for name in state.measurement.values}
+    mids, walls = (list(filter(read.__contains__, names)) for names in (MID_CHANNELS, rig.wall_positions))
+    streams = [*END_CHANNELS, *mids, *FLOW_CHANNELS, *[HEATER_POWER] * _has_heater(states)]
     how = ", mean (scatter)" if any(state.measurement.scatter for state in states) else ""
-    return [
-        ResultTable(
-            title + how,
-            ["State", "At", *(f"{spoken(name).capitalize()}\n{rig.units[name]}" for name in channels)],
+    tables: list[ResultTable] = []
+    for title, channels in (("Readings", streams), ("Wall temperatures", walls)):
+        more = {"Flow": [str(state.flow) for state in states]} if has_directions(states) else {}
+        more = more | {"Remarks": list(map(warning_text, states))} if remarks and not tables else {}
+        rows = [
             [
-                [str(number), *_reading_cells(state.measurement, channels)]
-                for number, state in enumerate(states, 1)
-            ],
-        )
-        for title, channels in (("Readings", streams), ("Wall temperatures", walls))
-        if channels
-    ] + _later_tables(rig, states)
+                str(row + 1),
+                *_reading_cells(rig, state.measurement, channels),
+                *(each[row] for each in more.values()),
+            ]
+            for row, state in enumerate(states)
+        ]
+        headers = ["State", "At", *(_heading(rig, name) for name in channels), *more]
+        tables += [ResultTable(title + how, headers, rows)] * bool(channels)
+    return tables + _later_tables(rig, states)
 
 
-def _reading_cells(read: Measurement, channels: Sequence[str]) -> Iterator[str]:
+def _heading(rig: Rig, name: str) -> str:
+    label = f"{rig.labels[name]}, " if name in rig.labels else ""
+    return (
+        f"{spoken(name).capitalize()}\n{label}{rig.flow_unit if name in FLOW_CHANNELS else rig.units[name]}"
+    )
+
+
+def _reading_cells(rig: Rig, read: Measurement, channels: Sequence[str]) -> Iterator[str]:
     yield f"line {read.line}" if read.time_s is None else show_duration(read.time_s)
     for name in channels:
-        spec, scatter = (
-            ".1f" if name in (*FLOW_CHANNELS, HEATER_POWER) else ".2f",
-            read.scatter.get(name, math.nan),
+        spec, values = (
+            ".1f" if name == HEATER_POWER else ".2f",
+            (read[name], read.scatter.get(name, math.nan)),
         )
-        yield show(read[name], spec) + (f" ({scatter:{spec}})" if math.isfinite(scatter) else "")
+        mean, scatter = (
+            rig.shown_flow.digits(v, 1) if name in FLOW_CHANNELS else show(v, spec) for v in values
+        )
+        yield mean + (f" ({scatter})" if math.isfinite(values[1]) else "")
 
 
 def zeroing_table(offsets_K: Mapping[str, float]) -> ResultTable:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from daq_app.exchanger.rig import Rig, spoken
+from daq_app.exchanger.rig import END_CHANNELS, Rig, spoken
 from daq_app.exchanger.states.results import K_UNIT
 from daq_app.exchanger.states.state import State
 from daq_app.physics.double_pipe import Stream, Theory
@@ -44,7 +44,8 @@ def _duties(state: State) -> Iterator[Line]:
         if math.isnan(heat):
             yield f"Mass flow, {side}", "Not measured: m = Q / (cp ΔT), with the duty used", mass_flow
             continue
-        flow = f"{read[f'{side}_flow']:.5g} l/h × {stream.inlet_density:.5g} kg/m³"
+        symbol, size = state.flow_unit
+        flow = f"{read[f'{side}_flow'] / size:.5g} {symbol} × {stream.inlet_density:.5g} kg/m³"
         yield f"Mass flow, {side}", f"m = V ρ = {flow}", mass_flow
         change = (
             f"{stream.properties.heat_capacity:.5g} J/(kg K) × ({read[warmer]:.2f} − {read[cooler]:.2f}) K"
@@ -54,14 +55,19 @@ def _duties(state: State) -> Iterator[Line]:
 
 def _overall(rig: Rig, state: State) -> Iterator[Line]:
     first, last = state.end_differences_K
-    beside = ("T4", "T3") if rig.lmtd_flow(state.flow) == "counter" else ("T3", "T4")
+    hot_in, hot_out, *cold = (rig.label(name) or spoken(name) for name in END_CHANNELS)
+    beside = cold[::-1] if rig.lmtd_flow(state.flow) == "counter" else cold
     if math.isfinite(state.imbalance_percent):
         yield "Imbalance", "(Q hot − Q cold) over their mean", f"{state.imbalance_percent:+.1f} %"
     if math.isfinite(state.heater_imbalance_percent):
         working = f"({state.q_heater_W:.1f} W − the streams' duty) over their mean"
         yield "Heater's excess", working, f"{state.heater_imbalance_percent:+.1f} %"
     yield "Duty used", f"Q = the {state.duty} duty", f"{state.q_W:.1f} W"
-    yield "End differences", f"ΔT1 = T1 − {beside[0]}, ΔT2 = T2 − {beside[1]}", f"{first:.2f} K, {last:.2f} K"
+    yield (
+        "End differences",
+        f"ΔT1 = {hot_in} − {beside[0]}, ΔT2 = {hot_out} − {beside[1]}",
+        f"{first:.2f} K, {last:.2f} K",
+    )
     lmtd = f"(ΔT1 − ΔT2) / ln(ΔT1/ΔT2) = ({first:.2f} − {last:.2f}) / ln({first:.2f}/{last:.2f})"
     yield "LMTD", "ΔT1, as both are equal" if math.isclose(first, last) else lmtd, f"{state.lmtd_K:.3f} K"
     area, below, numbers = f"{rig.area:.5g}", "Am LMTD", f"{state.lmtd_K:.3f}"
@@ -90,7 +96,11 @@ def _overall(rig: Rig, state: State) -> Iterator[Line]:
         f"U95 = 1.96 × {state.k_budget.standard:.2f}, the root sum of squares of the budget",
         f"{show_with_uncertainty(state.k_W_m2K, state.k_U95_W_m2K)} {K_UNIT}",
     )
-    yield "Effectiveness", "Q / (Cmin (T1 − T3)), with C = m cp", show(state.effectiveness, ".4f")
+    yield (
+        "Effectiveness",
+        f"Q / (Cmin ({hot_in} − {cold[0]})), with C = m cp",
+        show(state.effectiveness, ".4f"),
+    )
     yield "NTU", f"UA / Cmin, with UA = k × {area} m² = {state.ua_W_K:.2f} W/K", show(state.ntu, ".4f")
 
 
@@ -114,6 +124,7 @@ def _from_the_wall(rig: Rig, state: State) -> Iterator[Line]:
 
 def _by_theory(rig: Rig, hot: Stream, cold: Stream, theory: Theory) -> Iterator[Line]:
     geometry = rig.geometry
+    factor = {"gnielinski": "(Pr/Pr wall)^0.11 ", "sieder-tate": "(μ/μ wall)^0.14 "}.get(rig.correlation, "")
     for side, stream, film in (("hot", hot, theory.hot), ("cold", cold, theory.cold)):
         diameter = geometry.duct(side).hydraulic_diameter
         wetted = "d" if geometry.passage(side) == "tube" else "(D + d)"
@@ -124,8 +135,9 @@ def _by_theory(rig: Rig, hot: Stream, cold: Stream, theory: Theory) -> Iterator[
             f"{film.reynolds:.0f}",
         )
         yield f"Nu, {side}", f"{nusselt.correlation}, with Pr = {fluid.prandtl:.3f}", f"{nusselt.value:.2f}"
-        numbers = f"{nusselt.value:.2f} × {film.wall_factor:.3f} × {fluid.conductivity:.4f} / {diameter:.4g}"
-        yield f"α {side}, theory", f"Nu (Pr/Pr wall)^0.11 λ / dh = {numbers}", f"{film.alpha:.0f} {K_UNIT}"
+        wall_factor = f"{film.wall_factor:.3f} × " * bool(factor)
+        numbers = f"{nusselt.value:.2f} × {wall_factor}{fluid.conductivity:.4f} / {diameter:.4g}"
+        yield f"α {side}, theory", f"Nu {factor}λ / dh = {numbers}", f"{film.alpha:.0f} {K_UNIT}"
     wall = f"{geometry.tube_wall:g}/{geometry.wall_conductivity:g}"
     resistances = f"1/{theory.hot.alpha:.0f} + {wall} + 1/{theory.cold.alpha:.0f}"
     yield (

@@ -1,5 +1,6 @@
 """The rig with the readings where their sensors sit: a double pipe in section, any other as a block."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -7,7 +8,16 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from daq_app.exchanger.rig import END_CHANNELS, HEATER_POWER, KIND_NAMES, SIDES, Rig, spoken
+from daq_app.exchanger.rig import (
+    END_CHANNELS,
+    FLOW_CHANNELS,
+    HEATER_POWER,
+    KIND_NAMES,
+    MID_CHANNELS,
+    SIDES,
+    Rig,
+    spoken,
+)
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.sizing import side_width
 from daq_app.physics.double_pipe import Arrangement
@@ -41,9 +51,8 @@ class RigDrawing(QWidget):
 
     def show_rig(self, rig: Rig) -> None:
         self.rig, self.flow = rig, rig.flow
-        self._symbols = {name: f"T{number} " for number, name in enumerate(END_CHANNELS, 1)}
-        if rig.is_built_in:
-            self._symbols |= {"hot_flow": "RG ", "cold_flow": "RZ "}
+        shown = [*END_CHANNELS, *rig.labels, *FLOW_CHANNELS * rig.is_built_in]
+        self._symbols = {name: f"{rig.label(name)} " for name in shown}
         self.update()
 
     def show_direction(self, flow: Arrangement) -> None:
@@ -69,6 +78,7 @@ class RigDrawing(QWidget):
                 self._draw_wall_sensors(painter, left, right)
             else:
                 self._draw_block(painter, left, right)
+            self._draw_midway(painter, left, right)
             if HEATER_POWER in self.readings:
                 is_left_free = self._direction(inner) < 0
                 x = SIDE_WIDTH / 2 if is_left_free else self._width - SIDE_WIDTH / 2
@@ -140,6 +150,26 @@ class RigDrawing(QWidget):
             painter.drawEllipse(junction, 3, 3)
             self._label(painter, label_x, label_y, name, size=12 if pitch > 75 else 8)
 
+    def _draw_midway(self, painter: QPainter, left: float, right: float) -> None:
+        """Their readings stand in the tube, on either side of their place."""
+        rig, ink = self.rig, self.palette().windowText().color()
+        x = left + (right - left) * (rig.midway_m / rig.geometry.length if rig.midway_m else 0.5)
+        font = self.font()
+        font.setPixelSize(12)
+        painter.setFont(font)
+        for name, side, aside in zip(MID_CHANNELS, SIDES, (-1, 1), strict=True):
+            if name in self.readings or name in rig.labels:
+                is_inner = (side == "hot") == (rig.hot_side == "tube")
+                junction = QPointF(x + 14 * aside, AXIS_Y - (0 if is_inner else 16))
+                box = QRectF(junction.x() + (-207 if aside < 0 else 7), AXIS_Y - 8, 200, 15)
+                painter.setPen(QPen(ink, 1))
+                painter.setBrush(ink)
+                painter.drawEllipse(junction, 3, 3)
+                words = f"{self._symbols.get(name, '')}{side} {self._value(name) if self._live else 'midway'}"
+                painter.drawText(
+                    box, Qt.AlignmentFlag.AlignRight if aside < 0 else Qt.AlignmentFlag.AlignLeft, words
+                )
+
     def _fill(self, painter: QPainter, shape: QRectF, colour: str) -> None:
         tinted = QColor(colour)
         tinted.setAlpha(90)
@@ -175,5 +205,7 @@ class RigDrawing(QWidget):
 
     def _value(self, channel: str) -> str:
         shown, unit = self._shown(channel), self.rig.units[channel]
+        if channel in FLOW_CHANNELS:
+            return self.rig.shown_flow.reading(shown.value if shown else math.nan)
         spec = ".0f" if unit != "°C" else ".2f" if channel in END_CHANNELS else ".1f"
         return f"{show(shown.value if shown else None, spec)} {unit}"

@@ -9,12 +9,12 @@ from daq_app.jobs.exchanger import ExchangerReduce
 
 
 class RigFields(OptionFields):
-    def __init__(self) -> None:
-        super().__init__(ExchangerReduce, "rig", "flow", "duty", "hot_flow", "cold_flow")
-        self.file, self.flow_box, self.duty_box, self.hot_flow, self.cold_flow = self.widgets.values()
+    def __init__(self, *more: str) -> None:
+        super().__init__(ExchangerReduce, "rig", "flow", "duty", "hot_flow", "cold_flow", *more)
+        self.file, self.flow_box, self.duty_box, self.hot_flow, self.cold_flow, *_ = self.widgets.values()
         self.describe_button = add_describe_button(self.file)
         for field in (self.hot_flow, self.cold_flow):
-            field.setPlaceholderText("If constant, in l/h")
+            field.setPlaceholderText("If it is constant")
 
 
 def add_describe_button(file: FileField) -> QPushButton:

@@ -46,6 +46,9 @@ class TracePlot(Plot):
             curve.opts.update(symbolSize=4, symbolPen=None, symbolBrush=curve.opts["pen"].color())
         self._shown = None
 
+    def set_scale(self, scale: float) -> None:
+        self._scale, self._shown = scale, None
+
     def follow(self, following: bool) -> None:
         self._following, self._shown = following, None
 

@@ -52,7 +52,11 @@ class ReplayPage(QWidget):
 
         self.resume_button = button("Resume the r&un", lambda: self.resume_wanted.emit(session.path))
         self.actions_box = SessionActions(
-            session.path, lambda: self.replay, self.notice, lambda: self.compare.comparison.overlays
+            session.path,
+            lambda: self.replay,
+            self.notice,
+            lambda: self.compare.comparison.overlays,
+            kind=comparison.shown.experiment.kind,
         )
         title = with_subject(
             f"Replay: {session.header.title or self.replay.experiment.title}", self.replay.experiment.setup

@@ -1,6 +1,7 @@
 """What the operator can ask of a running campaign or of monitoring."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,6 +10,7 @@ from daq_app.exchanger.campaign.plan import Plan
 from daq_app.exchanger.directions import DIRECTION_NAMES
 from daq_app.exchanger.fit.advice import next_setting
 from daq_app.exchanger.states.state import State
+from daq_app.gui.exchanger.campaign.correcting import CorrectionDialog
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.layouts import column, row
 
@@ -34,14 +36,25 @@ class RunButtons(QWidget):
         self.add = button("A&dd setting", lambda: send("add", ""))
         self.reverse = button("Re&versed", lambda: send("direction", self._other_flow))
         third = [self.add] if plan.campaign else [self.reverse] if plan.rig.has_direction else []
-        layout = column(row(self.log, self.skip), row(self.repeat, self.exclude, *third))
+        self.correct, self._book = button("Correct…", self._ask_correction), Logbook()
+        self.correct.setToolTip("Correct a value that you have typed.")
+        self.correct.hide()
+        self._send = send
+        layout = column(row(self.log, self.skip, self.correct), row(self.repeat, self.exclude, *third))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
+
+    def _ask_correction(self) -> None:
+        book, send = self._book, partial(self._send, "correct")
+        self.dialog = CorrectionDialog(self, self._plan.rig, book.typed, len(book.states), send)
+        self.dialog.open()
 
     def follow(self, book: Logbook, chosen: tuple[int, State] | None, running: bool) -> None:
         plan, can_take_more = self._plan, running and not book.shutting_down
         self._number, self._is_excluded = (chosen[0], chosen[1].excluded) if chosen else (0, False)
-        self.log.setEnabled(running)
+        self._book = book
+        self.correct.setVisible(running and bool(book.typed))
+        self.log.setEnabled(can_take_more and not book.next_start_up_step(plan))
         self.skip.setEnabled(running and book.can_skip(plan))
         self.repeat.setEnabled(can_take_more and chosen is not None)
         self.exclude.setEnabled(chosen is not None)

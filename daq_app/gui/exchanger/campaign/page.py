@@ -24,9 +24,9 @@ class ExchangerSetupPage(SetupPage):
             "hot_flows flow",
             "cold_flows directions",
             "heater heaters",
-            "hot_flow cold_flow",
+            "hot_flow cold_flow exercise",
             "duty tolerance slowest",
-            "film_u95 most_states",
+            "film_u95 most_states correlation",
             "start_up zeroing",
         )
         super().__init__("Run or monitor an exchanger", introduction, Campaign, "rig", *lines)
@@ -69,11 +69,11 @@ class ExchangerSetupPage(SetupPage):
         except InputError as error:
             self._summary.setText(f"⚠ {error}")
             return
-        self._summary.setText(rig.describe())
+        self._summary.setText(f"{rig.describe()}; {rig.flow_unit}")
         planned = rig.campaign
         for name, value in {
-            "hot_flows": planned.hot_flows_l_h,
-            "cold_flows": planned.cold_flows_l_h,
+            "hot_flows": tuple(float(rig.shown_flow.number(flow)) for flow in planned.hot_flows_l_h),
+            "cold_flows": tuple(float(rig.shown_flow.number(flow)) for flow in planned.cold_flows_l_h),
             "heater": planned.heater_C,
         }.items():
             self.fields[name].setPlaceholderText(Campaign.kinds()[name].show(value))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QSizePolicy, QTabWidget, QWidget
 
 from daq_app.exchanger.campaign.analyser import Logbook
-from daq_app.exchanger.campaign.plan import SHUT_DOWN, Plan, Step
+from daq_app.exchanger.campaign.plan import Plan, Step
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, panel
@@ -54,13 +54,15 @@ class ProgressTabs(QTabWidget):
         self.setMinimumHeight(10 * self.fontMetrics().lineSpacing())
         self.start_up, self.shut_down, self.next_words = Label(wrap=True), Label(wrap=True), Label(wrap=True)
         self.added = Label(wrap=True)
-        self.grid = TextTable(["", *(f"{flow:g}" for flow in plan.rig.campaign.cold_flows_l_h)])
+        self.grid = TextTable(["", *map(plan.rig.shown_flow.number, plan.rig.campaign.cold_flows_l_h)])
         self.grid.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.grid.horizontalHeader().setStretchLastSection(False)
         self.grid.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self._pages = {"Start-up": panel(column(self.start_up, None), 6)}
         if plan.campaign:
-            caption = Label("Cold flow across, hot flow down, in l/h", muted=True)
+            caption = Label(f"Cold flow across, hot flow down, in {plan.rig.flow_unit}", muted=True)
+            for each in (caption, self.grid) if plan.film_u95_percent else ():  # its settings make no grid
+                each.hide()
             self._pages["Campaign"] = panel(column(caption, (self.grid, 1), self.added, self.next_words), 6)
         self._pages["Shut-down"] = panel(column(self.shut_down, None), 6)
         for title, page in self._pages.items():
@@ -71,7 +73,7 @@ class ProgressTabs(QTabWidget):
         starting = book.next_start_up_step(plan) is not None
         ending = book.left_on or (book.next_setting(plan) is None and not starting)
         self.start_up.setText(_checklist(plan.start_up_steps, book, starting and not ending))
-        self.shut_down.setText(_checklist(SHUT_DOWN, book, ending and plan.campaign))
+        self.shut_down.setText(_checklist(plan.shut_down_steps, book, ending and plan.campaign))
         self._show_campaign(book, under_way=not (starting or ending))
         stage = "Shut-down" if ending else "Start-up" if starting else "Campaign"
         if stage != self._stage:
@@ -86,10 +88,11 @@ class ProgressTabs(QTabWidget):
                 marks[state.measurement.setting] = "✘" if state.excluded else "⚠" if state.warnings else DONE
         if under_way and now is not None:
             marks[now] = NOW
+        unit, listed_from = plan.rig.shown_flow, 0 if plan.film_u95_percent else len(plan.settings)
         across = len(plan.rig.campaign.cold_flows_l_h)
         self.grid.set_rows(
             [
-                f"{first.hot_l_h:g}{ARROWS[first.flow]}"
+                f"{unit.number(first.hot_l_h)}{ARROWS[first.flow]}"
                 + ("" if first.heater_C is None else f", {first.heater_C:g} °C"),
                 *(marks.get(down * across + index, TO_DO) for index in range(across)),
             ]
@@ -98,12 +101,12 @@ class ProgressTabs(QTabWidget):
         self.grid.horizontalHeader().resizeSections(QHeaderView.ResizeMode.Stretch)
         self.added.setText(
             "\n".join(
-                f"{marks.get(index, TO_DO)} {each.hot_l_h:g} and {each.cold_l_h:g} l/h"
-                + (f", for state {each.repeats}" if each.repeats else ", added")
-                for index, each in enumerate(book.added, len(plan.settings))
+                f"{marks.get(index, TO_DO)} {unit.number(each.hot_l_h)} and {unit.target(each.cold_l_h)}"
+                + (f", for state {each.repeats}" if each.repeats else ", added" * bool(listed_from))
+                for index, each in enumerate(book.settings(plan)[listed_from:], listed_from)
             )
         )
-        self.added.setVisible(bool(book.added) and plan.campaign)
+        self.added.setVisible(bool(self.added.text()) and plan.campaign)
         if now is None:
             self.next_words.setText("The campaign is done.")
         elif book.setting != now:
@@ -115,6 +118,7 @@ class ProgressTabs(QTabWidget):
 
 
 def _checklist(steps: Sequence[Step], book: Logbook, under_way: bool) -> str:
+    steps = [step for step in steps if step.text]
     current = next((step for step in steps if step.key not in book.checked), None) if under_way else None
     marks = (DONE if step.key in book.checked else NOW if step == current else TO_DO for step in steps)
     return "\n".join(f"{mark} {step.text}" for mark, step in zip(marks, steps, strict=True))

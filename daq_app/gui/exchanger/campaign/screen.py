@@ -8,6 +8,7 @@ from daq_app.acquisition.status import RunStatus
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 from daq_app.exchanger.campaign.plan import Plan
+from daq_app.exchanger.states.exercise import NOTICE
 from daq_app.exchanger.states.figures import k_figure, profile_figure
 from daq_app.exchanger.states.reduction import smoothed_wall
 from daq_app.exchanger.states.results import OTHER_RIG, are_of_another_rig, zeroing_table
@@ -19,7 +20,7 @@ from daq_app.gui.exchanger.campaign.trends import Trends
 from daq_app.gui.exchanger.drawing import RigDrawing, Shown
 from daq_app.gui.exchanger.plots import k_plot, profile_plot
 from daq_app.gui.exchanger.states.view import SIDE_WIDTH, StateTabs
-from daq_app.gui.kit.labels import Notice
+from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, panel, row
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table import TextTable
@@ -40,19 +41,20 @@ class ExchangerScreen(Screen[Logbook]):
         super().__init__(experiment, history, live)
         self.plan: Plan = experiment.plan
         self._steadiness = experiment.steadiness
+        self._shown = experiment.shown
         self.drawing, self.trends = RigDrawing(self.plan.rig), Trends(self.plan.rig, history)
         self.profile_plot, self.k_plot = profile_plot(), k_plot(2)
         self.indicator, self.progress, self.notice = SteadinessIndicator(), ProgressTabs(self.plan), Notice()
         self.buttons = RunButtons(self.plan, self._send)
         simulation = live.bench.simulation if live else None
-        self.knobs = Knobs(simulation, self.notice.error) if simulation else None
+        self.knobs = Knobs(simulation, self.notice.error, self.plan.rig.shown_flow) if simulation else None
         self._due: tuple[Logbook, float] | None = None
         self._readings_timer = QTimer(self, interval=READINGS_MS, singleShot=True)
         self._readings_timer.timeout.connect(self._show_readings)
         self._status: RunStatus | None = None
 
         plots = row((self.trends, 4), (self.profile_plot, 3), (self.k_plot, 3))
-        self.tabs = StateTabs(self.plan.rig)
+        self.tabs = StateTabs(self.plan.rig, experiment.withholds)
         if live:
             self.tabs.fit_tab.source = live.path
         overview = panel(column(self.drawing, *filter(None, [self.knobs]), (plots, 1)), 4)
@@ -60,7 +62,10 @@ class ExchangerScreen(Screen[Logbook]):
         self.tabs.setCurrentIndex(0)
         self.tabs.currentChanged.connect(self._show_readings)
         buttons = [self.buttons] if live else []
-        side = SidePanel(column(self.tabs.k, self.indicator, *buttons, (self.progress, 1)), SIDE_WIDTH)
+        first = Label(NOTICE, wrap=True) if experiment.withholds else self.tabs.k
+        if experiment.withholds:
+            self.k_plot.hide()
+        side = SidePanel(column(first, self.indicator, *buttons, (self.progress, 1)), SIDE_WIDTH)
         layout = row(side, (column((self.tabs, 1), self.notice), 1))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
@@ -69,6 +74,7 @@ class ExchangerScreen(Screen[Logbook]):
         return self.tabs.table, self.trends.plot
 
     def show_analysis(self, analysis: Logbook) -> None:
+        analysis = self._shown(analysis)
         self.tabs.show_states(
             analysis.states, [zeroing_table(analysis.offsets_K)] if analysis.offsets_K else []
         )

@@ -7,7 +7,6 @@ from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, Rig
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.kit.trace import TracePlot
 
-AXES = dict.fromkeys(FLOW_CHANNELS, "Flow (l/h)") | {HEATER_POWER: "Power (W)"}
 SPANS_S = {"Last 20 min": 1200.0, "Last 2 h": 7200.0, "Last 24 h": 86400.0, "Whole run": None}
 
 
@@ -22,6 +21,7 @@ class Trends(QWidget):
             "Heater power": (HEATER_POWER,),
             **{spoken(name).capitalize(): (name,) for name in END_CHANNELS},
         }
+        self._rig = rig
         self._groups = {title: channels for title, channels in groups.items() if channels}
         self.plot = TracePlot(history, {}, "", legend_columns=2)
         self.plot.legend_above()
@@ -38,6 +38,8 @@ class Trends(QWidget):
     def _choose(self) -> None:
         channels = self._groups[self.group_box.currentText()]
         self.plot.set_channels({name: spoken(name).capitalize() for name in channels})
-        self.plot.set_labels("Time (s)", AXES.get(channels[0], "Temperature (°C)"))
+        axes = dict.fromkeys(FLOW_CHANNELS, f"Flow ({self._rig.flow_unit})") | {HEATER_POWER: "Power (W)"}
+        self.plot.set_scale(1 / self._rig.shown_flow.l_h if channels[0] in FLOW_CHANNELS else 1.0)
+        self.plot.set_labels("Time (s)", axes.get(channels[0], "Temperature (°C)"))
         self.plot.span_s = SPANS_S[self.span_box.currentText()]
         self.plot.follow(True)

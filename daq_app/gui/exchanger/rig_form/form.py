@@ -2,19 +2,42 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QFormLayout, QFrame, QGroupBox, QScrollArea, QTabWidget
+from PySide6.QtWidgets import QFormLayout, QFrame, QGroupBox, QLabel, QScrollArea, QTabWidget
 
-from daq_app.exchanger.rig import CONDUCTIVITIES_W_MK, KEYS_OF_KIND, KIND_NAMES, SIDES, Rig
-from daq_app.gui.exchanger.rig_form.keys import Choice, Key, Number, Numbers, Text
+from daq_app.exchanger.flow_unit import FlowUnit
+from daq_app.exchanger.rig import (
+    CONDUCTIVITIES_W_MK,
+    END_CHANNELS,
+    FLOW_CHANNELS,
+    KEYS_OF_KIND,
+    KIND_NAMES,
+    MID_CHANNELS,
+    SIDES,
+    Rig,
+    spoken,
+)
+from daq_app.gui.exchanger.rig_form.keys import Choice, Key, Number, Numbers, Steps, Text
 from daq_app.gui.kit.layouts import column, form, panel, row
+from daq_app.physics.duct_flow import CORRELATIONS
 from daq_app.problems import InputError
 from daq_app.tables.toml_files import validate
+from daq_app.tables.units import symbols_like
 
 FROM_SHEET = "From its data sheet"
-FLUIDS = ("water", "air", "oil", "ethylene-glycol-30", "propylene-glycol-40", FROM_SHEET)
+FLUIDS = (
+    "water",
+    "pressurised-water",
+    "steam",
+    "air",
+    "oil",
+    "ethylene-glycol-30",
+    "propylene-glycol-40",
+    FROM_SHEET,
+)
 MM = 1e3
 Groups = dict[str, Sequence[Key]]
 
@@ -31,6 +54,8 @@ def _exchanger() -> Groups:
             Choice("hot_side", "Hot stream", {"tube": "In the tube", "annulus": "Around the tube"}),
             Choice("material", "Tube's material", materials),
             Number("wall_conductivity_W_mK", "Its conductivity, W/(m K)", "The material's"),
+            Choice("flow_unit", "Unit of flow", {unit: unit for unit in symbols_like("l/h")}),
+            Choice("correlation", "Theory", CORRELATIONS),
         ],
         "Size": [
             Number("length_m", "Length (m)"),
@@ -39,6 +64,7 @@ def _exchanger() -> Groups:
             Number("shell_outer_diameter_m", "Shell, outside (mm)", scale=MM),
             Number("shell_wall_m", "Shell's wall (mm)", scale=MM),
             Numbers("wall_positions_m", "Wall sensors at (m)", "Six, evenly; or write none"),
+            Number("midway_m", "Midway sensors at (m)", "Half way"),
             Number("area_m2", "Area (m²)"),
             Number("shell_passes", "Shell passes", "1"),
             Number("tube_passes", "Tube passes", "2 for each shell pass"),
@@ -59,7 +85,7 @@ def _stream(side: str) -> list[Key]:
         Number(f"{fluid}.viscosity_Pa_s", f"{name} viscosity (Pa s)", "For the theory"),
         Number(f"{fluid}.conductivity_W_mK", f"{name} conductivity, W/(m K)", "For the theory"),
         Number(f"{fluid}.uncertainty_percent", f"{name} ρ cp, uncertain by (%)", "2"),
-        Number(f"{side}_flow_l_h", f"Constant {side} flow (l/h)", "Read, or not measured"),
+        Number(f"{side}_flow_l_h", f"Constant {side} flow", "Read, or not measured"),
     ]
 
 
@@ -73,16 +99,24 @@ def _run() -> Groups:
         "Campaign": [
             Number("campaign.heater_C", "Heater (°C)"),
             Numbers("campaign.heaters_C", "Heater steps (°C)"),
-            Numbers("campaign.hot_flows_l_h", "Hot flows (l/h)"),
-            Numbers("campaign.cold_flows_l_h", "Cold flows (l/h)"),
+            Numbers("campaign.hot_flows_l_h", "Hot flows"),
+            Numbers("campaign.cold_flows_l_h", "Cold flows"),
             Choice("campaign.directions", "Directions", directions),
             Number("slowest_s", "Slowest time constant (s)"),
         ],
         "Alarms": [
             Number("alarms.too_hot_C", "Too hot (°C)"),
-            Number("alarms.least_flow_l_h", "Least flow (l/h)"),
+            Number("alarms.least_flow_l_h", "Least flow"),
             Number("alarms.imbalance_percent", "Imbalance (%)"),
         ],
+    }
+
+
+def _words() -> Groups:
+    channels = (*END_CHANNELS, *FLOW_CHANNELS, *MID_CHANNELS)
+    return {
+        "Labels on the rig": [Text(f"labels.{name}", spoken(name).capitalize()) for name in channels],
+        "Checklists": [Steps("checklist.start_up", "Start-up"), Steps("checklist.shut_down", "Shut-down")],
     }
 
 
@@ -93,6 +127,9 @@ def _uncertainties() -> Groups:
             Number("uncertainty.zeroed_K", "Once zeroed (K)"),
             Number("uncertainty.typed_K", "Read by eye (K)"),
             Number("uncertainty.flow_percent", "Flow (%)"),
+            Number("uncertainty.flow_full_scale_percent", "Flow (% of full scale)"),
+            Number("uncertainty.hot_full_scale_l_h", "Hot full scale"),
+            Number("uncertainty.cold_full_scale_l_h", "Cold full scale"),
             Number("uncertainty.heater_power_percent", "Heater's power (%)"),
             Number("uncertainty.heat_capacity_percent", "ρ cp of a named fluid (%)"),
         ],
@@ -112,29 +149,50 @@ class RigForm(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.keys: dict[str, Key] = {}
+        self._other_labels: dict[str, str] = {}  # that have no field, and are kept
         self._forms: dict[Key, QFormLayout] = {}
         streams: Groups = {f"{side.capitalize()} stream": _stream(side) for side in SIDES}
-        tabs = {"Exchanger": _exchanger(), "Fluids and flows": streams, "Run": _run()}
+        tabs = {
+            "Exchanger": _exchanger(),
+            "Fluids and flows": streams,
+            "Run": _run(),
+            "Labels and checklists": _words(),
+        }
         for title, groups in (tabs | {"Uncertainties": _uncertainties()}).items():
             boxes = [(self._group(name, keys), 1) for name, keys in groups.items()]
             scroll = QScrollArea(widgetResizable=True)
             scroll.setFrameShape(QFrame.Shape.NoFrame)
             scroll.setWidget(panel(column(row(*boxes), None), 6))
             self.addTab(scroll, title)
+        self.keys["flow_unit"].on_change(self._show_flow_unit)
+        self._show_flow_unit()
+
+    def _show_flow_unit(self) -> None:
+        """The flows stay what they are."""
+        unit = FlowUnit.of(self.keys["flow_unit"].value())
+        for key in (key for key in self.keys.values() if key.path[-1].endswith("_l_h")):
+            value = None
+            with suppress(InputError):
+                value = key.value()
+            key.scale = 1 / unit.l_h
+            key.show(value)
+            if isinstance(label := self._forms[key].labelForField(key.widget), QLabel):
+                label.setText(f"{key.label} ({unit.symbol})")
 
     def show_rig(self, rig: Rig) -> None:
         values = rig.model_dump() | {"material": rig.material.lower() or None}
+        self._other_labels = {n: label for n, label in rig.labels.items() if f"labels.{n}" not in self.keys}
         with QSignalBlocker(self):
             for key in self.keys.values():
                 value: Any = values
                 for part in key.path:
-                    value = value[part] if isinstance(value, dict) else None
+                    value = value.get(part) if isinstance(value, dict) else None
                 key.show(FROM_SHEET if isinstance(value, dict) else value)
         self._follow()
 
     def values(self) -> dict[str, Any]:
         """As in the rig file."""
-        values: dict[str, Any] = {}
+        values: dict[str, Any] = {"labels": dict(self._other_labels)} if self._other_labels else {}
         for key in filter(self._applies, self.keys.values()):
             if (value := key.value()) not in (None, ()):
                 table = values.setdefault(key.path[0], {}) if len(key.path) > 1 else values

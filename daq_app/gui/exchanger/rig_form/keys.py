@@ -1,9 +1,10 @@
 """The fields of the rig's form, each for one key of the rig file."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit
 
 from daq_app.gui.kit.fields import NumberField, NumberListField
 
@@ -13,7 +14,8 @@ NONE_WORDS = ("none", "no", "-")
 class Key:
     """`path` leads to the key through its tables. A value of None leaves the key out of the file."""
 
-    widget: QLineEdit | QComboBox
+    widget: QLineEdit | QComboBox | QPlainTextEdit
+    scale: float = 1  # of what is shown, over the file's value
 
     def __init__(self, path: str, label: str) -> None:
         self.path, self.label = tuple(path.split(".")), label
@@ -28,7 +30,7 @@ class Key:
         if isinstance(self.widget, QComboBox):
             self.widget.currentTextChanged.connect(lambda _: action())
         else:
-            self.widget.textChanged.connect(lambda _: action())
+            self.widget.textChanged.connect(lambda *_: action())
 
 
 class Text(Key):
@@ -49,18 +51,17 @@ class Number(Key):
     widget: NumberField
 
     def __init__(self, path: str, label: str, placeholder: str = "", scale: float = 1) -> None:
-        """What is shown is `scale` times the file's value."""
         super().__init__(path, label)
-        self.widget, self._scale = NumberField(label, placeholder=placeholder), scale
+        self.widget, self.scale = NumberField(label, placeholder=placeholder), scale
 
     def value(self) -> float | None:
         if (shown := self.widget.optional_value()) is None:
             return None
-        value = float(f"{shown / self._scale:.12g}")
+        value = float(f"{shown / self.scale:.{12 if self.scale >= 1 else 5}g}")
         return int(value) if value.is_integer() and abs(value) < 1e9 else value
 
     def show(self, value: float | None) -> None:
-        self.widget.set_value(None if value is None else value * self._scale)
+        self.widget.set_value(None if value is None else value * self.scale)
 
 
 class Numbers(Key):
@@ -73,10 +74,48 @@ class Numbers(Key):
 
     def value(self) -> list[float] | None:
         text = self.widget.text().strip().lower()
-        return None if not text else [] if text in NONE_WORDS else list(self.widget.values())
+        return (
+            None
+            if not text
+            else []
+            if text in NONE_WORDS
+            else [
+                float(f"{each / self.scale:.{12 if self.scale >= 1 else 5}g}")
+                for each in self.widget.values()
+            ]
+        )
 
     def show(self, value: tuple[float, ...] | None) -> None:
-        self.widget.setText("" if value is None else "; ".join(f"{v:.10g}" for v in value) or NONE_WORDS[0])
+        self.widget.setText(
+            "" if value is None else "; ".join(f"{v * self.scale:.10g}" for v in value) or NONE_WORDS[0]
+        )
+
+
+class Steps(Key):
+    """A step on each line. What it does may follow in square brackets."""
+
+    widget: QPlainTextEdit
+
+    def __init__(self, path: str, label: str) -> None:
+        super().__init__(path, label)
+        self.widget = QPlainTextEdit()
+        self.widget.setTabChangesFocus(True)
+        self.widget.setPlaceholderText(
+            "One step on each line, or none for the usual steps. If its words do not say what it does, "
+            "end it with [pumps], [heater], [flows] or [cooling]."
+        )
+
+    def value(self) -> list[str | dict[str, str]] | None:
+        lines = filter(None, map(str.strip, self.widget.toPlainText().splitlines()))
+        marked = ((line, re.fullmatch(r"(.+?)\s*\[([a-z ]*)]", line)) for line in lines)
+        return [{"text": found[1], "does": found[2]} if found else line for line, found in marked] or None
+
+    def show(self, value: Sequence[Mapping[str, Any]] | None) -> None:
+        lines = (
+            step["text"] + ("" if step["does"] is None else f" [{' '.join(step['does'])}]")
+            for step in value or ()
+        )
+        self.widget.setPlainText("\n".join(lines))
 
 
 class Choice(Key):

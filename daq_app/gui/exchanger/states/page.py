@@ -7,13 +7,14 @@ from pathlib import Path
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from daq_app.exchanger.rig import load_rig
+from daq_app.exchanger.states.own_results import own_tables
 from daq_app.exchanger.states.results import gathered_warnings
 from daq_app.exchanger.states.table import BY_THE_USER, ReducedTable, state_columns
 from daq_app.gui.exchanger.rig_fields import RigFields
 from daq_app.gui.exchanger.states.view import SIDE_WIDTH, StateTabs
 from daq_app.gui.importing.columns_button import ColumnsButton
 from daq_app.gui.importing.wording import for_the_window
-from daq_app.gui.kit.fields import TABLE_FILES, FileField, button
+from daq_app.gui.kit.fields import TABLE_FILES, FileField, button, choose_folder
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.sizing import SidePanel
@@ -29,7 +30,7 @@ class StatesTablePage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.table_field = FileField("Table of states", TABLE_FILES, "T1 to T4, RG and RZ in each row")
-        self.fields = RigFields()
+        self.fields = RigFields("correlation")
         self.columns = ColumnsButton(self.table_field, lambda: state_columns(self._rig))
         self._rig = load_rig()
         self.notice, self._about_rig = Notice(), Label(wrap=True, muted=True)
@@ -45,11 +46,15 @@ class StatesTablePage(QWidget):
         for changed in (self.table_field.changed, self.columns.changed, self.fields.changed):
             changed.connect(self._reduce)
         files = row(
-            (form(("T&able", self.table_field)), 1), self.columns, (form(("&Rig file", self.fields.file)), 1)
+            (form(("T&able", self.table_field)), 1),
+            button("Folder…", self._choose_folder),
+            self.columns,
+            (form(("&Rig file", self.fields.file)), 1),
         )
         choices = form(
             ("Direction", self.fields.flow_box),
             ("Duty", self.fields.duty_box),
+            ("Theory", self.fields["correlation"]),
             ("Hot flow", self.fields.hot_flow),
             ("Cold flow", self.fields.cold_flow),
         )
@@ -63,6 +68,10 @@ class StatesTablePage(QWidget):
         self.tabs.show_states(())
         self._offer_exclusion()
         self.notice.info("Choose a table with the four end temperatures and one or both flows of each state.")
+
+    def _choose_folder(self) -> None:
+        if folder := choose_folder(self, "A folder with one log for each setting", Path()):
+            self.table_field.set_path(folder)
 
     def _reduce(self) -> None:
         path, options = self.table_field.path(), self.columns.options()
@@ -81,13 +90,16 @@ class StatesTablePage(QWidget):
 
     def _show(self, reduced: ReducedTable, path: Path) -> None:
         self.report_button.offer(path, partial(_write_report, reduced, path))
+        self.report_button.write_brief = lambda target, exercise: _write_report(
+            reduced, path, target, short=True, exercise=exercise
+        )
         rig, states = reduced.rig, reduced.states
         warnings = gathered_warnings(rig, states, reduced.cautions)
         self.notice.say("caution", (for_the_window(warning.message, path) for warning in warnings))
         about = f"k holds for this rig only. {rig.describe([state.flow for state in states])}."
         self._about_rig.setText("\n".join([about, *reduced.assumptions]))
         self.tabs.reduced, self.tabs.rig, self.tabs.fit_tab.source = reduced, rig, path
-        self.tabs.show_states(states)
+        self.tabs.show_states(states, own_tables(reduced.own_results))
         self._offer_exclusion()
 
     def _offer_exclusion(self) -> None:
@@ -113,7 +125,7 @@ class StatesTablePage(QWidget):
         self.notice.error(self.fields.reworded(for_the_window(message, path or Path())))
 
 
-def _write_report(reduced: ReducedTable, source: Path, target: Path | None) -> Report:
+def _write_report(reduced: ReducedTable, source: Path, target: Path | None, **kind: bool) -> Report:
     from daq_app.reports.report import write_states_report  # slow to load, and seldom wanted
 
-    return write_states_report(reduced, source, target)
+    return write_states_report(reduced, source, target, None, **kind)

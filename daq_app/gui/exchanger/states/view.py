@@ -14,6 +14,7 @@ from daq_app.exchanger.states.results import (
     has_films,
     main_result,
     overall_table,
+    passage_table,
     performance_table,
     readings_tables,
 )
@@ -35,8 +36,9 @@ SIDE_WIDTH = 310  # of the column with the big number
 class StateTabs(QTabWidget):
     """`k` is the big number, for the owner to place. A tab is drawn only while it shows."""
 
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Rig, withholds: bool = False) -> None:
         super().__init__()
+        self._withholds = withholds
         self.rig, self.states = rig, tuple[State, ...]()
         self.reduced: ReducedTable | None = None  # the table that the states are of, if any
         self.k = BigNumber("Overall coefficient k", K_UNIT, size=26)
@@ -59,9 +61,17 @@ class StateTabs(QTabWidget):
         self.add_tab("Film coefficients", self._films_tab, self._draw_films)
         performance = panel(column((self.performance, 1), (self.ntu_plot, 1)), 4)
         self.add_tab("NTU", performance, self._draw_performance)
+        self.passages = TextTable()
+        self.add_tab(
+            "Re, Pr, Nu", self.passages, lambda: self.passages.show_table(passage_table(self.states))
+        )
         self.add_tab("Readings", self.readings, self._draw_readings)
         self.add_tab("Step by step", self.steps, self._draw_steps)
         self.add_tab("Fit", self.fit_tab, self._draw_fit)
+        if withholds:
+            for index in range(1, self.count()):
+                self.setTabVisible(index, self.widget(index) is self.readings)
+            self.k_plot.hide()
         self.table.itemSelectionChanged.connect(self._show_chosen)
         self.table.itemSelectionChanged.connect(self._draw_profile)
 
@@ -74,7 +84,8 @@ class StateTabs(QTabWidget):
         if len(states) != len(self.states):
             self.table.clearSelection()  # so that the big number moves on to a new state
         self.states, self._more_tables = tuple(states), more_tables
-        self.setTabVisible(self.indexOf(self._films_tab), has_films(self.rig, states))
+        self.setTabVisible(self.indexOf(self._films_tab), has_films(self.rig, states) and not self._withholds)
+        self.setTabVisible(self.indexOf(self.passages), self.rig.is_double_pipe and not self._withholds)
         for tab in self._drawers:
             self._redraw(tab)
         self._show_chosen()
@@ -96,7 +107,11 @@ class StateTabs(QTabWidget):
         self.k.show_result(main_result(self.rig, self.states, chosen[0] if chosen else None))
 
     def _draw_states(self) -> None:
-        table = overall_table(self.states, self.rig)
+        table = (
+            readings_tables(self.rig, self.states, True)[0]
+            if self._withholds
+            else overall_table(self.states, self.rig)
+        )
         self.table.set_headers(table.headers)
         self.table.set_rows(table.rows, [row for row, state in enumerate(self.states) if state.excluded])
         self.k_plot.draw(k_figure(self.states))

@@ -4,6 +4,7 @@ from daq_app.exchanger.rig import BUILT_IN_FILE, Rig, load_rig
 from daq_app.gui.exchanger.rig_form.form import FROM_SHEET
 from daq_app.gui.exchanger.rig_form.page import RigDialog, RigPage
 from daq_app.gui.exchanger.states.page import StatesTablePage
+from tests.exchanger.rig_runs import rig_file
 from tests.exchanger.states.test_other_tables import CASES
 from tests.gui.clicking import type_into, until
 
@@ -73,3 +74,15 @@ def test_a_table_is_reduced_with_a_plate_that_was_just_described(qtbot, tmp_path
     page.tabs.setCurrentWidget(fit_tab)
     until(qtbot, lambda: fit_tab.fit is not None)
     assert fit_tab.fit.problem.data.numbers == (1, 3, 4) and fit_tab.fit.problem.is_wilson
+
+
+def test_a_labs_words_and_unit_come_back_from_the_form(page, tmp_path):
+    steps = ["Start the pumps", {"text": "K1 on", "does": "heater"}]
+    own = {
+        "flow_unit": "l/min",
+        "labels": {"hot_in": "TI1", "wall_2": "TI9"},
+        "checklist": {"start_up": steps},
+    }
+    page.open(path := rig_file(tmp_path, **own))
+    assert page.form.keys["campaign.cold_flows_l_h"].widget.values()[1] == 5
+    assert page.form.rig() == load_rig(path)

@@ -1,0 +1,135 @@
+"""A class at a rig with its own checklist, labels and unit of flow."""
+
+import json
+
+import pytest
+
+from daq_app import api
+from daq_app.exchanger.campaign.plan import Plan
+from daq_app.exchanger.rig import load_rig
+from daq_app.problems import InputError
+from daq_app.watch.follower import Follower
+from drivers.roles import Request
+from tests.exchanger.rig_runs import Scene, codes, rig_file
+
+CHECKLIST = {
+    "start_up": ["Check the bath's level", "Start the circulators", {"text": "Włącz K1", "does": "heater"}],
+    "shut_down": ["Stop both pumps", "Switch off the bath", "Wipe the floor"],
+}
+OWN = {
+    "checklist": CHECKLIST,
+    "labels": {"cold_flow": "FI-2"},
+    "flow_unit": "l/min",
+    "slowest_s": 40,
+    "campaign": {"hot_flows": [10], "cold_flows": [5], "heater_C": 40},
+}
+BENCH = """kind = "exchanger"
+[recorder]
+driver = "{port}"
+port = "simulated://{port}"
+interval_s = 4
+[recorder.channels]
+hot_in = {{ input = 101, rtd = "pt100-4-wire" }}
+hot_out = 102
+cold_in = 103
+cold_out = 104
+hot_mid = 115
+[rotameters]
+driver = "typed"
+[rotameters.channels]
+hot_flow = {{ table = [[0, 0], [100, 1000]] }}
+cold_flow = {{}}
+"""
+
+
+def own_run(folder, **options):
+    (bench := folder / "bench.toml").write_text(BENCH.format(port="34970a"), "utf-8")
+    plan = api.Campaign(rig=rig_file(folder, **OWN), tolerance=0.5, **options)
+    return api.run(plan, bench, out=folder / "run.heatbench", speed="max")
+
+
+@pytest.fixture(scope="module")
+def exercise(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEATBENCH_HOME", str(folder := tmp_path_factory.mktemp("own")))
+        return folder / "run.heatbench", own_run(folder, exercise=True)
+
+
+def test_prompts_use_the_labs_words_units_and_scales(exercise):
+    events = Follower(exercise[0]).events
+    said = [(each.data["text"], each.data["unit"]) for each in events if each.kind == "prompted"]
+    steps = [text.partition(": ")[2] for text, _ in said if text.startswith(("Start-up", "Shut-down"))]
+    assert steps[:3] == ["Check the bath's level.", "Start the circulators.", "Włącz K1 (40 °C)."]
+    assert steps[3:] == [f"{text}." for text in CHECKLIST["shut_down"]]
+    (valves,) = [text for text, _ in said if text.startswith("Set the")]
+    assert "cold flow (FI-2) to 5 l/min" in valves and "hot flow 60 divisions" in valves
+    assert {unit for _, unit in said} == {None, "divisions", "l/min"}
+    (state,) = exercise[1]["states"]
+    assert state["cold_flow_l_h"] == pytest.approx(300, rel=0.02) and not exercise[1]["warnings"]
+    assert 39.5 < state["hot_in_C"] < 40.5 and state["hot_out_C"] < state["hot_mid_C"] < state["hot_in_C"]
+
+
+def test_an_exercise_keeps_results_from_students_and_not_from_the_teacher(exercise, heatbench, tmp_path):
+    path, live = exercise
+    follower, k = Follower(path), heatbench("replay", path, "--json").json["states"][0]["k_W_m2K"]
+    assert 200 < k < 500 and live["states"][0]["k_W_m2K"] is None
+    public = [
+        follower.outcome(),
+        follower.results,
+        repr(follower.experiment.tables(follower.snapshot.analysis)),
+    ]
+    assert f"{k:.0f}"[:3] + "." not in json.dumps(public).replace(f"{k:.0f}"[:3] + ".0,", "")
+    assert follower.results["state 1"]["q_hot_W"] is None
+    for option, has_k, has_fit in (
+        ("--exercise", False, False),
+        ("--short", True, False),
+        ("--overwrite", True, True),
+    ):
+        heatbench("report", path, "--to", to := tmp_path / f"{option}.html", option)
+        text = to.read_text("utf-8")
+        assert (f"{k:.1f}" in text, "LMTD" in text, "fitted to k" in text) == (has_k, has_k, has_fit)
+
+
+@pytest.mark.parametrize("port", ["keithley-2700", "daq6510"])
+def test_keithleys_read_a_pt100_too(tmp_path, port):
+    (bench := tmp_path / "bench.toml").write_text(BENCH.format(port=port), "utf-8")
+    with api.open_bench(bench, out=tmp_path / "free.heatbench", speed="max") as opened:
+        assert opened.read("hot_in") == pytest.approx(21, abs=0.4)
+
+
+def test_a_rig_that_sets_itself_asks_only_for_the_labs_other_steps(tmp_path):
+    plan = Plan(load_rig(rig_file(tmp_path, **OWN)))
+    automatic = plan.automatic_steps({"heater", "hot_flow", "cold_flow"}) | {"zeroing"}
+    asked = [step.text for step in (*plan.start_up_steps, *plan.shut_down_steps) if step.key not in automatic]
+    assert asked == ["Check the bath's level", "Wipe the floor"]
+
+
+def test_readings_check_a_step_and_nothing_is_logged_during_the_start_up(tmp_path):
+    scene, refusals = Scene(tmp_path / "run.heatbench", Plan(load_rig())), []
+    scene.spoilt["cold_flow"] = lambda flow: 0.0
+
+    def log():
+        with pytest.raises(InputError, match="between the start-up") as refused:
+            scene.live.experiment.obey(scene.run, "log", "")
+        refusals.append(refused)
+
+    scene.at(3, log)
+    scene.at(60, scene.run.stop)
+    result = scene.play()
+    assert refusals and not result["states"] and "step_unconfirmed" in codes(result["warnings"])
+    assert any("cold flow (RZ) reads 0 l/h" in event.data["text"] for event in scene.events("prompted"))
+
+
+def test_a_typed_value_is_refused_beyond_its_scale_and_can_be_corrected(tmp_path):
+    plan = Plan(load_rig(), campaign=False, start_up=False, duration_s=40)
+    scene = Scene(tmp_path / "run.heatbench", plan, typed=("cold_flow",))
+    scene.run.desk.attended = True
+    number = scene.run.desk.post(Request("hot_flow", "Read it.", "divisions", span=(0, 100)))
+    with pytest.raises(InputError, match="from 0 to 100 divisions"):
+        scene.run.desk.answer(number, 180)
+    assert not scene.run.desk.is_answered(number)
+    scene.run.desk.withdraw(number)
+    scene.run.desk.attended = False
+    for time_s, *words in ((10, "log", ""), (20, "correct", "cold_flow 123"), (22, "log", "")):
+        scene.at(time_s, lambda words=words: scene.live.experiment.obey(scene.run, *words))
+    assert [state["cold_flow_l_h"] for state in scene.play()["states"]] == [123, 123]
