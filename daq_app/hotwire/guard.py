@@ -1,15 +1,17 @@
 """The one guard before the wire: every heating command passes it, and it is the interlock on the current."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from daq_app.acquisition.interlocks import Sight
 from daq_app.acquisition.run import Run, RunFailed
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import CURRENT, InvalidReading
 from daq_app.physics.fluids import ZERO_CELSIUS_K
-from drivers.adapters import SetterAdapter
 from drivers.roles import InstrumentError, Missing, Reading
+
+if TYPE_CHECKING:
+    from drivers.adapters import SetterAdapter
 
 FASTEST_M_S = 100.0  # assumed while HeatBench does not set the velocity
 # Allowances for a tunnel's table and its gusts, for the cold resistance, and for the heat balance itself.
@@ -58,7 +60,7 @@ class _Lingering:
 class WireGuard:
     """Resistances include the leads. The probe file sets the ceiling, and readings can only lower it."""
 
-    def __init__(self, run: Run[Any], setter: SetterAdapter, probe: Probe) -> None:
+    def __init__(self, run: Run[Any], setter: "SetterAdapter", probe: Probe) -> None:
         self._run, self._setter, self._probe = run, setter, probe
         self._ceiling_ohm = hottest_ohm(probe)
         self._air_K = probe.t0_K

@@ -1,11 +1,11 @@
 """Reads a bench's Pitot tube for a procedure: its zero with the fan at rest, and then each velocity."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from daq_app.acquisition.run import RunFailed
-from daq_app.bench.bench import Bench
 from daq_app.hotwire.pitot import PITOT, PitotReading
 from daq_app.hotwire.wire_bench import ATTEMPTS, FAN_RUN_DOWN_S, WireBench
 from daq_app.physics.settling import standard_error
@@ -13,11 +13,14 @@ from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from daq_app.tables.units import quantity_of
 
+if TYPE_CHECKING:
+    from daq_app.bench.bench import Bench
+
 READINGS, SPACING_S, LONGEST_RUN_DOWN_S = 8, 0.25, 120.0
 LEVEL_PA = 0.01
 
 
-def check_tube(bench: Bench, reading: PitotReading) -> list[Caution]:
+def check_tube(bench: "Bench", reading: PitotReading) -> list[Caution]:
     """A channel whose pressure cannot be told is only recorded."""
     channels = (each for station in bench.stations for each in getattr(station.instrument, "channels", ()))
     unit = next((channel.unit for channel in channels if channel.name == PITOT), None)

@@ -165,7 +165,11 @@ def _records(folder: Path, paths: Sequence[Path], sought: Sought) -> list[Record
     ]
     _refuse_joined(folder, paths, columns, sought)
     varying = [column for column in columns if len({each.value for each in column}) > 1]
-    fitting = [c for c in varying if not c[0].unit or quantity_of(c[0].unit) in sought.quantities]
+    is_column = sought is VELOCITY and re.search(
+        f"{sought.series}|mano|^d?p(?![a-z])", paths[0].name.casefold()
+    )
+    quantities = (*sought.quantities, *["length"] * bool(is_column))  # of a manometer's liquid
+    fitting = [c for c in varying if not c[0].unit or quantity_of(c[0].unit) in quantities]
 
     def rank(column: Sequence[Number]) -> tuple[bool, ...]:
         """A count of runs or a time of day has no decimals."""

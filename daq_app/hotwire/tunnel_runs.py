@@ -7,7 +7,6 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from daq_app.acquisition.run import Run
-from daq_app.bench.bench import load_bench
 from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
@@ -26,6 +25,8 @@ class Plan(BaseModel):
 
 
 def is_simulated(bench: Path | None) -> bool:
+    from daq_app.bench.bench import load_bench  # a log needs no drivers, which are slow to load
+
     return bench is None or load_bench(bench).simulated
 
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from daq_app.acquisition.air_screen import JUMP_K, ROOM_C, ROOM_WITHIN_K, STEP_K
 from daq_app.acquisition.run import Run, RunFailed
-from daq_app.bench.bench import Bench
 from daq_app.hotwire.calibration.file import Conditions
 from daq_app.hotwire.guard import PAUSED, WireGuard
 from daq_app.hotwire.probes.library import note_measured
@@ -28,6 +27,9 @@ from daq_app.presentation.jsonable import Json
 from daq_app.problems import Caution, InputError
 from drivers.roles import InstrumentError, WireBroken
 
+if TYPE_CHECKING:
+    from daq_app.bench.bench import Bench
+
 FAN_RUN_DOWN_S, LONGEST_RAMP_S = 6.0, 60.0
 TRIAL_ABOVE, TRIAL_OVERHEAT, TRIAL_S = 1.3, 1.2, 1.0
 ATTEMPTS = 5
@@ -42,7 +44,7 @@ class WireBench:
     def __init__(
         self,
         run: Run[Any],
-        bench: Bench,
+        bench: "Bench",
         probe: Probe,
         settling: SettlingRule,
         on_pause: Callable[[], None] | None = None,

@@ -1,12 +1,11 @@
 """What the runs that step a probe through velocities have in common."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from daq_app.acquisition.analysis import State
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
-from daq_app.bench.bench import Bench
 from daq_app.hotwire import revised_record
 from daq_app.hotwire.guard import hottest_ohm
 from daq_app.hotwire.probes.probe import Probe
@@ -14,6 +13,9 @@ from daq_app.hotwire.readings import AIR, CURRENT, RESISTANCE
 from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment, Experiment
 from daq_app.sessions.reader import Session
+
+if TYPE_CHECKING:
+    from daq_app.bench.bench import Bench
 
 
 def plant_of(probe: Probe) -> dict[str, Any]:
@@ -54,5 +56,5 @@ class WireExperiment(BenchExperiment[State]):
     def check_plan(self) -> None:
         self.plan.check()
 
-    def check_bench(self, bench: Bench) -> None:
+    def check_bench(self, bench: "Bench") -> None:
         bench.check_velocities(self.plan.velocities_m_s)

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from daq_app.acquisition.desk import Stopped
 from daq_app.acquisition.records import Array, Stream
 from daq_app.acquisition.run import IDLE_S, Run
 from daq_app.acquisition.streaming import Piece, StreamReader, on_grid
-from daq_app.bench.bench import Bench
 from daq_app.hotwire.readings import CURRENT, InvalidReading
 from daq_app.hotwire.revised_record import FAST
 from daq_app.hotwire.velocity.analyser import VELOCITY, VOLTAGE
@@ -23,8 +22,11 @@ from daq_app.hotwire.velocity.plan import RecordPlan
 from daq_app.hotwire.wire_bench import WireBench
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import InputError
-from drivers.adapters import SensorAdapter
 from drivers.roles import BurstSensor, Channel, Missing, Station, StreamSensor
+
+if TYPE_CHECKING:
+    from daq_app.bench.bench import Bench
+    from drivers.adapters import SensorAdapter
 
 T = TypeVar("T")
 STREAM = Stream("anemometer", (VOLTAGE, VELOCITY))
@@ -43,7 +45,7 @@ class SignalBlock:
     facts: Json  # what a `block_taken` event says of it
 
 
-def current_station(bench: Bench) -> Station:
+def current_station(bench: "Bench") -> Station:
     return next(
         station
         for station in bench.stations
@@ -51,7 +53,7 @@ def current_station(bench: Bench) -> Station:
     )
 
 
-def check_readout(bench: Bench, rate_Hz: float | None) -> None:
+def check_readout(bench: "Bench", rate_Hz: float | None) -> None:
     """Raises InputError if this bench cannot give such a signal. A digitiser is asked when connected."""
     station = current_station(bench)
     if station.interval_s is None:
@@ -76,9 +78,9 @@ class WireSignal:
         station = current_station(wire.bench)
         assert station.interval_s, "`check_readout` has passed"
         self._sensor, self._interval_s = station.instrument, station.interval_s
-        assert isinstance(self._sensor, SensorAdapter)
-        self._wiring = self._sensor.settings_of(CURRENT)
-        self._range_V = getattr(self._sensor.driver.settings, "range_V", None)
+        adapter = cast("SensorAdapter", self._sensor)
+        self._wiring = adapter.settings_of(CURRENT)
+        self._range_V = getattr(adapter.driver.settings, "range_V", None)
         self._series_ohm = (
             plan.calibration.series_resistance_ohm if plan.calibration else self._wiring.top_ohm or 0.0
         )

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from daq_app.hotwire.calibration.pitot_table import PITOT_COLUMN
-from daq_app.hotwire.record_names import VELOCITY, Record, are_counted, named_records
+from daq_app.hotwire.record_names import VELOCITY, Record, are_counted, left_out, named_records
 from daq_app.hotwire.wire_logs import AIR_COLUMN, TIME_COLUMN, VOLTAGE_COLUMN, has_no_header
-from daq_app.problems import Caution
+from daq_app.problems import Caution, InputError
 from daq_app.tables import ColumnChoiceError, Columns, ReadOptions, read_columns
 from daq_app.tables.formats.opening import open_table
 from daq_app.tables.units import Array, convert, quantity_of, tidy_unit
@@ -24,15 +24,26 @@ def read_folder(folder: Path, options: ReadOptions, is_pitot: bool = False) -> t
     records, said = named_records(folder, VELOCITY)
     own = replace(options, units={key: unit for key, unit in options.units.items() if key != "velocity"})
     means, units, cautions = [], dict[str, str](), {caution.code: caution for caution in said}
+    unread: dict[Record, InputError] = {}
     for record in records:
-        read = _read(record.path, own)
+        try:
+            read = _read(record.path, own)
+        except InputError as error:
+            unread[record] = error
+            continue
         means.append({name: _mean(values) for name, values in read.values.items()})
         units |= read.units
         cautions = {caution.code: caution for caution in read.cautions} | cautions  # each kind once
+    if unread:
+        if len(unread) >= len(means):
+            raise next(iter(unread.values()))
+        names, first = [record.path.name for record in unread], next(iter(unread.values()))
+        cautions["unread"] = left_out(names, "they cannot be read", f" {first}")
+        records = [record for record in records if record not in unread]
     values = {name: np.array([each.get(name, math.nan) for each in means]) for name in units}
     if "pitot" not in values or (quantity_of(records[0].number.unit) == "velocity" and not is_pitot):
         name, unit = _meaning(records, options, is_pitot, cautions)
-        units[name] = "m/s" if name == "velocity" else "Pa" if quantity_of(unit) == "pressure" else unit
+        units[name] = {"velocity": "m/s", "pressure": "Pa", "length": "mm"}.get(quantity_of(unit) or "", unit)
         numbers = (convert(np.array(r.number.value), r.number.unit or unit, units[name]) for r in records)
         values = {key: each for key, each in values.items() if key != "pitot"} | {name: np.array([*numbers])}
     table = Columns(values, units, np.arange(1, len(records) + 1), list(cautions.values()))

@@ -99,6 +99,15 @@ class Mover:
                 answer = None if prompt is None else desk.poll(prompt)
                 if command := self._run.next_command():  # it was given before that answer
                     self._obey(command)
+                    is_free = not (self._run.paused or self._traverse.by_hand)  # of hands in the tunnel
+                    if (
+                        command.name == "jog"
+                        and is_free
+                        and request
+                        and request.topic == ZERO
+                        and self.has_zero
+                    ):
+                        self._begin_signal()
                 elif answer is not None or is_over():
                     if answer is not None:
                         self._end_signal()
@@ -169,8 +178,6 @@ class Mover:
                     )
                 case "jog":
                     self._jog(command.argument)
-                    if not (self._run.paused or self._traverse.by_hand):  # then no hand is in the tunnel
-                        self._begin_signal()
                 case "signal" if not self._show_signal:
                     raise Refused("A wire that is fed by a current source stays off while it may be moved.")
                 case "signal" if command.argument:
@@ -248,6 +255,7 @@ class Mover:
         recorder = self._run.recorder
         self._is_at_start, self._faults = False, self._faults + 1
         self._keep_only_repeats()
+        self._end_signal()
         recorder.add_row(POSITION.name, [math.nan])
         recorder.emit("zero_lost", reason=reason)
         recorder.clear_alarm(ALARM)

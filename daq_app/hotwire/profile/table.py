@@ -14,9 +14,10 @@ from daq_app.hotwire.profile.results import station_json
 from daq_app.physics.warm_air import air_viscosity
 from daq_app.presentation.notation import parse_number
 from daq_app.problems import Caution, InputError
-from daq_app.tables import Column, Columns, ReadOptions, read_columns
+from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
 from daq_app.tables.meanings.names import words
 from daq_app.tables.meanings.own_columns import own_columns
+from daq_app.tables.units import Array
 from daq_app.tables.writing import write_csv
 
 RATIOS = ("U/Ue", "U/Uinf", "U/U∞", "U/U0", "U/Uref", "U/Umax")
@@ -31,11 +32,14 @@ VELOCITY_NAMES = (
     "U avg",
     "Ux",
     "vel",
+    "V mean",
+    "V avg",
     "Uplus",
     *RATIOS,
 )
 RMS_NAMES = (
     "u rms",
+    "v rms",
     "urms",
     "velocity rms",
     "rms velocity",
@@ -101,7 +105,7 @@ def reduce_table(
     method, scale = _without_dimensions(table, method, cautions), 1.0
     if method.velocity_unit != WALL_UNITS:
         method, scale = _in_units(table, method, cautions)
-    rms = table.values.get("rms", np.sqrt(np.abs(table.values.get("variance", y * math.nan))))
+    rms = _rms(table)
     grouped: dict[str, list[Point]] = defaultdict(list)
     name, marks = "", table.texts.get("excluded") or [""] * len(y)
     for index, cell in enumerate(table.texts.get("station") or [""] * len(y)):
@@ -139,7 +143,14 @@ def write_profiles(path: Path, stations: Sequence[Station], decimal_comma: bool)
 
 def _read(path: Path, options: ReadOptions) -> Columns:
     """A column of numbers names the stations only if its values come in runs."""
-    table = read_columns(path, PROFILE_COLUMNS, options)
+    try:
+        table = read_columns(path, PROFILE_COLUMNS, options)
+    except ColumnChoiceError as error:
+        ratios = [field for field in error.fields if re.match(r"(?i)[yz]\s*/", field.header)]
+        if "y" not in error.columns or not ratios:
+            raise
+        options = replace(options, columns={**options.columns, "y": str(ratios[0].index + 1)})
+        table = read_columns(path, PROFILE_COLUMNS, options)
     if "station" in table.texts:
         return table
     for word in STATION_WORDS:
@@ -150,6 +161,13 @@ def _read(path: Path, options: ReadOptions) -> Columns:
                 if 2 * len(set(by_station.texts["station"])) <= len(by_station.lines):
                     return by_station
     return table
+
+
+def _rms(table: Columns) -> Array:
+    if "rms" in table.values or "variance" not in table.values:
+        return table.values.get("rms", table.values["y"] * math.nan)
+    is_ratio = re.match(r"\w['′]\s*/", table.fields["variance"].header)  # u′/U0 has the letters of u′u′
+    return table.values["variance"] if is_ratio else np.sqrt(np.abs(table.values["variance"]))
 
 
 def _named(table: Columns, cell: str) -> tuple[float | str | None, str]:

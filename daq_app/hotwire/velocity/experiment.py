@@ -1,13 +1,12 @@
 """Velocity and turbulence as a kind of session, with its results."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from daq_app.acquisition.analysis import State
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
-from daq_app.bench.bench import Bench
 from daq_app.hotwire import revised_record
 from daq_app.hotwire.corrections import VelocityCorrections
 from daq_app.hotwire.velocity.analyser import FlowState, after_event, check_within_calibration
@@ -30,6 +29,9 @@ from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.reader import Session
 
+if TYPE_CHECKING:
+    from daq_app.bench.bench import Bench
+
 
 class RecordExperiment(BenchExperiment[State]):
     """Of the wire's signal at one place."""
@@ -50,7 +52,7 @@ class RecordExperiment(BenchExperiment[State]):
     def check_plan(self) -> None:
         self._on_bench.check()
 
-    def check_bench(self, bench: Bench) -> None:
+    def check_bench(self, bench: "Bench") -> None:
         check_readout(bench, self._on_bench.rate_Hz)
         if self._on_bench.velocity_m_s is not None:
             bench.check_velocities([self._on_bench.velocity_m_s])
@@ -136,7 +138,7 @@ class VelocityExperiment(RecordExperiment[FlowState]):
             f"{found['samples']} samples: U = {mean} m/s (statistics ± {scatter}), turbulence {turbulence} %"
         )
 
-    def procedure(self, run: Run[FlowState], bench: Bench) -> None:
+    def procedure(self, run: Run[FlowState], bench: "Bench") -> None:
         run_velocity(run, bench, self.plan, self._on_bench)
 
     def obey(self, run: Run[FlowState], name: str, argument: str) -> None:

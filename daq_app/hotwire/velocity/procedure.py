@@ -2,10 +2,9 @@
 
 import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from daq_app.acquisition.run import Run, RunFailed
-from daq_app.bench.bench import Bench
 from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.readings import InvalidReading
 from daq_app.hotwire.settling_rules import LevelFlow
@@ -19,6 +18,9 @@ from daq_app.hotwire.velocity.plan import BenchPlan, RecordPlan, VelocityPlan
 from daq_app.hotwire.wire_bench import ATTEMPTS, WireBench
 from daq_app.hotwire.wire_signal import SEGMENTS, SINGLE_READINGS, STREAM, WireSignal, current_station
 from daq_app.problems import Caution, InputError
+
+if TYPE_CHECKING:
+    from daq_app.bench.bench import Bench
 
 __all__ = ["SEGMENTS", "SINGLE_READINGS", "STREAM", "current_station", "plan_on_bench", "run_velocity"]
 
@@ -70,7 +72,7 @@ def plan_on_bench(
 
 def run_velocity(
     run: Run[Any],
-    bench: Bench,
+    bench: "Bench",
     plan: RecordPlan,
     wanted: BenchPlan,
     activity: str = "Measuring the velocity",

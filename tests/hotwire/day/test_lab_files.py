@@ -200,3 +200,12 @@ def test_the_measured_day(shared_data, tmp_path):
     points = api.cta_profile(day / "traverse", kind="boundary-layer", **saved)["profiles"][0]["readings"]
     assert np.mean([point["velocity_m_s"] for point in points[-4:]]) == pytest.approx(10.82, rel=0.002)
     assert points[9]["velocity_m_s"] == pytest.approx(7.34, rel=0.003)
+
+
+def test_names_may_hold_a_manometers_column_and_a_spoilt_record_is_named(tmp_path):
+    for speed in SPEEDS:
+        write(tmp_path / f"dp_{1.2041 * speed**2 / 2 / 249.089:.5f}in.csv", "voltage", [volts(speed)] * 3)
+    (tmp_path / "dp_1.5in.csv").touch()
+    found = api.cta_calibrate(tmp_path)
+    assert found["velocity_range_m_s"] == pytest.approx([2, 20], rel=1e-3)
+    assert "dp_1.5in.csv" in said(found)["files_skipped"]
