@@ -2,6 +2,7 @@
 
 import pytest
 
+from daq_app import api
 from daq_app.bench.check import check_bench
 from daq_app.bench.file import read_bench_text
 from daq_app.bench.rehearsal import on_simulators
@@ -30,6 +31,14 @@ def test_a_temperatures_unit_may_be_spelt_in_any_usual_way(unit):
     text = text.replace("{air_temperature = {}}", f'{{air_temperature = {{unit = "{unit}"}}}}')
     units = {each.name: each.unit for entry in read_bench_text(text, "b").entries for each in entry.channels}
     assert (units["room"], units["air_temperature"]) == ("°C", "°C")
+
+
+def test_a_bench_that_is_all_worked_by_hand_can_be_rehearsed(tmp_path):
+    (bench := tmp_path / "bench.toml").write_text(on_simulators(usual_draft("typed")).checked_text())
+    (sweep,) = api.run(api.Sweep(probe="S2", velocities=[3], overheats=[1.3, 1.6]), bench, speed="max")[
+        "sweeps"
+    ]
+    assert sweep["h_end_corrected_W_m2K"] == pytest.approx(sweep["true_h_W_m2K"], rel=0.02)
 
 
 def test_a_rehearsal_takes_no_real_port():

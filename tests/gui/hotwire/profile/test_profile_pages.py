@@ -26,6 +26,13 @@ def test_jog_set_the_zero_and_traverse(qtbot, window):
     until(qtbot, lambda: screen.history.latest("air_velocity") and screen.signal_button.text() == "Wire off")
     click(qtbot, jog.zero_button)
     until(qtbot, lambda: jog.position.text() == "At 0.000 mm")
+    page.live.run.pause()
+    until(
+        qtbot, lambda: not page.live.bench.rack.plant.operating and screen.signal_button.text() != "Wire off"
+    )
+    click(qtbot, screen.signal_button)
+    until(qtbot, lambda: page.live.bench.rack.plant.operating)
+    assert (page.live.run.paused, page.answer.prompt.topic) == (False, "zero")
     click(qtbot, page.answer.done_button)
     until(qtbot, lambda: page.answer.prompt and page.answer.prompt.topic == "review")
     assert (round(carriage.place_mm(), 2), carriage.homings) == (40.1, 0)
