@@ -105,9 +105,9 @@ def test_the_contents_are_grouped_by_reader_and_the_search_finds_a_section(qtbot
     assert "safety" in groups["Technician"] and "architecture" in groups["Contributor"]
     assert {"index"}.union(*groups.values()) == set(manual.page_names())
 
-    qtbot.keyClicks(viewer.search_field, "Cold RESISTANCE")
+    qtbot.keyClicks(viewer.search_field, "Ways OUT")
     qtbot.keyClick(viewer.search_field, Qt.Key.Key_Return)
-    assert viewer.view.topic == "probe-library#cold-resistance" and viewer.view.extraSelections()
+    assert viewer.view.topic == "safety#ways-out" and viewer.view.extraSelections()
 
 
 def test_an_installed_manual_shows_its_pictures_within_the_page(qtbot, tmp_path, monkeypatch):

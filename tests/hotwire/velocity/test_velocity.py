@@ -165,8 +165,9 @@ def test_a_stopped_run_goes_on_for_the_time_that_is_left(heatbench):
 @pytest.mark.parametrize("variant", ["manual", "smu"])
 def test_a_readout_without_bursts_gives_the_mean_and_says_what_it_lacks(variant):
     bench = resource_path("benches", f"cta-{variant}.toml")
-    found = run_with(measuring(duration_s=4, velocity_m_s=3, turbulence_percent=0), {}, bench=bench).outcome()
-    assert found["mean_m_s"] == pytest.approx(3, rel=0.03)
+    live = run_with(measuring(duration_s=4, velocity_m_s=3, turbulence_percent=0), {}, bench=bench)
+    found = live.outcome()
+    assert found["mean_m_s"] == pytest.approx(live.bench.rack.plant.tunnel.delivered(3), rel=0.03)
     assert "no_bursts" in codes(found)
 
 
