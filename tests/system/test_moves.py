@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,11 @@ def test_every_module_of_the_first_release_imports_with_its_names():
         if not hasattr(import_module(path), name)
     ]
     assert lost == []
+
+
+def test_every_module_of_the_second_release_is_found():
+    paths = (Path(__file__).parent / "fixtures" / "modules_87c299f.txt").read_text(encoding="utf-8").split()
+    assert [path for path in paths if not find_spec(path)] == []
 
 
 def test_an_old_path_gives_the_same_objects_in_every_form_of_import():
