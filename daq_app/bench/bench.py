@@ -130,7 +130,7 @@ def open_bench(
         entries = tuple(replace(entry, settings=_plugged(entry.settings, ports)) for entry in entries)
     if simulation:
         simulation.scales = scales
-        if (walls := plant.get("wall_positions_m")) is not None:
+        if (walls := () if plant.get("area_m2") else plant.get("wall_positions_m")) is not None:
             entries = tuple(
                 fitted for entry in entries if (fitted := _with_walls(entry, len(walls))).channels
             )

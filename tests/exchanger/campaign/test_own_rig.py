@@ -1,7 +1,5 @@
 """A class at a rig with its own checklist, labels and unit of flow."""
 
-import json
-
 import pytest
 
 from daq_app import api
@@ -73,13 +71,13 @@ def test_an_exercise_keeps_results_from_students_and_not_from_the_teacher(exerci
     path, live = exercise
     follower, k = Follower(path), heatbench("replay", path, "--json").json["states"][0]["k_W_m2K"]
     assert 200 < k < 500 and live["states"][0]["k_W_m2K"] is None
-    public = [
-        follower.outcome(),
-        follower.results,
-        repr(follower.experiment.tables(follower.snapshot.analysis)),
-    ]
-    assert f"{k:.0f}"[:3] + "." not in json.dumps(public).replace(f"{k:.0f}"[:3] + ".0,", "")
-    assert follower.results["state 1"]["q_hot_W"] is None
+    shown, book = follower.experiment, follower.snapshot.analysis
+    for state in (follower.results["state 1"], follower.outcome()["states"][0]):
+        assert state["hot_in_C"] and {state[key] for key in ("q_hot_W", "lmtd_K", "ua_W_K", "re_hot")} == {
+            None
+        }
+    assert shown.tables(book)[0].title.startswith("Readings") and "W/" not in repr(shown.tables(book))
+    assert not (shown.figures(book) or shown.main_result(book))
     for option, has_k, has_fit in (
         ("--exercise", False, False),
         ("--short", True, False),
