@@ -39,7 +39,7 @@ def check_points(count: int, what: str) -> None:
         raise InputError(f"A {what} takes up to {MOST_ENTRIES} points, not {count}. Split it into several.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)  # each method left out shortens the start
 class Text:
     label: str  # in a form; & marks its shortcut
     help: str
@@ -66,13 +66,13 @@ class Text:
         return "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ProbeName(Text):
     metavar: str = "P"
     suggested: str = ""  # what a form starts with
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class File(Text):
     metavar: str = "FILE"
     written: bool = False
@@ -82,7 +82,7 @@ class File(Text):
         return Path(super().read(given, flag))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Flag(Text):
     opposite: str = ""  # the option that switches it off
 
@@ -92,7 +92,7 @@ class Flag(Text):
         return bool(given)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Choice(Text):
     titles: Mapping[Any, str]  # by value
     metavar: str = ""
@@ -107,7 +107,7 @@ class Choice(Text):
         return str(given).lower()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Whole(Text):
     metavar: str = "N"
     most: int
@@ -120,7 +120,7 @@ class Whole(Text):
         raise refusal(flag, f"a whole number from 0 to {self.most:.6g}", given)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Number(Text):
     metavar: str = ""
     unit: str = ""
@@ -147,7 +147,7 @@ class Number(Text):
         return value
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Numbers(Number):
     metavar: str = "LIST"
 
@@ -163,7 +163,7 @@ class Numbers(Number):
         return tuple(self.checked(parse_number(str(each), f"{flag}: each entry"), flag) for each in entries)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Length(Number):
     """In metres, or with a unit. A form takes and shows millimetres."""
 
@@ -173,13 +173,12 @@ class Length(Number):
         return self.checked(parse_length(str(given), flag, default_unit), flag)
 
 
-@dataclass(frozen=True, kw_only=True)
 class TextOrNumber(Text):
     def read(self, given: Any, flag: str) -> Any:
         return str(given) if isinstance(given, numbers.Real) else super().read(given, flag)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Listed(TextOrNumber):
     """A list with a notation of its own. It stays text, and Python's lists are written so."""
 
@@ -191,7 +190,6 @@ class Listed(TextOrNumber):
         return super().read(given, flag)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Repeated(TextOrNumber):
     """An option that may be given several times. A dict stands for NAME=VALUE, and a pair for LOW:HIGH."""
 
@@ -206,7 +204,6 @@ class Repeated(TextOrNumber):
         return tuple(TextOrNumber.read(self, entry, flag) for entry in entries)
 
 
-@dataclass(frozen=True, kw_only=True)
 class NamedNumbers(Repeated):
     """NAME=NUMBER, each name once. A form has one line for all, so a semicolon parts them too."""
 
@@ -226,7 +223,7 @@ class NamedNumbers(Repeated):
         return {name: float(number) for name, _, number in (entry.rpartition("=") for entry in field)}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class WholeNumbers(Listed):
     """Of points or states."""
 

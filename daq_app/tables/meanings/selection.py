@@ -43,13 +43,15 @@ class Pick:
     def values(self, table: Table, chunk: Chunk, warnings: LineWarnings) -> Array:
         # A column that was blank where the layout was judged may turn out to be for comments.
         lenient = self.field.kind == "empty" and not self.is_wanted
-        numbers = without_markers(table.numbers(chunk, self.field, warnings, lenient))
+        numbers = table.numbers(chunk, self.field, warnings, lenient)
+        if is_large := may_hold_lost(numbers):
+            numbers = without_markers(numbers)
         values = convert(numbers, self.field.unit, self.unit, difference=self.unit == "K")
         if self.unit == "°C" and (impossible := values < ABSOLUTE_ZERO_C).any():
             message = f"{self.field} is below absolute zero, which was taken as a missing reading."
             warnings.add("impossible_reading", message, *chunk.lines[impossible].tolist())
             values, numbers = np.where(impossible, np.nan, values), np.where(impossible, np.nan, numbers)
-        if may_hold_lost(numbers):
+        if is_large:
             for mark in lost_marks(numbers, lambda: first_values(table, self.field)):
                 message = f"{mark:.9g} in {self.field} was taken as a logger's mark for a missing reading."
                 warnings.add("marked_missing", message, *chunk.lines[numbers == mark].tolist())
