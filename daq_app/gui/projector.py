@@ -32,12 +32,15 @@ def _grow(window: QWidget, factor: float) -> None:
         font.setPointSizeF(round(font.pointSizeF() * factor, 2))
         return font
 
-    widgets = [each for each in window.findChildren(QWidget) if not isinstance(each, QHeaderView)]
+    widgets = window.findChildren(QWidget)
     own = [(each, each.font()) for each in widgets if each.testAttribute(Qt.WidgetAttribute.WA_SetFont)]
     QApplication.setFont(grown(QApplication.font()))
     for widget, font in own:
         if font.pointSizeF() > 0:
             widget.setFont(grown(font))
+    for header in window.findChildren(QHeaderView):  # Qt leaves a hidden table's header as it was
+        for part in (header, header.viewport()):
+            part.setFont(QApplication.font())
     for widget in widgets:
         if 0 < widget.minimumWidth() == widget.maximumWidth():
             widget.setFixedWidth(round(widget.maximumWidth() * factor))
