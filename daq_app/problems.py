@@ -13,3 +13,8 @@ class Caution:
 
     code: str
     message: str
+
+
+def role_name(role: str) -> str:
+    """What a message calls the instrument in this table of the bench file."""
+    return "CTA" if role == "setter" else role

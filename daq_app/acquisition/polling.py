@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.records import Stream
+from daq_app.problems import role_name
 from drivers.roles import Channel, Instrument, InstrumentError, Missing, Reading, Sensor, Station, WireBroken
 
 FIRST_RETRY_S = 0.5
@@ -59,7 +60,7 @@ class Poller:
                 for channel in self.stream.channels:
                     self._validated(channel, Missing("instrument", str(error)))
                 self._recorder.add_row(role, [math.nan] * len(self.stream.channels))
-                self._recorder.alarm(role, "instrument", f"{role}: {error}")
+                self._recorder.alarm(role, "instrument", f"{role_name(role)}: {error}")
                 self._retries, self._all_well = self._retries or back_off(), False
                 return max(next(self._retries), interval_s)
             if len(readings) != len(self.stream.channels):

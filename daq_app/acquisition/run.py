@@ -20,7 +20,7 @@ from daq_app.acquisition.recorder import Recorder, StorageError
 from daq_app.acquisition.safe_state import SafeState, actuators, connect_all
 from daq_app.acquisition.stalls import StallWatch
 from daq_app.acquisition.status import UNSAFE, Phase
-from daq_app.problems import Caution, InputError
+from daq_app.problems import Caution, InputError, role_name
 from drivers.roles import Instrument, InstrumentError, Sensor, SetPointOutput, Station, WireBroken
 
 T = TypeVar("T")
@@ -151,7 +151,7 @@ class Run(Generic[State]):
                 failures += 1
                 if isinstance(error, WireBroken) or failures == COMMAND_ATTEMPTS:
                     raise
-                self.recorder.alarm(f"command {role}", "instrument", f"{role}: {error}")
+                self.recorder.alarm(f"command {role}", "instrument", f"{role_name(role)}: {error}")
                 self.sleep(next(delays))
             else:
                 self.recorder.clear_alarm(f"command {role}")
@@ -223,12 +223,12 @@ class Run(Generic[State]):
             known, connect_all(fresh)
         ):  # on past a fault: the rest must be made safe
             if isinstance(answer, InstrumentError):
-                faults.append(f"{station.role}: {answer}")
+                faults.append(f"{role_name(station.role)}: {answer}")
             else:
                 self._reached.append(station)
                 self.recorder.emit("connected", role=station.role, identity=answer)
                 for words in getattr(getattr(station.instrument, "driver", None), "warnings", ()):
-                    self.recorder.warn(Caution("instrument_setting", f"{station.role}: {words}"))
+                    self.recorder.warn(Caution("instrument_setting", f"{role_name(station.role)}: {words}"))
         if faults:
             raise RunFailed(" ".join(faults))
         self.started = True

@@ -7,6 +7,7 @@ from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 from daq_app.acquisition.polling import reconnect
+from daq_app.problems import role_name
 from drivers.roles import Actuator, Instrument, InstrumentError, Output, Station
 
 ATTEMPTS = 3
@@ -110,13 +111,14 @@ class SafeState:
 
     def _switch_off(self, switch: _Switch, reached: bool, began_s: float) -> None:
         role, output = switch.station.role, switch.output
-        self._by_hand[role] = f"NOT CONFIRMED SAFE: {role}. {output.by_hand}"
+        unsafe = f"NOT CONFIRMED SAFE: {role_name(role)}."
+        self._by_hand[role] = f"{unsafe} {output.by_hand}"
         try:
             self._prepare_thread()
             if not self._await_turn(output, began_s):
-                self._by_hand[role] = f"NOT CONFIRMED SAFE: {role}. {output.if_left_on}"
+                self._by_hand[role] = f"{unsafe} {output.if_left_on}"
             elif fault := _attempts(switch) if reached else "It could not be reached.":
-                self._by_hand[role] = f"NOT CONFIRMED SAFE: {role}. {output.by_hand} ({fault})"
+                self._by_hand[role] = f"{unsafe} {output.by_hand} ({fault})"
             else:
                 self._by_hand[role] = None
         finally:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from daq_app.bench.file import WALL, BenchFile, Entry, ports_in, read_bench_text
 from daq_app.bench.simulation import Simulation, glass_scales, start_rack
 from daq_app.bench.stations import StationBuilder, wire_limits
-from daq_app.problems import InputError
+from daq_app.problems import InputError, role_name
 from daq_app.tables.formats.decoding import read_text
 from daq_app.tables.units import find_unit
 from drivers.adapters import OutputAdapter, SetterAdapter, TunnelAdapter
@@ -44,8 +44,7 @@ class Bench:
     def work_by_hand(self) -> list[str]:
         """What a person must do during any run on it."""
         work = [
-            f"to {'work the' if station.output else 'read and type'} "
-            f"{'CTA' if station.role == 'setter' else station.role}"
+            f"to {'work the' if station.output else 'read and type'} {role_name(station.role)}"
             for station in self.stations
             if station.by_hand
         ]

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from daq_app.problems import InputError
+from daq_app.problems import InputError, role_name
 from daq_app.tables.toml_files import parse_toml, validate
 from daq_app.tables.units import quantity_of, tidy_unit
 from drivers.driver import Driver, Role
@@ -154,7 +154,8 @@ def _check_actuators(kind: str, tables: Mapping[str, Any], source: str) -> None:
         if kind == "cta" and role not in tables:
             misspelt = "".join(f" (is it [{name}]?)" for name in difflib.get_close_matches(role, tables, 1))
             raise InputError(
-                f'{source}: the table [{role}] is missing{misspelt}. Add it, if only with driver = "prompt".'
+                f"{source}: the table [{role}] is missing{misspelt}. It describes the {role_name(role)}. "
+                'Add it, with driver = "prompt" if you set that by hand.'
             )
         if kind != "cta" and role in tables:
             raise InputError(f"{source}: an exchanger has no [{role}]. Remove it, or correct kind.")
@@ -213,7 +214,9 @@ def _driver(role: Role, name: object, place: str) -> type[Driver]:
     except BrokenDriver as error:
         raise InputError(f"{place}: {error}.") from error
     known = drivers_for(role) | (drivers_for("output") if role == "sensor" else {})
-    raise InputError(f"{place}: driver “{name}” is unknown for a {role}. {_suggest(str(name), known)}")
+    raise InputError(
+        f"{place}: driver “{name}” is unknown for a {role_name(role)}. {_suggest(str(name), known)}"
+    )
 
 
 def _channel(kind: str, name: str, beside: Mapping[str, ChannelSettings], place: str) -> Channel:

@@ -27,7 +27,7 @@ from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
 
 SPEEDS = {
-    "Usual for this run": None,
+    "Default for this run": None,
     "Real time": 1.0,
     "5 ×": 5.0,
     "20 ×": 20.0,

@@ -26,8 +26,8 @@ STANDBY_RETRY_S = 2.0
 ALARM = "interlock current"
 PAUSED = "The run was paused."
 CAUSES = (
-    "Check that the setter is on REMOTE, its bridge ratio or scale, the current's signal in the bench file, "
-    "and which probe is mounted. Then measure the wire's cold resistance."
+    "Check that the CTA is on REMOTE and that the right probe is mounted. In the bench file, check the "
+    "bridge ratio or scale and the current's signal. Then measure the wire's cold resistance."
 )
 
 
@@ -206,7 +206,7 @@ class WireGuard:
             share = 1 - step / ROUNDING_STEPS * (1 - 1 / bridge_ratio)
             if self._setter.resistance_for(share * bridge_ratio, share * wanted_ohm) <= self._ceiling_ohm:
                 return share
-        raise RunFailed(f"The setter has no step between the cold wire and {self._ceiling_ohm:.4g} Ω.")
+        raise RunFailed(f"The CTA has no step between the cold wire and {self._ceiling_ohm:.4g} Ω.")
 
 
 def hottest_ohm(probe: Probe) -> float:

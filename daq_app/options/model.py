@@ -57,7 +57,7 @@ class Options(ABC):
                 values[names[key]] = kinds[names[key]].read(value, flag_of(names[key]))
         for name, field in type(self).model_fields.items():
             if field.is_required() and name not in values:
-                raise InputError(f"{flag_of(name)} is missing. {kinds[name].help}")
+                raise InputError(f"{flag_of(name)} is missing; add it. {kinds[name].help}")
         vars(self).update(
             {name: values.get(name, field.default) for name, field in self.model_fields.items()}
         )

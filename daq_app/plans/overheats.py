@@ -63,7 +63,8 @@ class Sweep(PitotOptions, Plan):
         for name, values in (("velocity", self.velocities), ("overheat ratio", self.overheats)):
             if twice := [value for value in values if values.count(value) > 1]:
                 raise InputError(
-                    f"The {name} {twice[0]:g} is listed twice. A point can be repeated during the run."
+                    f"The {name} {twice[0]:g} is listed twice. List each once; you can repeat a point "
+                    "during the run. With decimal commas, put semicolons between the numbers: 1,2; 1,4."
                 )
 
     def experiment(self, options: RunOptions) -> "SweepExperiment":

@@ -5,7 +5,7 @@ from typing import Any
 from daq_app.options.fields import Flag, ProbeName
 
 VELOCITY_LIMITS: dict[str, Any] = {"unit": "m/s", "least": 0, "most": 1000}
-PROBE = ProbeName("&Probe", "S1, S2, S3, S4, a library probe or a probe file.", suggested="S2")
+PROBE = ProbeName("&Probe", "Name S1, S2, S3, S4, a library probe or a probe file.", suggested="S2")
 PUBLISHED = Flag(
     "Compute the correlations with the constants of Jamróz and Kiełbasa",
     "Compute the correlations as Jamróz and Kiełbasa did.",

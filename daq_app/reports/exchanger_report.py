@@ -167,7 +167,7 @@ def _beside_theory(rig: Rig, states: Sequence[State]) -> ResultTable:
     columns |= {
         "Simulator's k": [show(s.truth["k_W_m2K"], ".1f") if s.truth else "" for s in states],
         "Largest share\nof uncertainty": [spoken(state.dominant_input or "") for state in states],
-        "Remarks": [results.warning_text(state) for state in states],
+        "Warnings": [results.warning_text(state) for state in states],
     }
     return results.table_of(f"{'k beside k theory' if rig.has_theory else 'k'}, {K_UNIT}", columns)
 

@@ -11,7 +11,7 @@ from daq_app.experiments import EXPERIMENTS
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.presentation.notation import show_duration
 from daq_app.presentation.views import Figure, ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import Caution, role_name
 from daq_app.reports.document import Block, Report, Section, Text
 from daq_app.reports.outline import Findings, assemble, moment, with_labels
 from daq_app.reports.points import readings_sheet, readings_table, taken_points
@@ -36,7 +36,7 @@ INCIDENTS = {
     "paused": "Paused",
     "unpaused": "Went on",
     "resumed": "Resumed",
-    "point_spoilt": "Point spoilt",
+    "point_spoilt": "Invalid point",
     "ended": "Ended",
 }
 MOST_INCIDENTS = 200
@@ -172,7 +172,11 @@ def _old_beside_new(replay: Replay[Any]) -> list[Block]:
 
 def _instruments(events: Sequence[Event]) -> ResultTable:
     """From the events, since a resumed run may have had other instruments than at first."""
-    met = ((e.data["role"].replace("_", " "), e.data["identity"]) for e in events if e.kind == "connected")
+    met = (
+        (role_name(e.data["role"]).replace("_", " "), e.data["identity"])
+        for e in events
+        if e.kind == "connected"
+    )
     return ResultTable("Instruments", ["Role", "Identity"], list(dict.fromkeys(met)))
 
 

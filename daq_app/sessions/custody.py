@@ -26,7 +26,7 @@ class Custody:
             if entry.needs_air and entry not in self._entries:
                 self.close()
                 raise InputError(
-                    f"{entry.message} {file.source} names another setter. First run `heatbench bench safe`, "
+                    f"{entry.message} {file.source} names another CTA. First run `heatbench bench safe`, "
                     "or switch the output off yourself and run `heatbench bench safe --by-hand`."
                 )
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-MAY_SLEEP = "HeatBench cannot keep this PC awake. If it sleeps by itself, switch that off for the run."
+MAY_SLEEP = "HeatBench cannot keep this PC awake. Switch its automatic sleep off for the run."
 SCREEN_MAY_SLEEP = (
     "HeatBench cannot keep the screen on, and some laptops sleep when it goes off. Set it to stay on."
 )

@@ -76,7 +76,7 @@ def input_error(error: ValidationError, source: str, model: type[BaseModel] | No
         for fault in faults
         if fault["type"] != "missing" or fault["loc"][-1] not in meant.values()
     ]
-    more = f" There are {len(sentences) - MOST_FAULTS} more." if len(sentences) > MOST_FAULTS else ""
+    more = f" The file has {len(sentences)} faults in all." if len(sentences) > MOST_FAULTS else ""
     return InputError(f"{source}: {' '.join(sentences[:MOST_FAULTS])}{more}")
 
 
@@ -90,7 +90,11 @@ def _explain(fault: Mapping[str, Any], meant: str | None) -> str:
     if isinstance(given, str) and (comma := _DECIMAL_COMMA.match(f"={given}")):
         return f"{key}: {_use_a_point(comma[1])}"
     if message.startswith("Input should"):
-        return f"{key} {message.removeprefix('Input ').split(', unable')[0]}, not {repr(given)[:60]}."
+        rule = message.removeprefix("Input ").split(", unable")[0]
+        rule = rule.replace("less than or equal to", "at most").replace(
+            "greater than or equal to", "at least"
+        )
+        return f"{key} {rule}, not {repr(given)[:60]}."
     return f"{key}: {message}." if key else f"{message}."
 
 

@@ -73,7 +73,7 @@ def test_a_bench_that_is_set_and_read_by_hand_takes_typed_answers(tmp_path):
 def test_when_nobody_answers_the_run_fails_loudly(tmp_path):
     status, result, said = run_by_hand(tmp_path, ["", "21,7", "9,07", "", ""])
     assert status == 1
-    assert "NOT CONFIRMED SAFE: setter" in said
+    assert "NOT CONFIRMED SAFE: CTA" in said
     assert "unsafe" in [warning["code"] for warning in result["warnings"]]
 
 

@@ -146,7 +146,7 @@ def test_a_reanalysis_says_so_and_sets_old_beside_new(report, tmp_path):
         "Re-analysed": ["cold"],
     }
     assert "forced" in page.codes
-    assert "forced" in page.table("k beside k theory")["Remarks"][0]
+    assert "forced" in page.table("k beside k theory")["Warnings"][0]
     (both,) = (rows for rows in page.tables.values() if rows[0][0] == "Analysis")
     k = both[0].index("k ± U95 W/(m² K)")
     assert both[1][k] != both[2][k] == page.table("k beside k theory")["k ± U95"][0]

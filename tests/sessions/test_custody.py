@@ -65,7 +65,7 @@ def test_a_bench_that_shares_only_the_fan_of_a_live_wire_is_refused(killed):
     text = killed.bench.read_text()
     others = 'kind = "cta"\nsetter.driver = "prompt"\ncurrent.driver = "typed"\n'
     killed.bench.write_text(others + text[text.index("[tunnel]") :])
-    with pytest.raises(InputError, match="names another setter"):
+    with pytest.raises(InputError, match="names another CTA"):
         killed.open(killed.session.with_name("other.heatbench"))
 
 

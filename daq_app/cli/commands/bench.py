@@ -8,7 +8,7 @@ import typer
 
 from daq_app.cli.conventions import JsonFlag, OverwriteFlag, check_new_file, deliver, stdout
 from daq_app.cli.plan_options import plan_command
-from daq_app.problems import InputError
+from daq_app.problems import InputError, role_name
 
 if TYPE_CHECKING:
     from daq_app.plans.resistor import Resistor
@@ -84,7 +84,8 @@ def check(file: BenchArgument, plan: "Resistor", as_json: JsonFlag = False) -> N
         if bench.simulated:
             stdout.print("Simulated: no hardware is behind this bench.")
         for found in checks:
-            title = f"{'ok    ' if found.ok else 'FAILED'}  {found.role}: {found.identity or 'not connected'}"
+            identity = found.identity or "not connected"
+            title = f"{'ok    ' if found.ok else 'FAILED'}  {role_name(found.role)}: {identity}"
             stdout.print(title, style="green" if found.ok else "red")
             stdout.print(f"        {found.message}")
 
@@ -124,7 +125,7 @@ def inject(
     fault: Annotated[
         str, typer.Argument(help="Such as silence, late, garbage, unplug, broken_wire or mend.")
     ],
-    count: Annotated[int, typer.Option(min=1, help="How many replies or readings it spoils.")] = 1,
+    count: Annotated[int, typer.Option(min=1, help="How many replies or readings it affects.")] = 1,
     input_number: Annotated[
         int | None,
         typer.Option("--input", help="The input that is open or overloaded; by default the first."),

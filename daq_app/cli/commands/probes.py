@@ -48,7 +48,7 @@ def probes(
     rows = [[each.name, f"{each.model}. {each.notes}"] for each in types]
     tables.append(ResultTable("Commercial types to start from, with --copy", ["Type", "Values"], rows))
     remarks = [[record.name, record.remark] for record in records if record.remark]
-    tables += [ResultTable("Remarks", ["Name", "Remark"], remarks)] * bool(remarks)
+    tables += [ResultTable("Notes", ["Name", "Note"], remarks)] * bool(remarks)
     tables += [table for record in records for table in record.tables() if table.rows]
     warnings = [caution for record in records for caution in record.cautions]
     found = {"probes": [record.json() for record in records], "types": [each.model_dump() for each in types]}

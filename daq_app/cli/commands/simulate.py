@@ -18,8 +18,9 @@ commands = typer.Typer()
 DEFAULT_SPEEDS = {"cta": 5.0, "exchanger": 20.0}
 FASTEST = 1000.0
 INSTRUMENTS_HELP = (
-    "Other instruments than the usual. For cta: smu, decade, manual, ni, labjack or traverse; "
-    "for exchanger: adam, modbus, loops or manual; or a bench file with simulated:// ports."
+    "Other instruments than the default ones. For cta: smu, decade, manual, ni, labjack, pitot or "
+    "traverse; for exchanger: automatic, adam, modbus, loops or manual; or a bench file with "
+    "simulated:// ports."
 )
 
 

@@ -262,7 +262,7 @@ def _in_closing_order(layout: Layout) -> Layout:
     choices = [{end: layout.fields[now] for end, now in zip(END_CHANNELS, o, strict=True)} for o in orders]
     words = [", ".join(f"“{field.name}” as {name}" for name, field in each.items()) for each in choices]
     if len(orders) > 1:
-        message = f"The usual order makes no sense, and these do alike: {'; or '.join(words)}."
+        message = f"The default order makes no sense, and these do alike: {'; or '.join(words)}."
         return layout.noting(Caution("order_unknown", f"{message} Name each with --column hot_in=HEADER."))
     message = f"Only one order of the thermometers closes the heat balance, and it was taken: {words[0]}."
     said = Caution("order_assumed", f"{message} Confirm that with [labels] in a rig file, or with --column.")

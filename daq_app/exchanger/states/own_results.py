@@ -184,7 +184,7 @@ def own_tables(results: Sequence[OwnResult]) -> list[ResultTable]:
         ]
         for each in results
     ]
-    headers = ["State", "Column", "The table's", "HeatBench's", "Unit", "Gap, %", "Remark"]
+    headers = ["State", "Column", "The table's", "HeatBench's", "Unit", "Gap, %", "Comment"]
     return [ResultTable("The table's own results", headers, rows)] * bool(rows)
 
 

@@ -103,7 +103,7 @@ def main_result(rig: Rig, states: Sequence[State], number: int | None = None) ->
         doubtful = any(warning.code != "far_from_theory" for warning in state.warnings)
         return MainResult(f"UA of state {number}", "W/K", state.ua_W_K, state.ua_U95_W_K, detail, doubtful)
     if state.warnings:
-        lines.append(f"See the remarks: {warning_text(state)}.")
+        lines.append(f"See the warnings: {warning_text(state)}.")
     if state.theory:
         truth = state.truth.get("k_W_m2K")
         own = "" if truth is None else f", the simulator's own {truth:.0f}"
@@ -194,7 +194,7 @@ def overall_table(states: Sequence[State], rig: Rig | None = None) -> ResultTabl
     columns[f"k ± U95\n{K_UNIT}"] = [show_with_uncertainty(s.k_W_m2K, s.k_U95_W_m2K) for s in states]
     if rig is None or rig.has_theory:
         columns[f"k theory\n{K_UNIT}"] = cells("k_theory_W_m2K", ".0f")
-    return table_of("Overall coefficient", columns | {"Remarks": list(map(warning_text, states))})
+    return table_of("Overall coefficient", columns | {"Warnings": list(map(warning_text, states))})
 
 
 def performance_table(states: Sequence[State]) -> ResultTable:
@@ -265,7 +265,7 @@ def readings_tables(rig: Rig, states: Sequence[State], remarks: bool = False) ->
     tables: list[ResultTable] = []
     for title, channels in (("Readings", streams), ("Wall temperatures", walls)):
         more = {"Flow": [str(state.flow) for state in states]} if has_directions(states) else {}
-        more = more | {"Remarks": list(map(warning_text, states))} if remarks and not tables else {}
+        more = more | {"Warnings": list(map(warning_text, states))} if remarks and not tables else {}
         rows = [
             [
                 str(row + 1),

@@ -130,7 +130,7 @@ def _swapped(path: Path, table: Columns) -> list[Caution]:
     others = [caution for caution in table.cautions if caution.code != "columns_assumed"]
     if len(others) < len(table.cautions):
         message = (
-            f"{path} has no header, and its columns are swapped from the usual order: HeatBench took "
+            f"{path} has no header, and its columns are swapped from the default order: HeatBench took "
             "column 1 as voltage and column 2 as velocity, as only that fits a hot wire."
         )
         return [Caution("columns_swapped", message), *others]

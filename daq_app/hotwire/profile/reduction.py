@@ -266,7 +266,7 @@ def _layer_warnings(station: Station, y: Array) -> dict[str, object]:
         "two_clauser_points": found.fitted_points == profiles.FEWEST_FITTED
         and f"Clauser's fit rests on only two points {window}.",
         "not_logarithmic": found.misfit > LARGEST_MISFIT
-        and f"The points {window} miss the logarithmic law by {found.misfit:.1%}, so uτ is doubtful. "
+        and f"The points {window} miss the logarithmic law by {found.misfit:.1%}, so uτ is unreliable. "
         "Check the wall's position, the units and the viscosity.",
         "far_from_wall": y[0] > LARGEST_GAP * found.delta_99
         and f"The first point is at {y[0] / found.delta_99:.0%} of δ99, so much of δ* and θ is guessed.",

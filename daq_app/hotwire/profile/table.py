@@ -234,7 +234,8 @@ def _in_units(table: Columns, method: Method, cautions: list[Caution]) -> tuple[
         method = replace(method, viscosity_m2_s=ROOM_AIR_M2_S)
         if method.kind != "wake":  # whose only use for it, Re, is shown with it
             said["viscosity_assumed"] = (
-                f"The viscosity was taken as {ROOM_AIR_M2_S:g} m²/s, that of air at 20 °C."
+                f"The viscosity was taken as {ROOM_AIR_M2_S:g} m²/s, that of air at 20 °C. "
+                "If yours differs, give --viscosity."
             )
     span = np.nanmax(np.abs(table.values["y"]))
     if method.y_unit == "m" and not table.fields["y"].unit and span > LARGEST_PROFILE_M:

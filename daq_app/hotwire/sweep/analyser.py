@@ -168,6 +168,9 @@ def cold_warnings(on_file: Probe, measured: Probe, event: Event, history: Histor
         warnings.append(Caution("cold_resistance", message))
     if not has_thermometer:
         warnings.append(
-            Caution("no_air_temperature", "The bench has no air thermometer: the probe's T0 is used.")
+            Caution(
+                "no_air_temperature",
+                "The bench has no air thermometer, so the air is taken to be at the probe's T0.",
+            )
         )
     return tuple(warnings)

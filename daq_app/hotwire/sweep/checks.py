@@ -48,11 +48,13 @@ def low_points_off(fit: Fit) -> str:
     )
     if offset.chi_squared < r0.chi_squared - CLEARLY_BETTER:
         return (
-            "the points at low N leave the wire's model as an offset of the bridge's amplifier makes them. "
+            "the points at low N depart from the wire's model, as if the bridge's amplifier had an offset. "
             "Check the offset, or exclude the lowest overheat ratios."
         )
     or_offset = "" if r0.chi_squared < offset.chi_squared - CLEARLY_BETTER else ", and the amplifier's offset"
-    return f"the points at low N leave the wire's model as with {as_r0}. Check these{or_offset}."
+    return (
+        f"the points at low N depart from the wire's model. The cause may be {as_r0}. Check these{or_offset}."
+    )
 
 
 def _off_model(fit: Fit, points: list[Point]) -> str:
@@ -67,7 +69,7 @@ def _off_model(fit: Fit, points: list[Point]) -> str:
     worst = int(excess.argmax())
     return (
         f"the h of point {points[worst].number} is {100 * abs(residuals[worst]):.1f} % off the wire's model. "
-        "Look at the residuals."
+        "Look at the residuals, and repeat or exclude that point."
     )
 
 

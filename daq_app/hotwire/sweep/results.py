@@ -180,7 +180,7 @@ def result_table(sweeps: Sequence[Sweep], true_h: Mapping[float, float]) -> Resu
         "Wire (°C)": [show(each["wire_temperature_C"], ".0f") for each in found],
         "Cold wire": with_u95("h_cold"),
         "Slope method": with_u95("h"),
-        "Doubts": [", ".join(c.code.replace("_", " ") for c in each["warnings"]) for each in found],
+        "Warnings": [", ".join(c.code.replace("_", " ") for c in each["warnings"]) for each in found],
     }
     return _by_sweep(f"Heat-transfer coefficient h in {H_UNIT}, ± U95", sweeps, columns)
 

@@ -87,9 +87,11 @@ class VelocityExperiment(RecordExperiment[FlowState]):
         return revised_record.with_readings_corrected(lines, events)
 
     def check_corrected(self, state: FlowState) -> None:
-        check_within_calibration("So corrected, the record", self.plan, state.statistics)
+        check_within_calibration("With this correction, the record", self.plan, state.statistics)
         if state.statistics.missing and not state.statistics.moments.count:
-            raise InputError("So corrected, no sample has a velocity. Is the air hotter than the wire?")
+            raise InputError(
+                "With this correction, no sample has a velocity. Is the air hotter than the wire?"
+            )
 
     def results(self, state: FlowState) -> Json:
         return FlowResults(self.plan, state).json()

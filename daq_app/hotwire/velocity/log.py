@@ -240,7 +240,9 @@ def _read(path: Path, plan: RecordPlan, options: ReadOptions, progress: Progress
         if "voltage" in error.columns and has_velocities:
             raise ColumnChoiceError(f"{error} A log in m/s needs no calibration: leave it out.") from error
         if "velocity" in error.columns:
-            raise ColumnChoiceError(f"{error} A log of voltages needs --calibration.") from error
+            raise ColumnChoiceError(
+                f"{error} If the log holds voltages, give --calibration instead."
+            ) from error
         raise
 
 

@@ -130,7 +130,8 @@ class FlowResults:
             "the turbulence is wrong. Widen the range, or lower the gain.",
             "outside_calibration": outside
             and f"{outside} of {moments.count} samples lie outside the calibrated {low:.4g} to {high:.4g} "
-            f"m/s ({found.below} below, {found.above} above). {curve} is extrapolated for them.",
+            f"m/s ({found.below} below, {found.above} above). {curve} is extrapolated for them. "
+            "Calibrate over a wider range.",
             "missing_samples": found.missing and f"{found.missing} samples are missing, and are left out.",
             "gaps": found.gaps
             and f"The record has {found.gaps} gap{'s' * (found.gaps > 1)}, in which about {found.lost} "
@@ -139,7 +140,8 @@ class FlowResults:
             and f"The air is up to {found.air_change_K:.1f} K off the calibration's. Beyond 10 K the "
             "correction may leave more than 1.5 % of the velocity: calibrate again in this air.",
             "no_bursts": found.single_readings
-            and "Single readings give the mean, but too little turbulence. That needs a meter's bursts.",
+            and "Single readings give the mean, but understate the turbulence. "
+            "For that, use a digitiser or a meter's bursts.",
             "high_turbulence": calibration
             and moments.intensity > HIGHEST_INTENSITY
             and "Above 30 % of turbulence the flow reverses at times, which a single wire cannot tell.",

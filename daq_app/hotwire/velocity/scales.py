@@ -49,7 +49,7 @@ def find_scales(disturbances: Disturbances, viscosity: float) -> Scales:
     if reason := _add_integral_length(scales, disturbances, variance):
         scales.withhold(INTEGRAL, "integral length", reason)
     if scales.values and found.moments.intensity > DOUBTFUL_INTENSITY:
-        message = "Above 20 % of turbulence the scales are doubtful: they take the eddies to pass unchanged."
+        message = "Above 20 % of turbulence, Taylor's hypothesis holds poorly, so the scales are only rough."
         scales.cautions.append(Caution("taylor_hypothesis", message))
     return scales
 
@@ -126,7 +126,7 @@ def _add_small_scales(
     """Returns the reason against them, if there is one."""
     moments, spectrum = found.moments, found.spectrum
     if spectrum is None or spectrum.block_means.count < FEWEST_SAMPLES:
-        return f"the spectrum has fewer than {FEWEST_SAMPLES} samples in unbroken stretches"
+        return f"the record has fewer than {FEWEST_SAMPLES} samples without a gap, so record for longer"
     if max(found.clipped, found.filled / 10) > MOST_SPOILT * moments.count:
         return "too many samples are clipped, missing or unevenly spaced"
     highest_Hz = float(spectrum.frequencies[-1])

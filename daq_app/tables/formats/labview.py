@@ -159,7 +159,7 @@ def _segments(rows: Iterator[Row | Chunk], warnings: LineWarnings) -> Iterator[t
         elif traces and (tag[:1].isdigit() or kind_of(tag) != "text"):
             yield (number, cells), traces
         else:
-            warnings.add("rows_skipped", "no readings here, so left out.", number)
+            warnings.add("rows_skipped", "left out, as there are no readings.", number)
 
 
 def _traces(headers: list[str], tags: dict[str, list[str]]) -> list[_Trace]:

@@ -30,7 +30,7 @@ def taken_by_number(
     pairs = ", ".join(f"“{field.header}” as {name}" for name, field in numbered.items())
     yield Caution(
         "column_by_number",
-        f"Going by their numbers alone, columns were taken: {pairs}.{warning} "
+        f"These columns were chosen by their numbers alone: {pairs}.{warning} "
         f"Confirm or correct each with --column {next(iter(numbered))}=HEADER.",
     )
 

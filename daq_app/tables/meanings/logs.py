@@ -174,7 +174,9 @@ class Log:
                 self._interval_s = self._interval_in_titles()
                 return []
             first = TimeColumns(rising)
-            message = f"The time was taken from {rising}. If it is not, give --column time=N or --interval."
+            message = (
+                f"The time was taken from {rising}. If that is wrong, give --column time=N or --interval."
+            )
             self._warnings.add("time_assumed", message)
         if first is None:
             return []

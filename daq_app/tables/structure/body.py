@@ -135,7 +135,7 @@ class Body:
         has_readings = values or shape.fits(line) or (line.weight and not shape.has_label(line))
         return bool(has_readings and not is_other_title) or self._skip(line)
 
-    def _skip(self, line: Line, why: str = "no readings here, so left out.") -> bool:
+    def _skip(self, line: Line, why: str = "left out, as there are no readings.") -> bool:
         self._warnings.add("rows_skipped", why, line.number)
         return False
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from daq_app.hotwire.readings import wire_reading
+from daq_app.problems import role_name
 from daq_app.sessions.info import session_info
 from daq_app.sessions.reader import open_session
 from simulators.hot_wire import AMPLIFIER_OFFSET_V, TOP_OHM
@@ -100,7 +101,7 @@ class Judge:
         elif "is in standby" in event.data["message"]:
             claimed = on
         else:
-            claimed = {role for role in on if f"SAFE: {role}" not in str(status.unsafe)}
+            claimed = {role for role in on if f"SAFE: {role_name(role)}" not in str(status.unsafe)}
         self.counts["claims of safety"] += event.kind == "made_safe" or not status.unsafe
         if claimed & on:
             self.fail(FALSE_SAFE, f"{event.kind}, with the {' and '.join(claimed & on)} on")

@@ -162,4 +162,4 @@ def test_a_second_pass_repeats_no_warning(saved):
     log = open_log(saved("time,a\n0,1\nnote\n1,2\n2,3\n"))
     for _ in range(2):
         list(log.blocks())
-    assert [caution.message for caution in log.cautions] == ["Line 3: no readings here, so left out."]
+    assert [caution.message for caution in log.cautions] == ["Line 3: left out, as there are no readings."]

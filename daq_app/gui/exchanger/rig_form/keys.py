@@ -101,7 +101,7 @@ class Steps(Key):
         self.widget = QPlainTextEdit()
         self.widget.setTabChangesFocus(True)
         self.widget.setPlaceholderText(
-            "One step on each line, or none for the usual steps. If its words do not say what it does, "
+            "One step on each line, or none for the default steps. If its words do not say what it does, "
             "end it with [pumps], [heater], [flows] or [cooling]."
         )
 
