@@ -150,7 +150,10 @@ class RecordCorrections(_Pressure, WireCorrections):
             drift = Drift.over(later, *_span(session))
             cautions += [Caution(each.code, f"After the run: {each.message}") for each in new]
         if drift:
-            drift = drift.dated(calibration, session.header.started, *_span(session))
+            started = record.get("started") if record.get("source") else session.header.started
+            drift = drift.dated(calibration, started, *_span(session))
+            cautions = [each for each in cautions if each.code != "drift_undated"]
+            cautions += [] if drift.by_dates else [drift.undated(calibration, started)]
         if self.probe:
             probe = load_probe(self.probe)
             calibration = with_probe(calibration, probe)

@@ -43,6 +43,7 @@ WORDS = {
     "size": "Body's size",
     "source": "Log",
     "origin": "The log's time at 0 s",
+    "started": "The log's date",
     "is bandwidth chosen": "Bandwidth chosen from the noise",
     "h source": "Source of h",
     "measure cold resistance": "Cold resistance measured",

@@ -172,6 +172,7 @@ def velocity_record(
         "cautions": tuple(cautions),
         "source": path.name,
         "origin_s": log.signal.time_at(0),
+        "started": _started(log),
         "drift": drift,
     }
     rows = ConvertedRows(log, plan.model_copy(update=changes))
@@ -197,23 +198,21 @@ def velocity_record(
     return VelocityRecord(experiment, Stream("log", rows.channels), rows, events, simulated, state)
 
 
+def _started(log: SpooledLog) -> str | None:
+    return (log.started + timedelta(seconds=log.signal.time_at(0))).isoformat() if log.started else None
+
+
 def _drift(
     plan: RecordPlan, log: SpooledLog, of_series: bool, is_timed: bool, cautions: list[Caution]
 ) -> Drift | None:
     if not (plan.drift and plan.calibration):
         return None
     first_s, last_s = log.signal.time_at(0), log.signal.time_at(len(log.signal) - 1)
-    started = (log.started + timedelta(seconds=first_s)).isoformat() if log.started else None
+    started = _started(log)
     drift = plan.drift.dated(plan.calibration, started, 0.0, last_s - first_s if is_timed else 1e-3)
     if drift.by_dates:
         return drift
-    lacking = "the record" if not started else "a calibration"
-    has_dates = started and plan.calibration.taken_s and drift.after.taken_s
-    reason = (
-        "The record is not dated between the calibrations" if has_dates else f"No date is known of {lacking}"
-    )
-    rule = "count alike" if of_series else "were taken to hold at the record's start and at its end"
-    cautions.append(Caution("drift_undated", f"{reason}, so the two calibrations {rule}."))
+    cautions.append(drift.undated(plan.calibration, started, of_series))
     return plan.drift if of_series else Drift.over(drift.after, 0.0, last_s - first_s)
 
 

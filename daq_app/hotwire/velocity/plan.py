@@ -57,6 +57,14 @@ class Drift(Plan):
                 return Drift(after=self.after, start_s=start_s, end_s=end_s, by_dates=True)
         return self.over(self.after, first_s, last_s)
 
+    def undated(self, before: Calibration, started: str | None, of_series: bool = False) -> Caution:
+        """The warning that the dates did not serve, and why."""
+        reason = f"No date is known of {'a calibration' if started else 'the record'}"
+        if started and before.taken_s and self.after.taken_s:
+            reason = "The record is not dated between the calibrations"
+        rule = "count alike" if of_series else "were taken to hold at the record's start and at its end"
+        return Caution("drift_undated", f"{reason}, so the two calibrations {rule}.")
+
     def weights(self, times: Array) -> Array:
         if self.start_s == self.end_s:
             return np.full(len(times), 0.5)
@@ -78,6 +86,7 @@ class RecordPlan(Plan):
     cautions: tuple[Caution, ...] = ()
     source: str = ""  # the log
     origin_s: float = 0.0  # the log's time at 0 s
+    started: str | None = None  # the log's date at 0 s; its session is dated by when it was converted
     bench: BenchPlan | None = None
     drift: Drift | None = None
 

@@ -175,6 +175,14 @@ def test_a_log_is_weighed_by_its_date_and_replays_alike(tmp_path, drifting, heat
     assert (undated["mean_m_s"], "drift_undated" in said(undated)) == (pytest.approx(10, rel=2e-4), True)
 
 
+def test_a_session_keeps_its_logs_date_for_a_later_calibration(tmp_path, drifting):
+    log, session = record(tmp_path / "log.csv", 75, np.full(50, 10.0)), tmp_path / "s.heatbench"
+    api.cta_velocity(log, out=session, calibration=drifting["calibration"])
+    found = api.analyse_session(session, calibration_after=drifting["calibration_after"])
+    assert (found["mean_m_s"], "drift_undated" in said(found)) == (pytest.approx(10, rel=2e-4), False)
+    assert "drift_undated" in said(api.analyse_session(session, calibration_after=HELPER))
+
+
 def test_a_folder_gives_a_wake_with_its_drift_and_its_strouhal_number(tmp_path, drifting):
     (folder := tmp_path / "wake").mkdir()
     y, times = np.arange(-20, 21, 4), np.arange(1000) / 1000
