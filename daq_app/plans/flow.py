@@ -246,7 +246,7 @@ class Velocity(_Calibrated):
 class Traverse(_Calibrated):
     """`cta traverse`: move the probe through a boundary layer or a wake, which gives its profile."""
 
-    kind: Annotated[Kind, Choice("Flow", "The flow is a boundary-layer or a wake.", titles=KINDS)]
+    kind: Annotated[Kind, Choice("Flow", "The kind of flow: boundary-layer or wake.", titles=KINDS)]
     positions: Annotated[
         str | Sequence[float] | None,
         Positions(

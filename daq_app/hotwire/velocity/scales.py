@@ -100,7 +100,7 @@ def _add_integral_length(scales: Scales, disturbances: Disturbances, variance: f
         unseen = turbulence.unseen_variance(*spectrum, gradient.reach_Hz, time_s)
     share, spans = math.hypot(2 * scatter, unseen / variance), correlation.count * step_s / time_s
     cause, remedy = (
-        (f"the record spans only {spans:.0f} integral times", "Four times as long halves that.")
+        (f"the record spans only {spans:.0f} integral times", "A record four times as long halves that.")
         if share < math.sqrt(2) * 2 * scatter
         else ("a filter may cut off the small eddies", "Raise its frequency, and the rate.")
     )

@@ -89,7 +89,7 @@ def pick_columns(table: Table, wanted: Sequence[Column]) -> tuple[list[Pick], Se
     if {each.header for each in table.fields} >= OWN_READINGS:
         selection.cautions[:] = [each for each in selection.cautions if each.code != "column_ignored"]
     if re.search("amended|corrected|not zeroed", table.note):
-        selection.cautions.append(Caution("export_note", f"The table says of itself: {table.note}."))
+        selection.cautions.append(Caution("export_note", f"The table's note says: {table.note}."))
     for zones in (f for f in selection.fields if f.names_zones):
         if len(names := list(dict.fromkeys(table.sample.texts(zones)))) > 1:
             message = f"Several blocks of rows were read as one table: {', '.join(map(quoted, names[:8]))}."
