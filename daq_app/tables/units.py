@@ -106,7 +106,11 @@ _QUANTITIES: dict[str, list[tuple[str, float, str]]] = {
         ("psi", 6894.757, ""),
         ("MPa", 1e6, ""),
         # Gauge and absolute, for whoever needs to know.
-        *((f"{unit}{kind}", factor, "") for unit, factor in _OF_STEAM.items() for kind in "ga"),
+        *(
+            (f"{unit}{kind[0]}", factor, f"{unit}{kind}")
+            for unit, factor in _OF_STEAM.items()
+            for kind in ("gauge", "abs")
+        ),
     ],
 }
 _ZEROS = {"K": 273.15, "°F": 32.0}

@@ -128,7 +128,9 @@ class Layout:
         """With flows in l/h, and with what follows from a duty or the steam's pressure."""
         rig, values = self.rig, dict(read)
         if rig.is_steam and STEAM_PRESSURE in values:
-            ambient = np.nan_to_num(values.get(AMBIENT_PRESSURE, math.nan), nan=ATMOSPHERE_PA)
+            ambient = values.get(AMBIENT_PRESSURE, np.array([math.nan]))
+            known = ambient[np.isfinite(ambient)]  # a barometer is often read only once
+            ambient = np.nan_to_num(ambient, nan=float(np.median(known)) if known.size else ATMOSPHERE_PA)
             absolute = values[STEAM_PRESSURE] + ambient * vocabulary.is_gauge(self.fields[STEAM_PRESSURE])[0]
             values["hot_in"] = _for_each(saturation_temperature, absolute) - ZERO_CELSIUS_K
         if rig.is_steam and "hot_in" in values:
@@ -285,8 +287,10 @@ def _about_steam(layout: Layout) -> Iterator[Caution]:
         yield Caution(
             "unit_assumed", f"{message} Say which with --unit steam_pressure=barg, bara, psig or psia."
         )
-    if is_gauge and AMBIENT_PRESSURE not in layout.fields:
-        yield Caution("ambient_assumed", "The gauge pressure is taken to be above an ambient 101.325 kPa.")
+    ambient = np.isfinite([row[AMBIENT_PRESSURE] for row in layout.rows])
+    if is_gauge and not ambient.all():
+        taken = "that of the other rows" if ambient.any() else "101.325 kPa"
+        yield Caution("ambient_assumed", f"Where the ambient pressure is not given, it is taken as {taken}.")
 
 
 def _about_duties(layout: Layout) -> Iterator[Caution]:

@@ -137,3 +137,10 @@ def test_the_theory_follows_the_chosen_correlation(tmp_path, correlation, law):
     (state,) = api.exchanger_reduce(path, rig=rig_file(tmp_path, correlation=correlation))["states"]
     assert state["nu_hot_theory"] == pytest.approx(law(state["re_hot"], state["pr_hot"]))
     assert state["velocity_hot_m_s"] == pytest.approx(650 / 3.6e6 / (np.pi * 0.016**2), rel=2e-3)
+
+
+def test_an_ambient_pressure_that_is_written_once_serves_every_row(tmp_path):
+    header, row, expected = KINDS["steam_assumed"]
+    result = api.exchanger_reduce(write(tmp_path / "steam.csv", header, [row, row.replace("98.4", "")]))
+    assert ua(result) == pytest.approx([expected] * 2, rel=1e-4)
+    assert "ambient_assumed" in codes(result["warnings"])
