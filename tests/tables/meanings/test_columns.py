@@ -140,7 +140,7 @@ def test_odd_but_clear_tables(saved, text, x):
 @pytest.mark.parametrize(
     ("text", "x", "said"),
     [
-        ("x,y\n1,2\nlogger restarted\n3,4\n5,6\n", [1, 3, 5], "Line 3: no readings"),
+        ("x,y\n1,2\nlogger restarted\n3,4\n5,6\n", [1, 3, 5], "Line 3: left out"),
         ("Rig:,A\nx,y\n1,2\nRig:,B\nX, Y\n3,4\n5,6\n", [1, 3, 5], "one table: “Rig: A”, “Rig: B”"),
         ("x,y\n1,2\n3,4\nMean,3\n", [1, 3], "Line 4: a total or a mean"),
         ("run,x,y\nA,1,2\nB,3,4\nTotal,4,6\n", [1, 3], "Line 4: a total or a mean"),
