@@ -53,8 +53,10 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
     from rich.text import Text
 
     table = Table(title=Text(title), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
+    rows = list(rows)
+    prose = {0} | {index for row in rows for index, cell in enumerate(row) if len(cell) >= 24}
     for index, header in enumerate(headers):
-        table.add_column(Text(header), justify="right" if index else "left", overflow="fold")
+        table.add_column(Text(header), justify="left" if index in prose else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))
     # A number broken over two lines would be misread, so a wide table overruns the terminal instead.

@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,6 +11,7 @@ from daq_app.acquisition.run import checked_output
 from daq_app.bench.bench import BenchFile, Nobody, builtin_bench, load_bench, open_bench
 from daq_app.bench.outputs import HEATER, PUMPS, without_watchdog
 from daq_app.hotwire.calibration.file import load_calibration, save_calibration
+from daq_app.hotwire.calibration.sources import open_calibration
 from daq_app.hotwire.tunnel_runs import mounted_probe
 from daq_app.plans.flow import Calibrate, Traverse
 from daq_app.plans.options import RunOptions, rehearse
@@ -73,6 +74,17 @@ def forecast(
     return found
 
 
+def _beyond_calibration(plan: Plan) -> Iterator[Caution]:
+    """The run itself would say so only when the night is over."""
+    if (velocity := vars(plan).get("velocity")) and (path := vars(plan).get("calibration")):
+        low, high = open_calibration(path)[0].velocity_range_m_s
+        if not low <= velocity <= high:
+            message = (
+                f"A run at {velocity:g} m/s lies outside its calibration, of {low:.4g} to {high:.4g} m/s."
+            )
+            yield Caution("outside_calibration", message)
+
+
 class _Checker:
     def __init__(self, entries: Sequence[Entry], options: RunOptions, bench: BenchFile, folder: Path) -> None:
         self._entries, self._options, self._bench, self._folder = entries, options, bench, folder
@@ -115,9 +127,8 @@ class _Checker:
             rehearsal = rehearse(plan, self._options, self._bench)
             if not math.isfinite(seconds := plan.estimated_s(self._options)):
                 raise InputError("It would never end. Give it a --duration.")
-            found = Forecast(
-                seconds, rehearsal.work_by_hand, rehearsal.warnings, source, speed=rehearsal.speed
-            )
+            warnings = [*rehearsal.warnings, *_beyond_calibration(plan)]
+            found = Forecast(seconds, rehearsal.work_by_hand, warnings, source, speed=rehearsal.speed)
             self._known[key] = found, rehearsal.plant.get("name", "") if self._bench.kind == "cta" else ""
         return self._known[key]
 

@@ -15,9 +15,11 @@ from daq_app.plans import PLANS, plan_class
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.problems import InputError
+from daq_app.sessions.labels import Label
 from daq_app.tables.toml_files import read_toml
 
 MOST_ENTRIES = 1000
+MOST_CHARACTERS = 500_000  # so that its copy, which a resumed queue reads, is within a file's limit
 PREVIOUS = "previous"  # as a calibration: the newest that the queue has made
 OF_THE_QUEUE = ("bench", "out", "overwrite", "speed")  # the other options of a run may be an entry's own
 
@@ -27,7 +29,9 @@ class Wait(Options):
 
 
 class Ask(Options):
-    text: Annotated[str, Text("Prompt", "What a person is to do, such as “Mount probe S3”.")]
+    text: Annotated[
+        str, Label("Prompt", longest=2000, help="What a person is to do, such as “Mount probe S3”.")
+    ]
 
 
 class SetOutput(Options):
@@ -63,6 +67,8 @@ class Entry:
 
         if isinstance(self.task, Ask):
             return f"prompt: {self.task.text}"
+        if isinstance(self.task, Wait):
+            return f"wait: {self.task.seconds:g} s"
         command, *values = self.table().items()
         return ": ".join(
             filter(None, [command[1], ", ".join(f"{key} {shown(value)}" for key, value in values)])
@@ -87,10 +93,15 @@ def read_queue(path: Path) -> list[Entry]:
         )
     places = [f"{path}, [[run]] {number}" for number in range(1, len(tables) + 1)]
     check_size(sum(map(_count, tables, places)))
-    folder = path.absolute().parent
-    return [
-        entry for table, place in zip(tables, places, strict=True) for entry in _entries(table, place, folder)
-    ]
+    folder, entries, size = path.absolute().parent, [], 0
+    for table, place in zip(tables, places, strict=True):
+        for entry in _entries(table, place, folder):
+            if (size := size + len(str(entry.table()))) > MOST_CHARACTERS:
+                raise InputError(
+                    f"{place}: written out, a queue takes up to {MOST_CHARACTERS:,} characters. Split it."
+                )
+            entries.append(entry)
+    return entries
 
 
 def queue_text(entries: Sequence[Entry]) -> str:

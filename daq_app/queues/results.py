@@ -44,4 +44,5 @@ def outlook(items: Sequence[Item]) -> str:
         return words + "Nobody is needed."
     (first, first_s), last = needed[0], needed[-1][0]
     until = f", and last at entry {last}" if last != first else ""
-    return words + f"A person is first needed at entry {first}, after about {_roughly(first_s)}{until}."
+    when = f"after about {_roughly(first_s)}" if first_s else "at once"
+    return words + f"A person is first needed at entry {first}, {when}{until}."

@@ -21,8 +21,12 @@ def one_line(text: str, flag: str, longest: int = LONGEST_LABEL) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Label(Text):
+    longest: int = LONGEST_LABEL
+
     def read(self, given: Any, flag: str) -> Any:
-        return one_line(str(given) if isinstance(given, int | float) else super().read(given, flag), flag)
+        return one_line(
+            str(given) if isinstance(given, int | float) else super().read(given, flag), flag, self.longest
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

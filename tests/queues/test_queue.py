@@ -6,6 +6,7 @@ import pytest
 from daq_app.plans.options import RunOptions
 from daq_app.problems import InputError
 from daq_app.queues.entries import read_queue
+from daq_app.queues.results import outlook
 from daq_app.queues.running import QueueRun
 from daq_app.sessions.live import LiveRun
 from daq_app.sessions.reader import open_session
@@ -199,3 +200,31 @@ def test_one_page_follows_the_whole_queue(tmp_path):
         "The queue is finished.",
     )
     json.dumps(pictures[0].state())
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        (f'[[run]]\nprompt = "{"a" * 2001}"', "at most 2000 characters"),
+        (f'[[run]]\nprompt = "{"a" * 2000}"\nrepeat = 999', "up to 500,000 characters"),
+    ],
+    ids=["prompt", "whole"],
+)
+def test_a_small_file_that_is_large_when_written_out_is_refused(tmp_path, text, limit):
+    with pytest.raises(InputError, match=limit):
+        read_queue(queue_file(tmp_path, SWEEP + text))
+
+
+def test_the_check_warns_of_a_velocity_that_the_calibration_will_not_reach(tmp_path):
+    text = """[[run]]
+    prompt = "Open the window"
+    [[run]]
+    command = "cta calibrate"
+    velocities = [1, 3, 6]
+    [[run]]
+    command = "cta velocity"
+    for_each = { velocity = [6, 8] }"""
+    queue = QueueRun(read_queue(queue_file(tmp_path, text)), RunOptions(), tmp_path / "out", False)
+    (warning,) = queue.warnings()
+    assert warning.message == "A run at 8 m/s lies outside its calibration, of 1 to 6 m/s."
+    assert outlook(queue.items).endswith("at entry 1, at once.")

@@ -17,6 +17,7 @@ from daq_app.plans import PLANS, plan_class
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
 from daq_app.queues.entries import BETWEEN_RUNS, Entry
+from daq_app.queues.running import DONE
 
 TITLES = {
     "cta run": "Sweep",
@@ -97,7 +98,8 @@ class QueueEditor(QWidget):
             "", ["Entry", "What"], [[str(number), str(each)] for number, each in enumerate(entries, 1)]
         )
         self.table.set_headers((table := table or plain).headers)
-        self.table.set_rows(table.rows, greyed=range(begun))
+        done = [at for at, cells in enumerate(table.rows[:begun]) if set(cells) & set(DONE)]
+        self.table.set_rows(table.rows, greyed=done)
         self._enable()
 
     def add(self, command: str) -> None:
