@@ -138,6 +138,13 @@ class OutputSettings(Settings):
             raise ValueError("give the lowest and then the highest set-point, as in [20, 80]")
         return limits
 
+    @field_validator("watchdog_s")
+    @classmethod
+    def _can_be_fed(cls, seconds: float) -> float:
+        if 0 < seconds < 1:
+            raise ValueError("give at least 1 s, or 0 for none")
+        return seconds
+
 
 class PortSettings(Settings):
     port: str = Field(

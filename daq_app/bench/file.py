@@ -33,6 +33,7 @@ WALL = re.compile(r"wall_([1-9]\d*)")
 SIMULATED_PORT = re.compile(r"simulated(?:\+(visa|tcp))?://(.*)")
 _ON_THIS_COMPUTER = re.compile(r"(://|::)127\.0\.0\.1:|/heatbench-")  # as `simulate` writes ports
 _NETWORK_PORT = re.compile(r"(socket|tcp|grpc)://(\[[\w:]+\]|[\w.-]+):([1-5]?\d{1,4}|6[0-5]\d{3})")
+MOST_OUTPUTS = 50
 
 
 class SimulatorSettings(Settings):
@@ -119,6 +120,8 @@ def read_bench_text(text: str, source: str, only: str | None = None) -> BenchFil
     head = validate({key: value for key, value in values.items() if key not in tables}, _Head, source)
     _check_actuators(head.kind, tables, source)
     order = sorted(tables, key=lambda role: (JOBS.index(job_of(role, tables[role])), role != "heater"))
+    if sum(job_of(*item) == "output" for item in tables.items()) > MOST_OUTPUTS:
+        raise InputError(f"{source}: a bench takes up to {MOST_OUTPUTS} outputs.")
     entries = tuple(_entry(head.kind, role, tables[role], source) for role in order if only in (None, role))
     file = BenchFile(head.kind, text, source, entries, head.simulator, head.simulated)
     if only is None:

@@ -126,6 +126,10 @@ def test_an_analogue_watchdog_goes_to_the_safe_value_and_is_stored_once(name):
         (f"[bath]\n{HEATERS['lauda']}", "limits"),
         (f"[bath]\n{HEATERS['lauda']}\nlimits = [80, 20]", "lowest and then the highest"),
         (f"[bath]\n{HEATERS['julabo']}\nlimits = [20, 80]\nwatchdog_s = 30", "may have none"),
+        (f"[bath]\n{HEATERS['lauda']}\nlimits = [20, 80]\nwatchdog_s = 0.01", "at least 1 s"),
+        pytest.param(
+            "".join(f"[bath{n}]\n{HEATERS['lauda']}\n" for n in range(51)), "up to 50 outputs", id="many"
+        ),
         (f"[bath]\n{HEATERS['lauda']}\nlimits = [20, 80]\nwaits_for = ['bath']", "circle"),
         (f"[bath]\n{HEATERS['lauda']}\nlimits = [20, 80]\nwaits_for = ['oven']", "no output"),
         (f"[bath]\n{HEATERS['lauda']}\nlimits = [20, 80]\nset = 'S {{value:.100000000f}}'", "at most 99"),

@@ -100,9 +100,9 @@ class Probe(_Strict):
     """The wire's resistance is R0 (1 + α θ + β θ²), θ being its temperature above T0."""
 
     name: str = ""
-    model: str | None = Field(default=None, coerce_numbers_to_str=True)
-    serial: str | None = Field(default=None, coerce_numbers_to_str=True)
-    notes: str | None = None
+    model: str | None = Field(default=None, coerce_numbers_to_str=True, max_length=200)
+    serial: str | None = Field(default=None, coerce_numbers_to_str=True, max_length=200)
+    notes: str | None = Field(default=None, max_length=5000)
     material: str
     # The upper bounds catch micrometres or millimetres typed as metres, and °C typed as kelvin.
     diameter_m: float = Field(ge=1e-8, le=5e-3)

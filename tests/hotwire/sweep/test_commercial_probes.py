@@ -38,6 +38,7 @@ def test_an_unknown_beta_is_in_the_uncertainty():
         ({"prongs": PRONGS | {"tip_diameter_m": 5e-4}}, "larger than root"),
         ({"prongs": PRONGS | {"length_m": 8}}, "length_m"),
         ({"plated_ends": {"length_m": 1e-3, "diameter_m": 2e-6}}, "less than the wire's"),
+        ({"notes": "a" * 5001}, "at most 5000"),
     ],
 )
 def test_impossible_ends_are_refused(ends, words):
