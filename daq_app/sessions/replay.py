@@ -11,7 +11,7 @@ from typing import Generic
 from daq_app.acquisition.analysis import Snapshot, State
 from daq_app.acquisition.status import RunStatus
 from daq_app.presentation.jsonable import Json, jsonable
-from daq_app.problems import Caution
+from daq_app.problems import Caution, InputError
 from daq_app.sessions.amendments import Amendment, labelled
 from daq_app.sessions.corrected_history import combined
 from daq_app.sessions.corrections import Given, by_name
@@ -61,7 +61,7 @@ class Replay(Generic[State]):
             self._snapshots.append(snapshot)
             results |= {result.key: result for result in found}
         if self.trial and self.trial.changes_results:
-            self.experiment.check_corrected(self.final.analysis)
+            self._check_trial()
         self.session = replace(
             session,
             header=replace(session.header, **labelled(session.header.labels, self.applied)),
@@ -71,6 +71,20 @@ class Replay(Generic[State]):
             else session.results,
             amendments=session.amendments if session.damage else (),  # those that are still to be applied
         )
+
+    def _check_trial(self) -> None:
+        """A fault that the session had before is not the correction's, and stays a warning."""
+        if fault := self._fault():
+            before = Replay(self.recording, self._recorded, None, self._ignores_amendments, only_end=True)
+            if not before._fault():
+                raise fault
+
+    def _fault(self) -> InputError | None:
+        try:
+            self.experiment.check_corrected(self.final.analysis)
+        except InputError as error:
+            return error
+        return None
 
     @cached_property
     def as_recorded(self) -> "Replay[State]":

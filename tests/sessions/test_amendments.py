@@ -7,7 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from daq_app.api import InputError, Sweep, amend, analyse_session, exchanger_fit, open_session, run
+from daq_app.api import (
+    Calibrate,
+    InputError,
+    Sweep,
+    Velocity,
+    amend,
+    analyse_session,
+    exchanger_fit,
+    open_session,
+    run,
+)
 from daq_app.hotwire.probes.probe import probe_path
 from daq_app.sessions.locations import WriterLock
 from daq_app.watch.picture import Picture
@@ -165,3 +175,11 @@ def test_a_run_keeps_its_labels_and_is_resumed_with_its_amendments(heatbench, tm
         == analyse_session(path)["sweeps"]
         != analyse_session(path, as_recorded=True)["sweeps"]
     )
+
+
+def test_a_record_that_was_outside_its_calibration_can_still_be_corrected(tmp_path):
+    calibration, path = tmp_path / "slow.toml", tmp_path / "fast.heatbench"
+    run(Calibrate(velocities=[0.5, 1, 2], save=calibration), speed="max")
+    run(Velocity(calibration=calibration, velocity=5, duration=0.5), speed="max", out=path)
+    amend(path, channel_offset={"air_temperature": -0.4}, reason="It read high")
+    assert {"amended", "outside_calibration"} <= {each["code"] for each in analyse_session(path)["warnings"]}
