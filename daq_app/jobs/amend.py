@@ -14,6 +14,7 @@ from daq_app.sessions.amending import amend_sessions, undo_amendments
 from daq_app.sessions.amendments import amendment_table
 from daq_app.sessions.locations import expanded
 from daq_app.studies.comparison import Comparison
+from daq_app.system.outputs import real_path
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
@@ -29,7 +30,7 @@ class Amend(Job, AnyCorrections):
             raise InputError("--undo takes the last amendment back whole. Give new corrections afterwards.")
 
     def run(self, sessions: Sequence[Path], /, progress: Progress = no_progress) -> Outcome[list[Path]]:
-        paths = list({path.resolve(): path for given in sessions for path in expanded(given)}.values())
+        paths = list({real_path(path): path for given in sessions for path in expanded(given)}.values())
         if not paths:
             raise InputError("Name the session to amend, or several.")
         if self.undo:

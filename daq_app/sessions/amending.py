@@ -69,6 +69,8 @@ def _store(drafts: dict[Path, Amendment]) -> None:
 def _locked(paths: Sequence[Path]) -> Iterator[None]:
     with ExitStack() as locks:
         for path in paths:
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Name its sessions, as in {path / '*.heatbench'}")
             if not path.is_file():
                 raise InputError(f"{path}: there is no such session file.")
             if resource_path().resolve() in path.resolve().parents:

@@ -1,6 +1,7 @@
 """Where a session file lies: its default name, its writer's lock, and whether it is on a network share."""
 
 import ctypes
+import re
 import sys
 from contextlib import nullcontext, suppress
 from datetime import datetime
@@ -28,7 +29,7 @@ def default_session_path(kind: str) -> Path:
 def expanded(given: Path) -> list[Path]:
     """Windows leaves `*.heatbench` to the program."""
     is_pattern = not given.exists() and "*" in given.name
-    return (sorted(given.parent.glob(given.name)) if is_pattern else []) or [given]
+    return (sorted(given.parent.glob(re.sub(r"\*+", "*", given.name))) if is_pattern else []) or [given]
 
 
 def beside(path: Path, ending: str) -> Path:

@@ -183,9 +183,12 @@ def with_u95(found: Repeats) -> str:
     return show_with_uncertainty(found.mean, found.u95)
 
 
-def means_table(groups: Sequence[Group], quantity: str, unit: str) -> ResultTable:
+def means_table(
+    groups: Sequence[Group], quantity: str, unit: str, first: Mapping[str, Sequence[str]] | None = None
+) -> ResultTable:
     found, of = [group.repeats for group in groups], f" ({unit})" * bool(unit)
     columns = {
+        **(first or {}),
         "Runs": [str(each.count) for each in found],
         f"Mean ± U95{of}": [with_u95(each) for each in found],
         f"s{of}": [show_with_uncertainty(each.deviation, each.deviation).split(" ")[0] for each in found],

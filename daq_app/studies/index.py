@@ -22,6 +22,7 @@ from daq_app.system.release import release_name
 INDEX_FILE = "sessions-index.sqlite"
 ENTRY_VERSION = 1  # raise it with any change to what an entry holds, or to a main result
 STORED_AT_ONCE = 200
+DEEPEST = 50  # levels of folders
 COARSE_TIME_S = 3  # a memory stick keeps a file's time to 2 s
 KIND_WORDS = {kind.removeprefix("cta_"): kind for kind in EXPERIMENTS}
 _TABLE = """
@@ -109,13 +110,24 @@ def _through(
 
 
 def _session_files(folder: Path, cautions: list[Caution]) -> Iterator[str]:
-    """Links to folders are not followed. `._` marks the notes that a Mac leaves beside each file."""
+    """Links to folders are not followed, nor Windows' junctions twice.
+
+    `._` marks the notes that a Mac leaves beside each file.
+    """
 
     def note(error: OSError) -> None:
         message = f"The folder {error.filename} cannot be read ({error.strerror})."
         cautions.append(Caution("folder_unreadable", message))
 
-    for within, _, names in os.walk(folder, onerror=note):
+    seen = set()
+    for within, below, names in os.walk(folder, onerror=note):
+        if (real := os.path.realpath(within)) in seen:
+            below.clear()
+            continue
+        seen.add(real)
+        if below and len(Path(within).parts) - len(folder.parts) >= DEEPEST:
+            note(OSError(0, f"it lies more than {DEEPEST} levels down", Path(within, below[0])))
+            below.clear()
         wanted = (name for name in names if name.lower().endswith(SUFFIX) and not name.startswith("._"))
         yield from (str(Path(within, name)) for name in sorted(wanted))
 

@@ -29,8 +29,13 @@ def read_entry(path: Path, release: str, known: Callable[[str], Json | None]) ->
         elif needs_analysis:
             entry |= _analysed(path)
     except (InputError, OSError) as error:
-        return {"problem": str(error).replace(str(path), "It", 1)}
+        return {"problem": without_path(error, path)}
     return entry
+
+
+def without_path(error: Exception, path: Path) -> str:
+    words = str(error).removeprefix(f"{path}: ").replace(str(path), "It", 1)
+    return words[:1].upper() + words[1:]
 
 
 def _stored(path: Path, release: str) -> tuple[Json, bool]:
@@ -91,6 +96,6 @@ def _analysed(path: Path) -> Json:
         replay = replay_of(read_session(path), only_end=True)
         return {"main_result": replay.experiment.main_json(replay.final.analysis)}
     except InputError as error:
-        return {"problem": str(error).replace(str(path), "It", 1)}
+        return {"problem": without_path(error, path)}
     except Exception as error:  # noqa: BLE001 - one file must not hide all the others
         return {"problem": log_fault(error)}

@@ -16,9 +16,10 @@ from daq_app.sessions.reader import open_session
 from daq_app.sessions.schema import SUFFIX
 from daq_app.studies.groups import Member
 from daq_app.studies.index import list_sessions, matching, read_entries, started_s
+from daq_app.studies.listing import without_path
 from daq_app.studies.study import LeftOut, nothing_to_study
 from daq_app.system.fault_log import log_fault
-from daq_app.system.outputs import note_input
+from daq_app.system.outputs import note_input, real_path
 
 MOST_SESSIONS = 2000
 LISTING_SHARE = 0.15  # of the progress bar
@@ -55,7 +56,7 @@ class Selection:
                 replay = replay_of(session, self.corrections, as_recorded=self.as_recorded, only_end=True)
                 members.append(first_of.setdefault(recording, Member.of(replay, name)))
             except InputError as error:
-                left_out.append(LeftOut(path, name, str(error).replace(str(path), "It", 1)))
+                left_out.append(LeftOut(path, name, without_path(error, path)))
             except Exception as error:  # noqa: BLE001 - one file must not cost the whole study
                 left_out.append(LeftOut(path, name, log_fault(error)))
         if not members:
@@ -66,8 +67,10 @@ class Selection:
         self, sources: Sequence[Path], progress: Callable[[float], None]
     ) -> tuple[list[Json], list[LeftOut]]:
         """With a `name` each, and `named` if it was not found in a folder."""
-        paths, left_out = [path for given in sources for path in expanded(given)], []
-        if missing := [path for path in paths if not path.exists()]:
+        if len(sources := list(dict.fromkeys(sources))) > MOST_SESSIONS:
+            raise InputError(f"A study takes up to {MOST_SESSIONS} sessions and folders, not {len(sources)}.")
+        paths, left_out = list(dict.fromkeys(path for given in sources for path in expanded(given))), []
+        if missing := [path for path in paths if not os.path.lexists(path)]:
             raise InputError(f"{missing[0]}: there is no such session or folder.")
         files = read_entries([str(path) for path in paths if not path.is_dir()], progress)
         found: list[Json] = [
@@ -80,7 +83,7 @@ class Selection:
         if not found:
             words = f" with the words “{self.find}”" * bool(self.find)
             raise InputError(f"There is no session{words} in {', '.join(map(str, paths[:3]))}.")
-        unique = {Path(entry["path"]).resolve(): entry for entry in reversed(found)}
+        unique = {real_path(entry["path"]): entry for entry in reversed(found)}
         alike: dict[str, list[Path]] = {}
         for path in unique:
             alike.setdefault(path.stem, []).append(path)
@@ -147,9 +150,7 @@ def _main_kind(entries: Sequence[Json]) -> str:
 
 def _is_named(entry: Json, pattern: str) -> bool:
     wanted, path = pattern.removesuffix(SUFFIX), Path(entry["path"])
-    return (
-        wanted == entry["name"] or fnmatch(entry["name"], wanted) or Path(pattern).resolve() == path.resolve()
-    )
+    return wanted == entry["name"] or fnmatch(entry["name"], wanted) or real_path(pattern) == real_path(path)
 
 
 def _shared_folder(paths: Sequence[Path]) -> str:

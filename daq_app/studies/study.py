@@ -42,7 +42,7 @@ def _left_out_warnings(left_out: Sequence[LeftOut]) -> Iterator[Caution]:
         alike.setdefault((each.reason, each.whole), []).append(each)
     for (reason, whole), some in alike.items():
         names = ", ".join(each.name for each in some)
-        many = f"{names} are left out{'' if whole else ' in part'}. Of each: {reason}"
+        many = f"{names} are left out{'' if whole else ' in part'}, each for the same reason. {reason}"
         yield Caution("left_out", many if some[1:] else some[0].words)
 
 
@@ -88,9 +88,9 @@ class Study:
         mixed = "Simulated and measured runs stand side by side. No mean holds both, but a fit does."
         return [
             *[Caution("simulated_and_measured", mixed)] * self.is_mixed,
-            *_left_out_warnings(self.left_out),
             *self._cautions,
             *group_warnings(self.groups),
+            *_left_out_warnings(self.left_out),
             *self.products.cautions,
             *self._of_members(),
         ]

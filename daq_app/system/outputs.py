@@ -4,6 +4,7 @@ Readers note each file where they open it, so the rule also covers a file that a
 within a job: a command, a page of the window, or a call from Python.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -76,9 +77,14 @@ def check_output(path: Path, overwrite: bool = True, session: Path | None = None
     _job().claimed.discard(path)
 
 
+def real_path(path: Path | str) -> Path:
+    """`resolve` raises for a link that leads to itself."""
+    return Path(os.path.realpath(path))
+
+
 def _is_among(path: Path, others: set[Path]) -> bool:
     return any(
-        path.samefile(other) if path.exists() and other.exists() else path.resolve() == other.resolve()
+        path.samefile(other) if path.exists() and other.exists() else real_path(path) == real_path(other)
         for other in tuple(others)
     )
 

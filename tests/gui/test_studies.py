@@ -38,6 +38,7 @@ def test_sessions_are_found_amended_exported_and_studied(
 
     click(qtbot, browser.amend_button)
     until(qtbot, lambda: hasattr(browser, "dialog"))
+    assert browser.dialog.fields["probe"].new_button.isHidden()
     browser.dialog.fields["tag"].setText("paper")
     browser.dialog.reason.setText("For the paper")
     click(qtbot, browser.dialog.keep_button)
@@ -50,6 +51,8 @@ def test_sessions_are_found_amended_exported_and_studied(
 
     click(qtbot, browser.study_button)
     page, saved = page_of(qtbot, window, StudyPage), save_as("ours.toml")
+    until(qtbot, lambda: "is held" in page.notice.text())
+    assert "--exponent" not in page.notice.text()
     page.fields["exponent"].setText("0,45")
     page.fields["exponent"].editingFinished.emit()
     until(qtbot, lambda: "n = 0.45 (held)" in page.headline.text())

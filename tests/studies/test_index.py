@@ -1,3 +1,4 @@
+import os
 import shutil
 from pathlib import Path
 
@@ -69,3 +70,26 @@ def test_the_index_is_only_a_cache(tree, private_home, monkeypatch):
     monkeypatch.setattr(index, "read_entry", None)  # and one that stayed is not opened
     assert set(listed(tree)) == set(first)
     assert sorted(path.read_bytes() for path in tree.rglob("*.heatbench")) == sorted(files.values())
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_links_in_a_circle_and_deep_folders_are_named_and_cost_nothing_else(tmp_path, monkeypatch):
+    monkeypatch.setattr(index, "DEEPEST", 2)
+    (tmp_path / "a/b/c").mkdir(parents=True)
+    (tmp_path / "a/up").symlink_to("..")
+    (loop := tmp_path / "loop.heatbench").symlink_to(loop.name)
+    shutil.copy(FIXTURES / "track_v2.heatbench", tmp_path / "a/b")
+    walk = os.walk
+    monkeypatch.setattr(os, "walk", lambda *top, **keys: walk(*top, **keys, followlinks=True))  # as junctions
+    found = api.study(tmp_path, to=tmp_path / "study.html")
+    assert len(found["sessions"]) == 1
+    deep, missing = (each["reason"] for each in found["left_out"])
+    assert "more than 2 levels down" in deep
+    assert missing == "There is no such session file."
+    for wrong, words in (
+        (loop, "no such session"),
+        (tmp_path / "**x", "no such session"),
+        (tmp_path, "is a folder"),
+    ):
+        with pytest.raises(api.InputError, match=words):
+            api.amend(wrong, tag="a", reason="A trial")

@@ -7,6 +7,7 @@ import pytest
 
 from daq_app import api
 from daq_app.experiments import replay_of, replay_session
+from daq_app.jobs.study import MakeStudy
 from daq_app.studies.comparison import Comparison
 from resources import resource_path
 from tests.studies.made import FIXTURES, damage, repeat_of
@@ -171,3 +172,21 @@ def test_other_kinds_are_studied_by_their_main_result(name, tmp_path):
         (2, main["value"], main["U95"])
     ]
     assert "runs_identical" in codes(result)
+
+
+def test_a_saved_study_names_a_limited_number_of_places(tmp_path):
+    (tmp_path / "study.toml").write_text(f"sessions = {[f'*{n}' for n in range(2001)]}")
+    with pytest.raises(api.InputError, match="up to 2000 sessions and folders"):
+        api.study(tmp_path / "study.toml")
+
+
+def test_a_study_with_a_pitot_tube_agrees_with_its_sessions(tmp_path):
+    bench = resource_path("benches", "cta-pitot.toml")
+    plan = api.Sweep(probe="S2", velocities=[3], overheats=[1.2, 1.5])
+    (sweep,) = api.run(plan, bench, speed="max", out=tmp_path / "sweep.heatbench")["sweeps"]
+    tables = MakeStudy().study([tmp_path]).products.tables
+    for table in (tables["means"], tables["results"]):
+        assert table.rows[0][table.headers.index("By Pitot tube (m/s)")] == f"{sweep['velocity_m_s']:.3f}"
+    plan = api.Calibrate(velocities=[0.5, 1, 3, 6])
+    found = api.run(plan, bench, speed="max", out=tmp_path / "calibration.heatbench")
+    assert api.study(tmp_path, kind="calibration")["groups"][0]["mean"] == found["max_error_percent"]

@@ -31,7 +31,9 @@ class CalibrationStudy(StudyKind):
             "overheat": found.overheat,
             "series_resistance_ohm": found.series_resistance_ohm or None,
         }
-        yield Run(member, setting, Estimate(found.error_percent("king")), found)
+        yield Run(
+            member, setting, Estimate(found.max_error_percent or found.polynomial_max_error_percent), found
+        )
 
     def overview(self, groups: Sequence[Group]) -> Figure:
         series, runs = [], [run for group in groups for run in group.runs]

@@ -11,7 +11,17 @@ from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import Caution
-from daq_app.studies.groups import Group, Member, Run, describe, families, group_table, some_of, with_u95
+from daq_app.studies.groups import (
+    Group,
+    Member,
+    Run,
+    describe,
+    families,
+    group_table,
+    means_table,
+    some_of,
+    with_u95,
+)
 from daq_app.studies.kind import Choices, Products, StudyKind
 from daq_app.studies.kinds import sweep_figures
 from daq_app.studies.kinds.nusselt import add_nusselt_law
@@ -45,7 +55,7 @@ class SweepStudy(StudyKind):
     def group_json(self, group: Group) -> Json:
         nu, slope = nusselt(group), slope_h(group)
         return {
-            "measured_velocity_m_s": velocity_of(group) if group.details[0].velocity_u95_m_s > 0 else None,
+            "measured_velocity_m_s": _measured_velocity(group),
             "re": mean_of(group, lambda sweep: sweep.reynolds),
             "nu": nu.mean,
             "nu_U95": nu.u95,
@@ -56,6 +66,9 @@ class SweepStudy(StudyKind):
             "nonlinearity_percent": _nonlinearity(group).mean,
             "correlations_W_m2K": _correlations(group),
         }
+
+    def means(self, groups: Sequence[Group]) -> ResultTable:
+        return means_table(groups, self.quantity, self.unit, _by_pitot(groups))
 
     def products(self, groups: Sequence[Group], choices: Choices) -> Products:
         probes = families(groups, VELOCITY, "probe")
@@ -79,6 +92,16 @@ class SweepStudy(StudyKind):
         }
         made.json["distances_W_m2K"] = distances
         return made
+
+
+def _measured_velocity(group: Group) -> float | None:
+    return velocity_of(group) if group.details[0].velocity_u95_m_s > 0 else None
+
+
+def _by_pitot(groups: Sequence[Group]) -> dict[str, list[str]]:
+    """h belongs to this velocity, and not to the one that was set."""
+    measured = list(map(_measured_velocity, groups))
+    return {"By Pitot tube (m/s)": [show(each, ".3f") for each in measured]} if any(measured) else {}
 
 
 def _nonlinearity(group: Group) -> Repeats:
@@ -116,7 +139,7 @@ def _distance_table(probe: str, found: dict[str, dict[str, float]]) -> ResultTab
 
 
 def _results_table(groups: Sequence[Group]) -> ResultTable:
-    columns = {
+    columns = _by_pitot(groups) | {
         "Re": [
             show(
                 mean_of(group, lambda sweep: sweep.reynolds), "#.3g" if group.setting[VELOCITY] else "g"

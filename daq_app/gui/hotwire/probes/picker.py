@@ -31,6 +31,7 @@ class ProbePicker(QWidget):
         layout = column(
             row((self.box, 1), button("Browse…", self._browse), self.new_button), self._description
         )
+        self.new_button.setHidden(bool(empty))  # a form of corrections has no room for it
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         self.setLayout(layout)
@@ -66,4 +67,5 @@ class ProbePicker(QWidget):
             self._description.setText(self.probe().describe() if self.name() else "")
         except InputError as error:
             self._description.setText(str(error))
+        self._description.setHidden(not self.name())
         self.changed.emit()
