@@ -68,9 +68,9 @@ class RunStatus:
             case "note":
                 return replace(self, notes=(*self.notes, (event.time_s, data["text"])))
             case "resumed":
+                how = "paused" if self.phase == "finished" else "was interrupted"  # as for a script's plan
                 gap = Caution(
-                    "gap",
-                    f"The run was interrupted at {show_duration(data['gap_start_s'])} and resumed later.",
+                    "gap", f"The run {how} at {show_duration(data['gap_start_s'])} and resumed later."
                 )
                 cautions = {**self.cautions, f"gap {event.time_s}": gap}
                 return replace(self, phase="running", prompts=(), alarms={}, cautions=cautions)

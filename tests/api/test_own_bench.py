@@ -28,6 +28,7 @@ def test_a_procedure_reads_what_a_sweep_finds_and_replays_and_exports(tmp_path):
     assert swept["sweeps"] == run(SWEEP, speed="max")["sweeps"]
     replayed = analyse_session(bench.session)
     assert replayed["complete"] and [step["value"] for step in replayed["steps"]][:3] == [4, 1.5, amperes]
+    assert [each["message"][:14] for each in replayed["warnings"]] == ["The run paused"]
     export(bench.session, to=tmp_path / "own.csv")
     assert "current" in (tmp_path / "own.csv").read_text("utf-8-sig")
 
