@@ -19,4 +19,4 @@ def subject_of(setup: Json) -> tuple[str | None, str | None]:
 
 def with_subject(title: str, setup: Json) -> str:
     probe, rig = subject_of(setup)
-    return f"{title}, probe {probe}" if probe else f"{title}, {rig}" if rig else title
+    return f"{title}, probe {probe}" if probe else f"{title} – {rig}" if rig else title

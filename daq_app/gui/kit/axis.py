@@ -36,6 +36,10 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickValues(self, low: float, high: float, size: float) -> Any:
         levels = super().tickValues(low, high, size) if self._numbered else []
+        if self.logMode and len(levels) > 1:  # a decade would be printed twice
+            levels[1:] = [
+                (spacing, [v for v in minor if v not in levels[0][1]]) for spacing, minor in levels[1:]
+            ]
         self._major_spacing = levels[0][0] if levels else None
         return levels
 
@@ -50,9 +54,8 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         """Only 1, 2 and 5 of each decade get a number, as the others would overlap."""
-        strings = super().logTickStrings(values, scale, spacing)
-        if self.range[0] < -4:  # not 0.0001 beside 10⁻⁵
-            strings = [_as_power(value) for value in values]
+        is_plain = self.range[0] >= -4 and self.range[1] < 6  # not 0.0001 beside 10⁻⁵
+        strings = [f"{10**value:.6g}" if is_plain else _as_power(value) for value in values]
         return [
             text if round(10 ** (value % 1)) in (1, 2, 5, 10) else ""
             for value, text in zip(values, strings, strict=True)
