@@ -162,3 +162,9 @@ def test_a_report_has_labels_overlays_amendments_and_a_set_up_in_words(tmp_path)
         assert said in text
     assert "record." not in text
     assert re.search(r"\|current\|+A\|+\d+\|+0\|", text)  # none is missing
+
+
+def test_the_steadiness_that_a_run_showed_is_not_judged_as_a_reading(tmp_path):
+    api.export(FIXTURES / "campaign_v2.heatbench", to=tmp_path / "samples.csv")
+    found = json.dumps(api.exchanger_steady(tmp_path / "samples.csv"))
+    assert "hot_in" in found and "waiting_for" not in found

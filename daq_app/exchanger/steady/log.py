@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from daq_app.exchanger.steady.advice import never_steady
+from daq_app.exchanger.steady.indicator import STEADINESS
 from daq_app.exchanger.steady.limits import DISPROVED, check_slowest, disproved, slower_rig
 from daq_app.physics.steady import DEFAULT_SLOWEST_S, DEFAULT_TOLERANCE_K, SteadyDetector, Window
 from daq_app.physics.steady_hindsight import HORIZON, Disproof, hindsight
@@ -114,6 +115,9 @@ def find_periods(
         raise InputError(f"The tolerance must be above 0, such as 0.1; got {tolerance:g}.")
     check_slowest(slowest_s)
     log = read_channels(path, channels, options)
+    if not channels and (shown := {channel.name for channel in STEADINESS}) <= log.values.keys():
+        # A run's export also holds the steadiness that was shown then, which is no reading.
+        log = replace(log, values={name: each for name, each in log.values.items() if name not in shown})
     read = [name for name, values in log.values.items() if name != "time" and np.isfinite(values).any()]
     if not read:
         raise InputError(f"{path} has no readings beside its times.")
