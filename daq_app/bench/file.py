@@ -232,7 +232,8 @@ def _channel(kind: str, name: str, beside: Mapping[str, ChannelSettings], place:
     if given.unit is not None and tidy_unit(given.unit) != tidy_unit(unit):
         if name == PITOT:  # a manometer is recorded as it is read, and the analysis converts it
             return Channel(name, given.unit)
-        raise InputError(f"{place}: {name} is recorded in {unit}. Remove its unit, and convert with scale.")
+        remedy = f"give the table's true values in {unit}" if given.table else "convert with scale"
+        raise InputError(f"{place}: {name} is recorded in {unit}. Remove its unit, and {remedy}.")
     if SIGNALS[given.signal][2] not in (None, tidy_unit(unit)):
         raise InputError(f'{place}: signal = "{given.signal}" does not suit {name}, which is in {unit}.')
     junction = given.cold_junction

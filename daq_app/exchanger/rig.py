@@ -300,7 +300,7 @@ class Rig(Section):
             if flow is not None
         }
         if not all(0 < flow < math.inf for flow in given.values()):
-            raise InputError("A constant flow must be above 0 l/h.")
+            raise InputError("A constant flow must be above 0.")
         return self.model_copy(update=given)
 
     @property

@@ -22,9 +22,10 @@ def point_figures(replay: Replay[Any], point: TakenPoint) -> list[Figure]:
         trace = _trace(replay, point, [VELOCITY.name], VELOCITY_LABEL)
         return [trace, histogram_figure(found), spectrum_figure(found)]
     if replay.experiment.kind == "exchanger":
+        symbol, size = replay.experiment.shown_units["l/h"]
         figures = [
             _trace(replay, point, END_CHANNELS, "Temperature less its mean (K)", about_mean=True),
-            _trace(replay, point, FLOW_CHANNELS, "Flow (l/h)"),
+            _trace(replay, point, FLOW_CHANNELS, f"Flow ({symbol})", 1 / size),
             _trace(replay, point, [HEATER_POWER], "Heater's power (W)"),
         ]
     else:

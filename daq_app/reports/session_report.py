@@ -191,7 +191,7 @@ def _recording(replay: Replay[Any]) -> list[Block]:
             channel_table(without_idle_times(replay.session, statistics)),
             title="Channels, without the times at which the wire was off",
         )
-    traces = trace_figures(history, replay.duration_s, hidden)
+    traces = trace_figures(history, replay.duration_s, hidden, shown_units=replay.experiment.shown_units)
     if replay.is_corrected:
         traces = [
             replace(b, title=b.title.replace("As recorded", "With the corrections"))

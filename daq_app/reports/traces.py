@@ -1,7 +1,7 @@
 """A session's channels against time."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -31,12 +31,18 @@ QUANTITIES = {
 
 
 def trace_figures(
-    history: History, duration_s: float, hidden: Collection[str] = (), start_s: float = 0.0, bins: int = BINS
+    history: History,
+    duration_s: float,
+    hidden: Collection[str] = (),
+    start_s: float = 0.0,
+    bins: int = BINS,
+    shown_units: Mapping[str, tuple[str, float]] | None = None,
 ) -> list[Block]:
     units = {name: channel.unit for name, channel in history.channels.items() if name not in hidden}
     groups = list(_groups(units))
     blocks: list[Block] = [
-        _figure(history, names, start_s, duration_s, bins) for names in groups[:MOST_FIGURES]
+        _figure(history, names, start_s, duration_s, bins, shown_units or {})
+        for names in groups[:MOST_FIGURES]
     ]
     if left_out := sum(map(len, groups[MOST_FIGURES:])):
         blocks.append(Text(f"{left_out} more channels are not drawn. `heatbench export` gives them all."))
@@ -61,21 +67,29 @@ def _groups(units: dict[str, str]) -> Iterator[list[str]]:
             yield from (family[first : first + MOST_CURVES] for first in range(0, len(family), MOST_CURVES))
 
 
-def _figure(history: History, names: Sequence[str], start_s: float, duration_s: float, bins: int) -> Figure:
+def _figure(
+    history: History,
+    names: Sequence[str],
+    start_s: float,
+    duration_s: float,
+    bins: int,
+    shown_units: Mapping[str, tuple[str, float]],
+) -> Figure:
+    unit = history.channels[names[0]].unit
+    symbol, size = shown_units.get(unit, (unit, 1.0))
     time_unit, seconds = ("s", 1) if duration_s < 600 else ("min", 60) if duration_s < 18_000 else ("h", 3600)
     series = []
     for index, name in enumerate(names):
         times, values = _broken_at_gaps(*history.envelope(name, start_s, duration_s, bins))
-        x, y = (times / seconds).tolist(), values.tolist()
+        x, y = (times / seconds).tolist(), (values / size).tolist()
         label = in_words(name) if len(names) > 1 else ""
         if len(x) <= FEW_SAMPLES:
             series.append(Series(label, x, y, index))
         else:
             series.append(Series(label, x, y, LOOKS.get(name, index), "line", dash=index))
-    unit = history.channels[names[0]].unit
     quantity = QUANTITIES.get(unit, "Reading" if len(names) > 1 else in_words(names[0]))
     title = f"As recorded: {', '.join(map(in_words, names))}"
-    return Figure(title, f"Time ({time_unit})", f"{quantity} ({unit or '–'})", series)
+    return Figure(title, f"Time ({time_unit})", f"{quantity} ({symbol or '–'})", series)
 
 
 def _broken_at_gaps(times: Array, values: Array) -> tuple[Array, Array]:

@@ -31,6 +31,7 @@ class Experiment(ABC, Generic[State]):
     analysed_channels: ClassVar[tuple[str, ...]] = ()  # where the results rest on only some
     landmarks: ClassVar[tuple[str, ...]] = ()  # kinds of event that replay offers as points to jump to
     withholds = False  # in an exercise, shows readings and no result
+    shown_units: Mapping[str, tuple[str, float]] = {}  # by recorded unit: the lab's own, and its size
 
     def __init__(self, setup: Json) -> None:
         self.setup: Json = jsonable(setup)

@@ -119,12 +119,14 @@ class Picture:
         for name, channel in follower.history.channels.items():
             if name not in NOT_READINGS and (sample := follower.history.latest(name)):
                 value = sample[1] - offsets.get(name, 0.0)
+                symbol, size = follower.experiment.shown_units.get(channel.unit, (channel.unit, 1.0))
                 found.append(
                     {
                         "channel": name,
                         "label": in_words(name),
                         "value": value,
                         "unit": channel.unit,
+                        **({"lab_value": value / size, "lab_unit": symbol} if size != 1 else {}),
                         **self.when(sample[0]),
                     }
                 )
@@ -179,7 +181,8 @@ class Picture:
         span_s = FAST_TRACE_SPAN_S if rows > FAST_FROM_HZ * end_s else TRACE_SPAN_S
         is_over = self.follower.life in ("ended", "dead")
         start_s = 0.0 if whole or is_over else max(end_s - span_s, 0.0)
-        blocks = trace_figures(history, end_s, NOT_READINGS, start_s, TRACE_BINS)
+        units = self.follower.experiment.shown_units
+        blocks = trace_figures(history, end_s, NOT_READINGS, start_s, TRACE_BINS, units)
         stretch = f"the last {span_s / 60:g} minutes" if span_s > 60 else f"the last {span_s:g} s"
         said = [f"The samples of {stretch if start_s else 'the whole session'}."]
         said += [block.words for block in blocks if isinstance(block, Text)]

@@ -21,9 +21,9 @@ function duration(seconds) {
   return `${Math.round(seconds / size)} ${unit}`;
 }
 
-function reading({ channel, label, value, unit, time_s }, status) {
-  const [number, shownUnit] = unit === "A" ? [1000 * value, "mA"] : [value, unit ?? ""];
-  const digits = { "°C": 2, mA: 2, "l/h": 0 }[shownUnit];
+function reading({ channel, label, value, unit, lab_value, lab_unit, time_s }, status) {
+  const [number, shownUnit] = unit === "A" ? [1000 * value, "mA"] : [lab_value ?? value, lab_unit ?? unit ?? ""];
+  const digits = { "°C": 2, mA: 2, "l/h": 0, "l/min": 2 }[shownUnit];
   const text = typeof value !== "number" ? "—" : digits === undefined ? number.toPrecision(4) : number.toFixed(digits);
   const before = status.time_s - time_s;
   const age = before > OLD_READING_S ? [element("small", "", `${duration(before)} earlier`)] : [];

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from daq_app.acquisition.run import Run, RunFailed
+from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.exchanger.rig import spoken
 from drivers.adapters import OutputAdapter
 
@@ -18,8 +19,8 @@ LARGEST_FALL = 0.2  # of the set-point: a pump's flow ends abruptly, well above 
 class FlowSetter:
     """A higher set-point must give more flow."""
 
-    def __init__(self, run: Run[Any], name: str, pump: OutputAdapter) -> None:
-        self._run, self._name, self.pump = run, name, pump
+    def __init__(self, run: Run[Any], name: str, pump: OutputAdapter, shown: FlowUnit) -> None:
+        self._run, self._name, self.pump, self._shown = run, name, pump, shown
         self._low, self._high = pump.driver.settings.limits
         self._flows_l_h: dict[float, float] = run.handed_over.setdefault(name, {})  # by set-point
 
@@ -36,8 +37,8 @@ class FlowSetter:
         unit = self.pump.driver.settings.unit
         why = "at its limit" if guess in (self._low, self._high) else "and does not settle"
         return (
-            f"The {spoken(self._name)} cannot be brought to {wanted_l_h:g} l/h: it is {flow:.0f} l/h, with "
-            "its output "
+            f"The {spoken(self._name)} cannot be brought to {self._shown.target(wanted_l_h)}: "
+            f"it is {self._shown.reading(flow)}, with its output "
             f"{why} ({set_point:g} {unit}). Check the pump, the valves and limits in the bench file."
         )
 

@@ -25,6 +25,7 @@ class HeaterInterlock:
 
     def __init__(self, run: Run[Any], heater: OutputAdapter, rig: Rig) -> None:
         self._run, self._heater, self._limits = run, heater, rig.alarms
+        self._flow_unit = rig.shown_flow
         self.wanted_C = heater.set_point  # the run before may have left it on
         self.circulates: bool = heater.driver.settings.circulates
         self.changed_s = -math.inf  # when the interlock last switched it, or held it off
@@ -50,7 +51,7 @@ class HeaterInterlock:
             if name not in FLOW_CHANNELS and value > self._limits.too_hot_C:
                 return f"The {spoken(name)} is at {value:.1f} °C, above {self._limits.too_hot_C:g} °C."
             if name in FLOW_CHANNELS and value <= self._limits.least_flow_l_h and not is_circulating:
-                return f"There is no {spoken(name)}: it reads {value:.0f} l/h."
+                return f"There is no {spoken(name)}: it reads {self._flow_unit.reading(value)}."
         for name, sight in self._sights.items():
             if why := fault.reason if (fault := sight.fault) else sight.blindness:
                 return f"The {spoken(name)} cannot be read. {why}"

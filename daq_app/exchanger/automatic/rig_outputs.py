@@ -70,7 +70,9 @@ class RigOutputs:
         self.names, self.sets_itself = automatic(bench), sets_itself(bench, rig)
         self.heater = HeaterInterlock(run, heater, rig) if (heater := bench.output(HEATER)) else None
         self.flows = {
-            name: FlowSetter(run, name, pump) for name in FLOW_CHANNELS if (pump := bench.output(name))
+            name: FlowSetter(run, name, pump, rig.shown_flow)
+            for name in FLOW_CHANNELS
+            if (pump := bench.output(name))
         }
         drivers = (getattr(station.instrument, "driver", None) for station in bench.stations)
         self._hand_heater = next((driver for driver in drivers if isinstance(driver, HandHeater)), None)

@@ -62,6 +62,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
         super().__init__(setup)
         self.plan = Plan.of(self.setup)
         self.withholds = self.plan.exercise
+        self.shown_units = {"l/h": self.plan.rig.shown_flow}
 
     def shown(self, book: Logbook) -> Logbook:
         return replace(book, states=tuple(map(without_results, book.states))) if self.withholds else book
@@ -171,9 +172,8 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
             for setting in self.plan.settings
             for flow in setting.flows.values()
         ):
-            raise InputError(
-                f"Every flow must be above the alarm limit least_flow_l_h, {rig.alarms.least_flow_l_h:g} l/h."
-            )
+            least = rig.shown_flow.target(rig.alarms.least_flow_l_h)
+            raise InputError(f"Every flow must be above the alarm limit least_flow_l_h, {least}.")
 
     def check_bench(self, bench: "Bench") -> None:
         sensors = (station.instrument for station in bench.stations if isinstance(station.instrument, Sensor))

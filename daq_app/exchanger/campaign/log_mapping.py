@@ -62,7 +62,7 @@ class RigMapping(LogMapping):
         self.kind = self._experiment.kind
         self._constant = {f"{side}_flow": flow for side, flow in flows_l_h.items() if flow is not None}
         if any(flow <= 0 for flow in self._constant.values()):
-            raise InputError("A constant flow must be above 0 l/h.")
+            raise InputError("A constant flow must be above 0.")
 
     def setup(self) -> Json:
         return self._experiment.setup

@@ -127,7 +127,10 @@ def double_pipe_data(
         cautions=(
             *cautions,
             *left_out(len(states) - len(excluded), len(usable)),
-            *_about_flows(*(side for side in (inner, outer) if not (rig.is_steam and side.name == "hot"))),
+            *_about_flows(
+                rig.shown_flow,
+                *(side for side in (inner, outer) if not (rig.is_steam and side.name == "hot")),
+            ),
         ),
         simulated=any(state.truth for state in usable),
         excluded=excluded,
@@ -171,13 +174,14 @@ def _why_only_wilson(rig: Rig, *sides: Side) -> str:
     return ""
 
 
-def _about_flows(*sides: Side) -> Iterator[Caution]:
+def _about_flows(unit: FlowUnit, *sides: Side) -> Iterator[Caution]:
     for side in (side for side in sides if side.flow_source != "read"):
         taken = "as constant"
         if side.flow_source == "inferred" and is_varied(side):
-            taken = f"from the heat balance of each state, {side.flow.min():.0f} to {side.flow.max():.0f} l/h"
+            span = f"{unit.digits(side.flow.min())} to {unit.reading(side.flow.max())}"
+            taken = f"from the heat balance of each state, {span}"
         elif side.flow_source == "inferred":
-            taken += f", at the {side.flow[0]:.0f} l/h that the heat balance gives"
+            taken += f", at the {unit.reading(side.flow[0])} that the heat balance gives"
         yield Caution("flow_inferred", f"The fit takes the {side.name} flow, which is not measured, {taken}.")
 
 

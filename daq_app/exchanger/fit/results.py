@@ -270,8 +270,11 @@ def film_figures(fit: Fit) -> Iterator[Figure]:
     for side, alpha, bars in zip(fit.problem.data.sides, fit.alphas, fit.alphas_U95, strict=True):
         if side.flow_source == "unknown":
             continue
-        x, others = (side.reynolds if side.has_reynolds else side.flow).tolist(), _others(fit, side)
-        x_label = f"Re, {side.name} side" if side.has_reynolds else f"{side.name.capitalize()} flow (l/h)"
+        symbol, size = fit.problem.data.flow_unit
+        x, others = (side.reynolds if side.has_reynolds else side.flow / size).tolist(), _others(fit, side)
+        x_label = (
+            f"Re, {side.name} side" if side.has_reynolds else f"{side.name.capitalize()} flow ({symbol})"
+        )
         series = [Series("Fitted", x, alpha.tolist(), _SIDE_LOOKS[side.name], error=bars.tolist())]
         for look, (source, label) in enumerate(_SOURCES.items(), 2):
             if source in others:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from itertools import combinations
 
+from daq_app.exchanger.flow_unit import LITRES_PER_HOUR, FlowUnit
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES, Rig, spoken
 from daq_app.exchanger.states.state import Measurement, State
 from daq_app.physics.double_pipe import Arrangement, Duty, Ends, imbalance
@@ -17,7 +18,9 @@ LEAST_CORRECTION = 0.75
 THEORY_FACTOR = 2.0  # the correlations are good to some tens of per cent
 
 
-def reading_faults(read: Measurement, duty: Duty = "hot") -> Iterator[Caution]:
+def reading_faults(
+    read: Measurement, duty: Duty = "hot", unit: FlowUnit = LITRES_PER_HOUR
+) -> Iterator[Caution]:
     needed = [name for name in FLOW_CHANNELS if name in read.values]
     if duty == "heater" and HEATER_POWER in read.values:
         needed.append(HEATER_POWER)
@@ -28,7 +31,7 @@ def reading_faults(read: Measurement, duty: Duty = "hot") -> Iterator[Caution]:
     ]:
         yield Caution("missing_reading", f"No reading of {', '.join(absent)}.")
     for name in FLOW_CHANNELS:
-        shown = f"The {spoken(name)} is {read[name]:g} l/h."
+        shown = f"The {spoken(name)} is {read[name] / unit.l_h:g} {unit.symbol}."
         if read[name] < LEAST_FLOW_L_H:
             yield Caution("zero_flow", f"{shown} Check the pump, the valve and the rotameter.")
         elif read[name] > MOST_FLOW_L_H:

@@ -5,10 +5,12 @@ import pytest
 from daq_app import api
 from daq_app.exchanger.campaign.plan import Plan
 from daq_app.exchanger.rig import load_rig
+from daq_app.experiments import replay_session
 from daq_app.problems import InputError
 from daq_app.watch.follower import Follower
 from drivers.roles import Request
 from tests.exchanger.rig_runs import Scene, codes, rig_file
+from tests.watch.watching import Serving, request
 
 CHECKLIST = {
     "start_up": ["Check the bath's level", "Start the circulators", {"text": "Włącz K1", "does": "heater"}],
@@ -86,6 +88,45 @@ def test_an_exercise_keeps_results_from_students_and_not_from_the_teacher(exerci
         heatbench("report", path, "--to", to := tmp_path / f"{option}.html", option)
         text = to.read_text("utf-8")
         assert (f"{k:.1f}" in text, "LMTD" in text, "fitted to k" in text) == (has_k, has_k, has_fit)
+
+
+def test_phones_show_the_labs_unit_and_no_result_of_an_exercise(exercise):
+    k = replay_session(exercise[0]).final.analysis.states[0].k_W_m2K
+    serving = Serving(exercise[0])
+    try:
+        pages = ("live.json", "state.json", "analysis.json", "results.csv", "results-comma.csv")
+        served = {name: request(serving.url + name)[1].decode() for name in pages}
+        readings, traces = serving.json("state.json")["readings"], serving.json("traces.json")
+    finally:
+        serving.stop()
+    digits = f"{k:.9f}"[:6]
+    for text in served.values():
+        assert digits not in text and digits.replace(".", ",") not in text and f"{k:.1f} " not in text
+    assert "hot_in" in served["results.csv"]
+    (flow,) = [each for each in readings if each["channel"] == "cold_flow"]
+    assert (flow["unit"], flow["lab_unit"]) == ("l/h", "l/min")
+    assert (flow["value"], flow["lab_value"]) == pytest.approx((300, 5), rel=0.03)
+    (figure,) = [each for each in traces["figures"] if each["y_label"] == "Flow (l/min)"]
+    assert max(y for each in figure["series"] for y in each["y"] if y) == pytest.approx(10, rel=0.03)
+
+
+def test_warnings_and_refusals_give_flows_in_the_labs_unit(tmp_path):
+    rig = rig_file(tmp_path, **OWN)
+    ends = {"hot_in": [60], "hot_out": [55], "cold_in": [15], "cold_out": [25]}
+    found = api.exchanger_reduce(ends | {"hot_flow": [10], "cold_flow": [-0.5]}, rig=rig)
+    assert "cold flow is -0.5 l/min" in str(found)
+    with pytest.raises(InputError, match=r"least_flow_l_h, [\d.]+ l/min"):
+        api.run(api.Campaign(rig=rig, cold_flows=[0.1]), out=tmp_path / "run.heatbench", speed="max")
+
+
+def test_a_table_in_another_unit_is_refused_with_the_remedy_that_works(tmp_path):
+    text = BENCH.format(port="34970a").replace("table =", 'unit = "l/min", table =')
+    (bench := tmp_path / "bench.toml").write_text(text, "utf-8")
+    with (
+        pytest.raises(InputError, match="true values in l/h"),
+        api.open_bench(bench, out=tmp_path / "a.heatbench"),
+    ):
+        pass
 
 
 @pytest.mark.parametrize("port", ["keithley-2700", "daq6510"])
