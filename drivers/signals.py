@@ -87,7 +87,9 @@ class ChannelSettings(Settings):
         default=1.0, title="Scale factor", description="Multiplies the instrument's number first."
     )
     table: Table | None = Field(
-        default=None, title="Calibration table", description="Pairs of shown and true value."
+        default=None,
+        title="Calibration table",
+        description="Pairs of shown and true value; a true flow is in l/h.",
     )
     offset: float = Field(default=0.0, title="Offset", description="Is added last, in the channel's unit.")
     unit: str | None = Field(

@@ -51,8 +51,11 @@ def trace_figures(
 
 def in_words(channel: str) -> str:
     """Our own names are spelt out. A logger's are left as its user wrote them."""
-    is_ours = re.fullmatch(r"(hot|cold)_(in|out|flow)|wall_\d+|air_temperature(_fast)?|heater_power", channel)
-    return re.sub(r"_(in|out)$", r" \1let", channel).replace("_", " ") if is_ours else channel
+    is_ours = re.fullmatch(
+        r"(hot|cold)_(in|out|mid|flow)|wall_\d+|air_temperature(_fast)?|heater_power", channel
+    )
+    words = re.sub(r"_(in|out)$", r" \1let", channel).replace("_mid", " midway")
+    return words.replace("_", " ") if is_ours else channel
 
 
 def _groups(units: dict[str, str]) -> Iterator[list[str]]:
@@ -84,7 +87,7 @@ def _figure(
         x, y = (times / seconds).tolist(), (values / size).tolist()
         label = in_words(name) if len(names) > 1 else ""
         if len(x) <= FEW_SAMPLES:
-            series.append(Series(label, x, y, index))
+            series.append(Series(label, x, y, LOOKS.get(name, index)))
         else:
             series.append(Series(label, x, y, LOOKS.get(name, index), "line", dash=index))
     quantity = QUANTITIES.get(unit, "Reading" if len(names) > 1 else in_words(names[0]))

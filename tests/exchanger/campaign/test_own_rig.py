@@ -106,7 +106,9 @@ def test_phones_show_the_labs_unit_and_no_result_of_an_exercise(exercise):
     (flow,) = [each for each in readings if each["channel"] == "cold_flow"]
     assert (flow["unit"], flow["lab_unit"]) == ("l/h", "l/min")
     assert (flow["value"], flow["lab_value"]) == pytest.approx((300, 5), rel=0.03)
+    assert "hot midway" in [each["label"] for each in readings]
     (figure,) = [each for each in traces["figures"] if each["y_label"] == "Flow (l/min)"]
+    assert {each["name"]: each["look"] for each in figure["series"]} == {"hot flow": 1, "cold flow": 0}
     assert max(y for each in figure["series"] for y in each["y"] if y) == pytest.approx(10, rel=0.03)
 
 

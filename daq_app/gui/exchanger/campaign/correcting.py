@@ -7,7 +7,10 @@ from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QWidget
 
 from daq_app.exchanger.rig import Rig
 from daq_app.gui.kit.fields import button
+from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import column, form, row
+from daq_app.presentation.notation import parse_number
+from daq_app.problems import InputError
 
 
 class CorrectionDialog(QDialog):
@@ -27,8 +30,21 @@ class CorrectionDialog(QDialog):
         fields = form(("Channel", self.channel), ("Which value", self.which), ("Right value", self.value))
         correct = button("&Correct", self.accept, primary=True)
         correct.setDefault(True)
-        self.setLayout(column(fields, row(None, button("Cancel", self.reject), correct)))
+        self.notice = Notice()
+        self.setLayout(column(fields, self.notice, row(None, button("Cancel", self.reject), correct)))
         self.accepted.connect(lambda: send(self._words()))
 
+    def accept(self) -> None:
+        """Without a value, the state's number would be taken for it."""
+        try:
+            parse_number(self._typed(), "The right value")
+        except InputError as error:
+            self.notice.error(str(error))
+        else:
+            super().accept()
+
+    def _typed(self) -> str:
+        return "".join(self.value.text().split())
+
     def _words(self) -> str:
-        return f"{self.channel.currentData()} {''.join(self.value.text().split())} {self.which.currentData()}"
+        return f"{self.channel.currentData()} {self._typed()} {self.which.currentData()}"

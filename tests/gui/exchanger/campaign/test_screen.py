@@ -1,6 +1,8 @@
 import pytest
 
+from daq_app.exchanger.rig import load_rig
 from daq_app.experiments import replay_session
+from daq_app.gui.exchanger.campaign.correcting import CorrectionDialog
 from daq_app.gui.exchanger.campaign.page import ExchangerSetupPage
 from daq_app.gui.exchanger.campaign.screen import ExchangerScreen
 from daq_app.gui.exchanger.states.page import StatesTablePage
@@ -127,3 +129,15 @@ def test_a_state_is_excluded_and_repeated_when_the_shut_down_is_due(qtbot, windo
     )
     assert [state.flow for state in screen.tabs.states] == ["counter", "parallel"]
     click(qtbot, page.stop_button)
+
+
+def test_a_correction_without_a_value_is_refused_in_its_dialog(qtbot):
+    sent = []
+    dialog = CorrectionDialog(None, load_rig(), ["cold_flow"], 2, sent.append)
+    dialog.open()
+    dialog.which.setCurrentText("That of state 2")
+    dialog.accept()
+    assert dialog.isVisible() and "right value" in dialog.notice.text() and not sent
+    dialog.value.setText("4,5")
+    dialog.accept()
+    assert sent == ["cold_flow 4,5 2"]
