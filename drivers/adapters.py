@@ -70,8 +70,7 @@ class SetterAdapter(ActuatorAdapter, OverheatSetter):
         if self.asks_for_remote:
             text = (
                 f"Check that the instrument ({self.driver.title}) is on REMOTE, not LOCAL. Its setting "
-                "cannot "
-                "be read back, and on LOCAL its own dials would set the wire's temperature."
+                "cannot be read back, and on LOCAL its own dials would set the wire's temperature."
             )
             if hasattr(self.driver.settings, "remote_confirmed"):
                 text += " For unattended runs, put remote_confirmed = true under [setter] in the bench file."

@@ -95,9 +95,8 @@ class Prs200(ScpiDriver):
             resistance_ohm - cold_ohm
         ):
             raise InstrumentError(
-                f"The decade cannot make {resistance_ohm * self.settings.bridge_ratio:.5g} Ω: "
-                "it has steps of "
-                f"{self._step_ohm:g} Ω up to {self._beyond_ohm - self._step_ohm:g} Ω. Check bridge_ratio."
+                f"The decade cannot make {resistance_ohm * self.settings.bridge_ratio:.5g} Ω: it has steps "
+                f"of {self._step_ohm:g} Ω up to {self._beyond_ohm - self._step_ohm:g} Ω. Check bridge_ratio."
             )
         return held_ohm
 

@@ -48,8 +48,7 @@ class ScpiDriver(TextDriver):
         if not fields[1].upper().removeprefix("MODEL ").startswith(self.models):
             raise InstrumentError(
                 f"{self.settings.port} answers as “{fields[0]} {fields[1]}”, not as a "
-                f"{' or '.join(self.models)}. "
-                "Check port, or choose the driver for that model."
+                f"{' or '.join(self.models)}. Check port, or choose the driver for that model."
             )
         # A reset could switch the shunt under a wire that a run is heating.
         if not (self._has_connected and self.reads_current_directly):

@@ -88,8 +88,8 @@ class WireGuard:
             raise RunFailed(
                 f"The wire is not heated to {total_ohm:.4g} Ω: above {self._ceiling_ohm:.4g} Ω, "
                 f"{self._probe.name} may pass its limit of "
-                f"{self._probe.max_temperature_K - ZERO_CELSIUS_K:.0f} °C. Check the air thermometer. If the "
-                "cold resistance has changed, put it into the probe file. Or lower the overheat ratio."
+                f"{self._probe.max_temperature_K - ZERO_CELSIUS_K:.0f} °C. Check the air thermometer. If "
+                "the cold resistance has changed, put it into the probe file. Or lower the overheat ratio."
             )
 
     def await_sight(self) -> None:

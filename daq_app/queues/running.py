@@ -221,8 +221,7 @@ class QueueRun:
             ):
                 raise InputError(
                     f"Entry {place + 1} is not the one that was begun in {self.folder}. Only the entries "
-                    "that "
-                    f"still wait may be changed. The queue as it ran is {self.folder / COPY}."
+                    f"that still wait may be changed. The queue as it ran is {self.folder / COPY}."
                 )
 
     def _save_copy(self) -> None:

@@ -86,8 +86,8 @@ class Session:
         )
         doubts = {
             "damaged": self.damage
-            and f"{self.path} is damaged. Lost: {self.damage}. `heatbench export` saves what is whole; "
-            "for the rest, copy it again from the "
+            and f"{self.path} is damaged. Lost: {self.damage}. `heatbench export` saves what is whole; for "
+            "the rest, copy it again from the "
             f"original.{' Its amendments are not applied.' * bool(self.amendments)}",
             "log_missing": not (self.has_log or (self.events and self.events[-1].kind == "ended"))
             and _lacks_log(self.path),

@@ -24,10 +24,9 @@ def report(title, rows):
     cf, (covers_cf, covers_theta, u95_cf, u95_theta, warned) = cf[np.isfinite(cf)], rest
     print(
         f"{title}: cf for {len(cf)} of {len(rows)}, {cf.min():+.1f} to {cf.max():+.1f} %, "
-        f"{np.mean(abs(cf) < 3):.1%} "
-        f"within 3 %; its U95 {np.nanmedian(u95_cf):.1f} % covers {np.nanmean(covers_cf):.1f} %; θ's U95 "
-        f"{np.median(u95_theta):.1f} % covers {covers_theta.mean():.1f} %; {warned.mean():.1f} % warn of "
-        "an offset"
+        f"{np.mean(abs(cf) < 3):.1%} within 3 %; its U95 {np.nanmedian(u95_cf):.1f} % covers "
+        f"{np.nanmean(covers_cf):.1f} %; θ's U95 {np.median(u95_theta):.1f} % covers "
+        f"{covers_theta.mean():.1f} %; {warned.mean():.1f} % warn of an offset"
     )
 
 

@@ -45,10 +45,9 @@ def trial(kind, seed, folder):
     theta = found["true_momentum_thickness_m"]
     print(
         f"{kind}, seed {seed}: {live.time_s:.0f} s against {fixed_total_s:.0f} s "
-        f"({live.time_s / fixed_total_s:.2f}) at a worst U95 of {shares.max():.2%}; "
-        f"{covered.sum()} of {len(covered)} means within their U95; θ off by "
-        f"{found['momentum_thickness_m'] / theta - 1:+.1%}, U95 "
-        f"{found['momentum_thickness_U95_m'] / theta:.1%}",
+        f"({live.time_s / fixed_total_s:.2f}) at a worst U95 of {shares.max():.2%}; {covered.sum()} of "
+        f"{len(covered)} means within their U95; θ off by {found['momentum_thickness_m'] / theta - 1:+.1%}, "
+        f"U95 {found['momentum_thickness_U95_m'] / theta:.1%}",
         flush=True,
     )
 

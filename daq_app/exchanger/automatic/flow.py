@@ -37,9 +37,9 @@ class FlowSetter:
         unit = self.pump.driver.settings.unit
         why = "at its limit" if guess in (self._low, self._high) else "and does not settle"
         return (
-            f"The {spoken(self._name)} cannot be brought to {self._shown.target(wanted_l_h)}: "
-            f"it is {self._shown.reading(flow)}, with its output "
-            f"{why} ({set_point:g} {unit}). Check the pump, the valves and limits in the bench file."
+            f"The {spoken(self._name)} cannot be brought to {self._shown.target(wanted_l_h)}: it is "
+            f"{self._shown.reading(flow)}, with its output {why} ({set_point:g} {unit}). Check the pump, "
+            "the valves and limits in the bench file."
         )
 
     def _learn(self, set_point: float, flow: float) -> None:

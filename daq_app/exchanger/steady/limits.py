@@ -35,8 +35,7 @@ def disproved(found: Disproof, channel: str, later_mean: float, unit: str, state
     words = (
         f"Later readings of the same setting disprove its mean: {channel} went on by {found.off:+.2f} "
         f"{unit.replace('°C', 'K')}, to a mean of {later_mean:.2f} {unit} from {found.start_s:.0f} to "
-        f"{found.end_s:.0f} s{', and was still moving' * found.is_moving}. The rig is slower than stated, or "
-        "its supply has changed. Try --slowest "
-        f"{round(advised_s, -1) or advised_s:g}."
+        f"{found.end_s:.0f} s{', and was still moving' * found.is_moving}. The rig is slower than stated, "
+        f"or its supply has changed. Try --slowest {round(advised_s, -1) or advised_s:g}."
     )
     return " ".join(words.split()).replace(" ,", ",")

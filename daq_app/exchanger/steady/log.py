@@ -117,7 +117,8 @@ def find_periods(
     log = read_channels(path, channels, options)
     if not channels and (shown := {channel.name for channel in STEADINESS}) <= log.values.keys():
         # A run's export also holds the steadiness that was shown then, which is no reading.
-        log = replace(log, values={name: each for name, each in log.values.items() if name not in shown})
+        kept = [name for name in log.values if name not in shown]
+        log = replace(log, values={n: log.values[n] for n in kept}, units={n: log.units[n] for n in kept})
     read = [name for name, values in log.values.items() if name != "time" and np.isfinite(values).any()]
     if not read:
         raise InputError(f"{path} has no readings beside its times.")

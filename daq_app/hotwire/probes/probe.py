@@ -251,9 +251,9 @@ class Probe(_Strict):
             highest = self.cold_resistance(self.max_temperature_K) / self.cold_resistance(air_K)
             reached = f"to {hottest_K - ZERO_CELSIUS_K:.0f} °C," if math.isfinite(hottest_K) else "far"
             raise InputError(
-                f"An overheat ratio of {max(overheats):g} would heat the wire {reached} "
-                f"above the probe's limit of {self.max_temperature_K - ZERO_CELSIUS_K:.0f} °C. "
-                f"Use {int(100 * highest) / 100:.2f} at the most."
+                f"An overheat ratio of {max(overheats):g} would heat the wire {reached} above the probe's "
+                f"limit of {self.max_temperature_K - ZERO_CELSIUS_K:.0f} °C. Use "
+                f"{int(100 * highest) / 100:.2f} at the most."
             )
 
     def describe(self) -> str:

@@ -258,8 +258,7 @@ def _layer_warnings(station: Station, y: Array) -> dict[str, object]:
     return {
         "laminar": found.is_laminar
         and f"H = {found.shape_factor:.2f}: the layer is laminar, or about to separate. It has no "
-        "logarithmic "
-        "region, so Clauser's fit gives no uτ.",
+        "logarithmic region, so Clauser's fit gives no uτ.",
         "few_clauser_points": is_fitted
         and found.fitted_points < profiles.FEWEST_FITTED
         and f"Too few points for Clauser's fit: {found.fitted_points} {window}, so there is no uτ.",

@@ -220,9 +220,8 @@ def _in_units(table: Columns, method: Method, cautions: list[Caution]) -> tuple[
     elif is_ratio:
         method = replace(method, viscosity_m2_s=None, free_stream_m_s=1.0)
         said["velocity_ratio"] = (
-            f"No unit is given for {field}, so it was read as a share of the free stream's velocity, "
-            "and Ue is "
-            "such a share too. For m/s and wall units give --free-stream, or --unit velocity=m/s."
+            f"No unit is given for {field}, so it was read as a share of the free stream's velocity, and Ue "
+            "is such a share too. For m/s and wall units give --free-stream, or --unit velocity=m/s."
         )
     elif not field.unit:
         said["unit_assumed"] = (

@@ -103,8 +103,7 @@ class VelocityExperiment(RecordExperiment[FlowState]):
             return []
         message = (
             "The recorded scales and U95 took hum, tones, a bridge's noise and drift for turbulence, and "
-            "this "
-            "analysis does not. The mean and the RMS are the same."
+            "this analysis does not. The mean and the RMS are the same."
         )
         return [Caution("results_differ", message)]
 

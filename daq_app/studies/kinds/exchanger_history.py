@@ -123,9 +123,8 @@ def _warnings(standings: Sequence[Standing]) -> Iterator[Caution]:
             yield Caution(
                 "fouling",
                 f"k falls by {100 * fall / (1 + departures[0]):.1f} % from {standings[0].member.name} to "
-                f"{standings[-1].member.name}, as "
-                f"it does with fouling; 1/k rises by {1e3 * added:.2g} m² K/kW. The means and the fit take "
-                "no account of it.",
+                f"{standings[-1].member.name}, as it does with fouling; 1/k rises by {1e3 * added:.2g} m² "
+                "K/kW. The means and the fit take no account of it.",
             )
             departures = departures + fall * order / (count - 1)
     apart = departures - np.median(departures)

@@ -60,11 +60,9 @@ def add_nusselt_law(made: Products, probes: Probes, choices: Choices) -> None:
     made.headline += [f"Nu = A + B Reⁿ for {span}", f"A = {a}, B = {b}, n = {n}{' (held)' * (not is_free)}"]
     made.method.append(
         "Nu = h d/λ and Re = U d/ν are taken at the film temperature, with end-corrected h. The law is "
-        "fitted "
-        f"to the means from {STILL_AIR_M_S:g} m/s up by weighted least squares. Its U95 takes each probe's "
-        "errors "
-        f"as common to all its points, and {choices.velocity_percent:g} % as the standard uncertainty of "
-        "the tunnel's velocity."
+        f"fitted to the means from {STILL_AIR_M_S:g} m/s up by weighted least squares. Its U95 takes each "
+        f"probe's errors as common to all its points, and {choices.velocity_percent:g} % as the standard "
+        "uncertainty of the tunnel's velocity."
     )
     made.tables["nusselt-fit"] = _table(
         law, (a, b, n), f"{span}, from {len(points)} means with an RMS residual of {rms:.1f} %"

@@ -186,9 +186,8 @@ def _unlike(groups: Sequence[Group]) -> Iterator[Caution]:
         yield Caution(
             "overheats_differ",
             f"The wire's mean temperature differs by up to {max(map(spread_K, apart)):.0f} K between the "
-            "runs at "
-            f"{some_of((describe(g.setting) for g in apart), '; ')}. h rises with it, which adds to their "
-            "scatter.",
+            f"runs at {some_of((describe(g.setting) for g in apart), '; ')}. h rises with it, which adds to "
+            "their scatter.",
         )
     members = {run.member: None for group in groups for run in group.runs}
     published = [member.name for member in members if member.experiment.setup["published_constants"]]
