@@ -8,8 +8,8 @@ class InputError(ValueError):
 
 
 @dataclass(frozen=True)
-class Caution:
-    """A doubt about a result that is still given; an entry of `warnings` in JSON."""
+class LabWarning:
+    """About a result that is still given, or a run that goes on; an entry of `warnings` in JSON."""
 
     code: str
     message: str

@@ -15,7 +15,7 @@ from daq_app.acquisition.clock import Clock
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Array, Event, Result, Stream
 from daq_app.presentation.jsonable import Json, jsonable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 COMMIT_INTERVAL_S = 0.1
 TICK_S = 1e-6  # keeps records in order when the clock has not moved
@@ -124,7 +124,7 @@ class Recorder(Generic[State]):
             self.on_result(result)
         return event
 
-    def warn(self, warning: Caution) -> None:
+    def warn(self, warning: LabWarning) -> None:
         """The route of every warning that arises in a run: to the session, the screens and the results."""
         self.emit("cautioned", code=warning.code, message=warning.message)
 
@@ -187,7 +187,7 @@ class Recorder(Generic[State]):
                 except StorageError as error:
                     self._fail(error)
                     return
-                self.warn(Caution("saved_elsewhere", f"{locked} {where}"))
+                self.warn(LabWarning("saved_elsewhere", f"{locked} {where}"))
 
     def _queue(self, kind: str, data: Json) -> tuple[Event, Sequence[Result]]:
         with self._emitting:

@@ -13,14 +13,14 @@ from typing import Any, Generic, TypeVar
 from daq_app.acquisition.air_screen import AIR, AirValidator
 from daq_app.acquisition.analysis import State
 from daq_app.acquisition.clock import Clock, Task
-from daq_app.acquisition.desk import Desk, Stopped, Unanswered
 from daq_app.acquisition.output_watch import OutputWatch
 from daq_app.acquisition.polling import Poller, Validator, back_off, reconnect
+from daq_app.acquisition.prompts import OperatorPrompts, Stopped, Unanswered
 from daq_app.acquisition.recorder import Recorder, StorageError
 from daq_app.acquisition.safe_state import SafeState, actuators, connect_all
 from daq_app.acquisition.stalls import StallWatch
 from daq_app.acquisition.status import UNSAFE, Phase
-from daq_app.problems import Caution, InputError, role_name
+from daq_app.problems import InputError, LabWarning, role_name
 from drivers.roles import Instrument, InstrumentError, Sensor, SetPointOutput, Station, WireBroken
 
 T = TypeVar("T")
@@ -41,8 +41,10 @@ class Command:
 
 
 class Run(Generic[State]):
-    def __init__(self, recorder: Recorder[State], clock: Clock, desk: Desk, in_window: bool = False) -> None:
-        self.recorder, self.clock, self.desk = recorder, clock, desk
+    def __init__(
+        self, recorder: Recorder[State], clock: Clock, prompter: OperatorPrompts, in_window: bool = False
+    ) -> None:
+        self.recorder, self.clock, self.prompter = recorder, clock, prompter
         self._in_window = in_window
         self.was_stopped = False  # from outside, or by a failure; monitoring then still counts as finished
         self.started = False  # every instrument has connected
@@ -196,7 +198,7 @@ class Run(Generic[State]):
 
     def execute(self, stations: Sequence[Station], procedure: Callable[[], None]) -> None:
         """Never raises for a failed run: the outcome is the last event and the snapshot's status."""
-        self._stations, self._safe_state = stations, SafeState(stations, self.desk.outlast_stop)
+        self._stations, self._safe_state = stations, SafeState(stations, self.prompter.outlast_stop)
         self.clock.begin()
         phase: Phase = "failed"
         with self.recorder.committing(self.fail), self.at_the_end:
@@ -228,7 +230,9 @@ class Run(Generic[State]):
                 self._reached.append(station)
                 self.recorder.emit("connected", role=station.role, identity=answer)
                 for words in getattr(getattr(station.instrument, "driver", None), "warnings", ()):
-                    self.recorder.warn(Caution("instrument_setting", f"{role_name(station.role)}: {words}"))
+                    self.recorder.warn(
+                        LabWarning("instrument_setting", f"{role_name(station.role)}: {words}")
+                    )
         if faults:
             raise RunFailed(" ".join(faults))
         self.started = True
@@ -274,7 +278,7 @@ class Run(Generic[State]):
         if self.started:  # until then nothing was switched on, and the links belong to the connecting thread
             self._safe_state.begin(self._reached, self.left_on)
         self.recorder.hurry()
-        self.desk.stop()
+        self.prompter.stop()
         for station in self._stations if not self.left_on else ():  # a digitiser cuts its waits short
             getattr(station.instrument, "hurry", lambda: None)()
 

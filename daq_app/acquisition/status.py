@@ -6,7 +6,7 @@ from typing import Literal
 
 from daq_app.acquisition.records import Event
 from daq_app.presentation.notation import show_duration
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 Phase = Literal["running", "paused", "finished", "stopped", "failed"]
 UNSAFE = "unsafe"  # the code of the alarm for a safe state that was not confirmed
@@ -27,9 +27,11 @@ class RunStatus:
     done: int = 0
     total: int = 0
     prompts: tuple[Prompt, ...] = ()
-    alarms: Mapping[str, Caution] = field(default_factory=dict)  # those in force, by key
-    cautions: Mapping[str, Caution] = field(default_factory=dict)  # the first alarm of each key, and gaps
-    warned: tuple[Caution, ...] = ()  # the warnings that were no alarms, which front ends show as they come
+    alarms: Mapping[str, LabWarning] = field(default_factory=dict)  # those in force, by key
+    cautions: Mapping[str, LabWarning] = field(default_factory=dict)  # the first alarm of each key, and gaps
+    warned: tuple[
+        LabWarning, ...
+    ] = ()  # the warnings that were no alarms, which front ends show as they come
     identities: Mapping[str, str] = field(default_factory=dict)  # by role
     notes: tuple[tuple[float, str], ...] = ()
 
@@ -69,18 +71,18 @@ class RunStatus:
                 return replace(self, notes=(*self.notes, (event.time_s, data["text"])))
             case "resumed":
                 how = "paused" if self.phase == "finished" else "was interrupted"  # as for a script's plan
-                gap = Caution(
+                gap = LabWarning(
                     "gap", f"The run {how} at {show_duration(data['gap_start_s'])} and resumed later."
                 )
-                cautions = {**self.cautions, f"gap {event.time_s}": gap}
-                return replace(self, phase="running", prompts=(), alarms={}, cautions=cautions)
+                warnings = {**self.cautions, f"gap {event.time_s}": gap}
+                return replace(self, phase="running", prompts=(), alarms={}, cautions=warnings)
             case "cautioned":
-                caution = Caution(data["code"], data["message"])
-                cautions = {**self.cautions, f"caution {event.time_s}": caution}
-                return replace(self, cautions=cautions, warned=(*self.warned, caution))
+                warning = LabWarning(data["code"], data["message"])
+                warnings = {**self.cautions, f"caution {event.time_s}": warning}
+                return replace(self, cautions=warnings, warned=(*self.warned, warning))
             case "stalled":
                 start = show_duration(data["start_s"])
-                stall = Caution(
+                stall = LabWarning(
                     "stall",
                     f"HeatBench stood still for {data['length_s']:.0f} s at {start}: "
                     "the PC slept or was overloaded. Nothing was measured or watched meanwhile.",
@@ -102,7 +104,7 @@ class RunStatus:
             return replace(
                 self, alarms={other: alarm for other, alarm in self.alarms.items() if other != key}
             )
-        alarm = Caution(event.data["code"], event.data["message"])
-        past = Caution(alarm.code, f"Alarm at {show_duration(event.time_s)}: {alarm.message}")
-        cautions = self.cautions if key in self.cautions else {**self.cautions, key: past}
-        return replace(self, alarms={**self.alarms, key: alarm}, cautions=cautions)
+        alarm = LabWarning(event.data["code"], event.data["message"])
+        past = LabWarning(alarm.code, f"Alarm at {show_duration(event.time_s)}: {alarm.message}")
+        warnings = self.cautions if key in self.cautions else {**self.cautions, key: past}
+        return replace(self, alarms={**self.alarms, key: alarm}, cautions=warnings)

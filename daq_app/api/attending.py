@@ -113,8 +113,8 @@ class Attendant:
             result = self._results.get()
             if not self._survives(self._on_result, {"key": result.key, **jsonable(result.data)}):
                 self._on_result = None
-        desk, prompts = self._live.run.desk, self._live.snapshot.status.prompts
-        if not (prompts and desk.attended) or self._nobody or self._survives(self._answer, prompts[0]):
+        prompter, prompts = self._live.run.prompter, self._live.snapshot.status.prompts
+        if not (prompts and prompter.attended) or self._nobody or self._survives(self._answer, prompts[0]):
             return
         # The stop withdraws it, unless it is for the safe state. After Ctrl-C, somebody is still there for
         # that.
@@ -122,7 +122,7 @@ class Attendant:
         while (is_open := prompts[0] in self._live.snapshot.status.prompts) and time.monotonic() < deadline_s:
             time.sleep(REFRESH_S)
         if is_open and not self._interrupted:
-            desk.desert()
+            prompter.cancel()
         self._interrupted = False
 
     def _survives(self, callback: Callable[[Any], object], argument: object) -> bool:
@@ -137,21 +137,21 @@ class Attendant:
         return True
 
     def _answer(self, asked: status.Prompt) -> None:
-        desk = self._live.run.desk
+        prompter = self._live.run.prompter
         if self._on_prompt:
             answer = self._on_prompt(Prompt.of(asked))
             if answer is False:
                 raise RunError(f"on_prompt has declined this: {asked.text}")
-            desk.answer(asked.number, _reading(asked, answer))
+            prompter.answer(asked.number, _reading(asked, answer))
             return
         try:
             if (line := self._typed(asked)) is not None:
-                desk.answer(asked.number, _reading(asked, line))
+                prompter.answer(asked.number, _reading(asked, line))
         except InputError as error:
             print(error, file=sys.stderr)
         except (EOFError, NotImplementedError):  # the latter in a notebook that runs unattended
             self._nobody = True
-            desk.desert()
+            prompter.cancel()
 
     def _typed(self, asked: status.Prompt) -> str | None:
         """None if the prompt is withdrawn first. A pipe is no terminal: it may stay open and silent."""

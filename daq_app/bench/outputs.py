@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from daq_app.bench.file import Entry
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from drivers.roles import Output, SetPointOutput, Station
 from drivers.settings import OutputSettings
 
@@ -51,10 +51,10 @@ def named_output(entry: Entry) -> Output:
     )
 
 
-def without_watchdog(stations: Sequence[Station]) -> list[Caution]:
+def without_watchdog(stations: Sequence[Station]) -> list[LabWarning]:
     """What would go on heating if the PC died."""
     return [
-        Caution(
+        LabWarning(
             "no_watchdog",
             f"The {output.name} has no watchdog: if this PC fails, it stays on at its set-point, "
             "unwatched. Keep its own cut-out working.",

@@ -7,8 +7,8 @@ import typer
 from daq_app.bench.bench import BenchFile
 from daq_app.bench.left_on import left_on
 from daq_app.cli.conventions import deliver, stderr, stdout
-from daq_app.problems import Caution, InputError, role_name
-from daq_app.sessions.custody import make_bench_safe, remembered_bench
+from daq_app.problems import InputError, LabWarning, role_name
+from daq_app.sessions.bench_lock import make_bench_safe, remembered_bench
 from daq_app.system.unconfirmed import left_unconfirmed
 from drivers.roles import InstrumentError, Request
 
@@ -37,7 +37,7 @@ def make_benches_safe(file: BenchFile | None, as_json: bool) -> None:
             outcomes += [
                 (role, f"NOT CONFIRMED SAFE: {role_name(role)}. {error}") for role in entry.actuators
             ]
-    warnings = [Caution("unsafe", by_hand) for _, by_hand in outcomes if by_hand]
+    warnings = [LabWarning("unsafe", by_hand) for _, by_hand in outcomes if by_hand]
     instruments = [{"role": role, "safe": not by_hand} for role, by_hand in outcomes]
     nothing = "This bench has nothing that HeatBench can switch." if file else NONE_LEFT
     words = AFTERWARDS if warnings else "The bench is in standby." if outcomes else nothing

@@ -83,7 +83,7 @@ class Keyboard:
         if self._is_terminal and not self._help:
             stderr.print(f"You can type: {'; '.join(helps.values())}", style="dim")
         self._help = f"You can type: {'; '.join(helps.values())}"
-        prompt = next(iter(run.recorder.snapshot.status.prompts), None) if run.desk.attended else None
+        prompt = next(iter(run.recorder.snapshot.status.prompts), None) if run.prompter.attended else None
         if prompt and prompt is not self._asked:
             hint = "press Enter when done" if prompt.unit is None else f"type the value in {prompt.unit}"
             stderr.print(f"{prompt.text} [{hint}]", style="bold")
@@ -94,7 +94,7 @@ class Keyboard:
             except InputError as error:
                 stderr.print(str(error), style="red")
         elif prompt and self._ended:
-            run.desk.desert()
+            run.prompter.cancel()
         return prompt is not None
 
     def _next_line(self, run: Run[Any], prompt: Prompt | None, commands: Collection[str]) -> str | None:
@@ -107,7 +107,7 @@ class Keyboard:
                 self._ended = True
         if not (self._waiting and run.started):
             return None
-        answers_wait = run.desk.attended and not self._is_terminal
+        answers_wait = run.prompter.attended and not self._is_terminal
         for index, (came_s, line) in enumerate(self._waiting):
             may_pass = not (index and answers_wait) or came_s > self._waiting[0][0] + AHEAD_S
             if may_pass and line.partition(" ")[0].lower() in commands:
@@ -130,7 +130,7 @@ class Keyboard:
         elif experiment and word in experiment.commands:
             experiment.obey(run, word, rest)
         elif prompt:
-            run.desk.answer(prompt.number, None if prompt.unit is None else parse_number(line))
+            run.prompter.answer(prompt.number, None if prompt.unit is None else parse_number(line))
         elif line:
             stderr.print(self._help)
 

@@ -45,7 +45,7 @@ FLOW_CHANNELS = ("hot_flow", "cold_flow")
 SIDES = ("hot", "cold")
 MID_CHANNELS = ("hot_mid", "cold_mid")  # optional thermometers in the streams
 HEATER_POWER = "heater_power"  # an optional channel, in W
-USUAL_LABELS = dict(zip((*END_CHANNELS, *FLOW_CHANNELS), ("T1", "T2", "T3", "T4", "RG", "RZ"), strict=True))
+DEFAULT_LABELS = dict(zip((*END_CHANNELS, *FLOW_CHANNELS), ("T1", "T2", "T3", "T4", "RG", "RZ"), strict=True))
 # By table: keys that may also be written without _l_h, and are then in the rig's flow_unit.
 FLOW_KEYS = {
     "": ("hot_flow", "cold_flow"),
@@ -185,7 +185,7 @@ class Rig(Section):
 
     def label(self, channel: str) -> str:
         """As written on the rig. A usual label gives way where the lab uses it for another sensor."""
-        usual = USUAL_LABELS.get(channel, "")
+        usual = DEFAULT_LABELS.get(channel, "")
         return self.labels.get(channel, "" if usual in self.labels.values() else usual)
 
     def named(self, channel: str) -> str:

@@ -17,7 +17,7 @@ from daq_app.physics.adjustment import (
 )
 from daq_app.physics.foil import FoilSolution, Misfit, solve_field, solve_foil
 from daq_app.physics.trefftz import Array
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import ReadOptions
 from daq_app.tables.toml_files import load_model
 from resources import resource_path
@@ -53,7 +53,7 @@ class FoilResult:
     smoothed_misfit: Misfit
 
     @property
-    def warnings(self) -> list[Caution]:
+    def warnings(self) -> list[LabWarning]:
         return [*self.readings.cautions, *_smoothing_warnings(self), *_h_warnings(self)]
 
 
@@ -112,10 +112,10 @@ def analyse(setting: Setting, functions: int | None = DEFAULT_FUNCTIONS) -> Foil
     )
 
 
-def _smoothing_warnings(result: FoilResult) -> Iterator[Caution]:
+def _smoothing_warnings(result: FoilResult) -> Iterator[LabWarning]:
     adjustment = result.adjustment
     if not adjustment.chi2_passed:
-        yield Caution(
+        yield LabWarning(
             "chi2",
             f"The χ² test failed with {adjustment.functions.count} functions ({adjustment.chi2:.4g}, limit "
             f"{adjustment.chi2_limit:.4g}), so the stated errors are too small. Look for outliers, check "
@@ -123,20 +123,20 @@ def _smoothing_warnings(result: FoilResult) -> Iterator[Caution]:
         )
     if result.outliers:
         by_chance = SHARE_BEYOND_THREE_SIGMA * len(adjustment.x)
-        yield Caution(
+        yield LabWarning(
             "outlier",
             f"More than 3 σ off the smoothed curve: {name_lines(result.readings.lines[result.outliers])} "
             f"(chance alone gives about {by_chance:.2g} such points). All are still used: remove any that "
             "you know to be wrong.",
         )
     if (coverage := np.ptp(adjustment.x) / result.setup.length_m) < LEAST_COVERAGE:
-        yield Caution(
+        yield LabWarning(
             "short_span",
             f"The points span only {100 * coverage:.2g} % of the foil. Check length_m and the unit of x.",
         )
 
 
-def _h_warnings(result: FoilResult) -> Iterator[Caution]:
+def _h_warnings(result: FoilResult) -> Iterator[LabWarning]:
     superheat, flux = result.solution.superheat, result.solution.heat_flux
     warmer = superheat.values > 0
     warnings = {
@@ -157,4 +157,4 @@ def _h_warnings(result: FoilResult) -> Iterator[Caution]:
     }
     for code, (affected, warning) in warnings.items():
         if affected.any():
-            yield Caution(code, f"At {name_lines(result.readings.lines[affected])} {warning}.")
+            yield LabWarning(code, f"At {name_lines(result.readings.lines[affected])} {warning}.")

@@ -9,7 +9,7 @@ from daq_app.foil.analysis import FoilResult
 from daq_app.physics.foil import Misfit
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables.writing import write_csv
 
 POINT_HEADERS = ("x, mm", "Measured, °C", "Smoothed, °C", "q, W/m²", "h, W/(m² K)", "3 σ test")
@@ -51,9 +51,9 @@ def to_json(results: Sequence[FoilResult]) -> Json:
     return {"settings": [_setting_json(result) for result in results], "warnings": all_warnings(results)}
 
 
-def all_warnings(results: Sequence[FoilResult]) -> list[Caution]:
+def all_warnings(results: Sequence[FoilResult]) -> list[LabWarning]:
     return [
-        Caution(each.code, f"{result.name}: {each.message}") if len(results) > 1 else each
+        LabWarning(each.code, f"{result.name}: {each.message}") if len(results) > 1 else each
         for result in results
         for each in result.warnings
     ]

@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from daq_app.foil.setup import FoilSetup
 from daq_app.physics.trefftz import Array
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
 
 _TEMPERATURE = Column("temperature", "°C", ("T", "temp", "Tk"))
@@ -35,7 +35,7 @@ class Readings:
     temperature: Array
     sigma: Array
     lines: NDArray[np.int64]
-    cautions: tuple[Caution, ...]
+    cautions: tuple[LabWarning, ...]
 
 
 def read_readings(path: Path, setup: FoilSetup, calibration: Path | None, options: ReadOptions) -> Readings:
@@ -83,7 +83,7 @@ def _from_hues(path: Path, table: Columns, calibration: Columns, common_hue_sigm
     if "sigma" not in values and ("sigma" in calibration.values or np.any(hue_sigma)):
         scatter = np.interp(hue, known, calibration.values.get("sigma", 0 * known))
         values["sigma"] = np.hypot(scatter, curve(hue, 1) * hue_sigma)
-    warnings = [Caution(each.code, f"Hue calibration: {each.message}") for each in calibration.cautions]
+    warnings = [LabWarning(each.code, f"Hue calibration: {each.message}") for each in calibration.cautions]
     return replace(table, values=values, cautions=table.cautions + warnings)
 
 
@@ -132,8 +132,8 @@ def _complete_rows(table: Columns, names: tuple[str, str]) -> Columns:
 def _set_aside(table: Columns, unusable: NDArray[np.bool_], code: str, reason: str) -> Columns:
     if not unusable.any():
         return table
-    caution = Caution(code, f"Left out {name_lines(table.lines[unusable])}: {reason}.")
-    return replace(_rows(table, ~unusable), cautions=[*table.cautions, caution])
+    warning = LabWarning(code, f"Left out {name_lines(table.lines[unusable])}: {reason}.")
+    return replace(_rows(table, ~unusable), cautions=[*table.cautions, warning])
 
 
 def _rows(table: Columns, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> Columns:

@@ -52,7 +52,7 @@ class LeftOnBanner(QWidget):
         assert entry
 
         def work() -> list[str]:
-            from daq_app.sessions.custody import make_bench_safe, remembered_bench
+            from daq_app.sessions.bench_lock import make_bench_safe, remembered_bench
 
             return list(filter(None, make_bench_safe(remembered_bench(entry), _Absent()).values()))
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QSizePolicy, QWidget
 
-from daq_app.acquisition.desk import Desk
+from daq_app.acquisition.prompts import OperatorPrompts
 from daq_app.acquisition.status import Prompt
 from daq_app.experiments import replay_session
 from daq_app.gui.kit import theme
@@ -31,9 +31,9 @@ from drivers.roles import InstrumentError
 class AnswerBox(QWidget):
     """Answers the first waiting prompt."""
 
-    def __init__(self, desk: Desk, notice: Notice) -> None:
+    def __init__(self, prompter: OperatorPrompts, notice: Notice) -> None:
         super().__init__()
-        self._desk, self._notice = desk, notice
+        self._prompter, self._notice = prompter, notice
         self.prompt: Prompt | None = None
         self.field = NumberField("The reading")
         self.field.setFixedWidth(scaled(110))
@@ -59,7 +59,7 @@ class AnswerBox(QWidget):
         self.field.setVisible(prompt.unit is not None)
         self._unit.setText(prompt.unit or "")
         self.done_button.setText("F&inish" if is_review else "&Done")
-        self.delegate_button.setVisible(self._desk.stand_in is not None and not is_review)
+        self.delegate_button.setVisible(self._prompter.stand_in is not None and not is_review)
         typing = QApplication.focusWidget()
         if not (isinstance(typing, QLineEdit) and typing.text()):  # a note that is being typed keeps the keys
             (self.done_button if prompt.unit is None else self.field).setFocus()
@@ -68,7 +68,9 @@ class AnswerBox(QWidget):
         if self.prompt is None:
             return
         try:
-            self._desk.answer(self.prompt.number, None if self.prompt.unit is None else self.field.value())
+            self._prompter.answer(
+                self.prompt.number, None if self.prompt.unit is None else self.field.value()
+            )
         except InputError as error:
             self._notice.error(error)
         else:
@@ -77,7 +79,7 @@ class AnswerBox(QWidget):
     def _delegate(self) -> None:
         try:
             if self.prompt:
-                self._desk.delegate(self.prompt.number)
+                self._prompter.delegate(self.prompt.number)
         except InstrumentError as error:
             self._notice.error(error)
 
@@ -98,7 +100,7 @@ class RunPage(QWidget):
         self.stop_button.setShortcut(QKeySequence(Qt.Key.Key_Escape))
         self.stop_button.setToolTip("Stop and make the bench safe (Esc)")
         paint_button(self.stop_button, theme.STOP)
-        self.answer = AnswerBox(live.run.desk, self.notice)
+        self.answer = AnswerBox(live.run.prompter, self.notice)
         self.share_button = ShareButton(live.path)
         controls: list[QWidget] = [self.share_button, self.pause_button, self.stop_button]
         self.status = StatusPanel(

@@ -146,8 +146,8 @@ def _save(background: Background, notice: Notice, target: Path, write: Callable[
     background.run(lambda: write(target), partial(_say_saved, notice, target))
 
 
-def _say_saved(notice: Notice, target: Path, cautions: object) -> None:
+def _say_saved(notice: Notice, target: Path, warnings: object) -> None:
     damage = (
-        [each.message for each in cautions if each.code == "damaged"] if isinstance(cautions, list) else []
+        [each.message for each in warnings if each.code == "damaged"] if isinstance(warnings, list) else []
     )
     notice.say("caution" if damage else "info", [f"Saved {target}", *damage])

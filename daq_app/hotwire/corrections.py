@@ -15,7 +15,7 @@ from daq_app.hotwire.velocity.plan import Drift
 from daq_app.hotwire.velocity.results import CURVE_NAMES
 from daq_app.options.fields import Choice, File, Flag, Length, Number, ProbeName
 from daq_app.presentation.jsonable import Json, jsonable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.corrections import AS_RECORDED, Exclusions, KindCorrections
 
 if TYPE_CHECKING:
@@ -140,20 +140,20 @@ class RecordCorrections(_Pressure, WireCorrections):
                 "This record is in m/s and has no voltages, so it takes no calibration or probe."
             )
         calibration, changes = Calibration.model_validate(record["calibration"]), Json()
-        cautions = [Caution(**each) for each in record.get("cautions", ())]
+        warnings = [LabWarning(**each) for each in record.get("cautions", ())]
         drift = Drift.model_validate(record["drift"]) if record.get("drift") else None
         if self.calibration:
             calibration, new = _opened(Path(self.calibration), calibration, session)
-            cautions = [*(each for each in cautions if not _came_with_calibration(each)), *new]
+            warnings = [*(each for each in warnings if not _came_with_calibration(each)), *new]
         if self.calibration_after:
             later, new = _opened(Path(self.calibration_after), calibration, session)
             drift = Drift.over(later, *_span(session))
-            cautions += [Caution(each.code, f"After the run: {each.message}") for each in new]
+            warnings += [LabWarning(each.code, f"After the run: {each.message}") for each in new]
         if drift:
             started = record.get("started") if record.get("source") else session.header.started
             drift = drift.dated(calibration, started, *_span(session))
-            cautions = [each for each in cautions if each.code != "drift_undated"]
-            cautions += [] if drift.by_dates else [drift.undated(calibration, started)]
+            warnings = [each for each in warnings if each.code != "drift_undated"]
+            warnings += [] if drift.by_dates else [drift.undated(calibration, started)]
         if self.probe:
             probe = load_probe(self.probe)
             calibration = with_probe(calibration, probe)
@@ -165,7 +165,7 @@ class RecordCorrections(_Pressure, WireCorrections):
             "calibration": calibration.model_dump(mode="json"),
             "drift": drift and drift.model_dump(mode="json"),
             "curve": (self.curve or record["curve"]) if calibration.king else "polynomial",
-            "cautions": list(dict.fromkeys(cautions)),
+            "cautions": list(dict.fromkeys(warnings)),
         }
 
 
@@ -223,20 +223,20 @@ class TraverseCorrections(Exclusions, RecordCorrections):
         return super().changes(setup, session) | {key: new for key, new in own.items() if new is not None}
 
 
-def _opened(path: Path, used: Calibration, session: "Session") -> tuple[Calibration, list[Caution]]:
+def _opened(path: Path, used: Calibration, session: "Session") -> tuple[Calibration, list[LabWarning]]:
     from daq_app.hotwire.calibration.sources import open_calibration  # it replays sessions itself
 
-    calibration, cautions = open_calibration(path)
+    calibration, warnings = open_calibration(path)
     if calibration.simulated and not session.header.simulated:
         raise InputError(f"{path} is a simulated calibration, and cannot serve a measured record.")
     held = [event.data["resistance_ohm"] for event in session.events if event.kind == "overheat_set"]
     calibration, more = for_the_record(calibration, used, held[-1] if held else None)
-    return calibration, [*cautions, *more]
+    return calibration, [*warnings, *more]
 
 
-def _came_with_calibration(caution: Caution) -> bool:
+def _came_with_calibration(warning: LabWarning) -> bool:
     codes = ("foreign_calibration", "not_corrected", "pressure_assumed")
-    return caution.code in codes or caution.message.startswith(OF_THE_CALIBRATION)
+    return warning.code in codes or warning.message.startswith(OF_THE_CALIBRATION)
 
 
 def _span(session: "Session") -> tuple[float, float]:

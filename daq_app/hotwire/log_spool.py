@@ -15,7 +15,7 @@ from daq_app.acquisition.records import Array
 from daq_app.hotwire.record_times import started
 from daq_app.hotwire.wire_logs import REPEATED_TIMES, check_log, in_order_without_header
 from daq_app.physics.sampling import spread_repeated
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables import Column, ReadOptions
 from daq_app.tables.meanings.columns import SIMULATED
 from daq_app.tables.meanings.logs import open_log
@@ -67,7 +67,7 @@ class SpooledLog:
     signal: Spool  # with rising times; NaN is a missing reading
     slow: Spool  # the readings that an optional third column has
     has_unit: bool  # the file or the user has stated the signal's
-    cautions: list[Caution]
+    cautions: list[LabWarning]
     is_exported: bool = False  # by HeatBench, so that its voltage is the bridge's own
     started: datetime | None = None  # at its 0 s
 
@@ -77,7 +77,7 @@ def spool_log(
 ) -> SpooledLog:
     """The `wanted` columns are the time, the signal and a slow quantity."""
     progress = progress or no_progress
-    log, cautions = in_order_without_header(
+    log, warnings = in_order_without_header(
         path, wanted, options, lambda chosen: open_log(path, chosen, wanted, others=False, progress=progress)
     )
     names = {field.name: field for field in log.table.fields}
@@ -107,7 +107,7 @@ def spool_log(
             elif block.trace == slow_trace:
                 keep_slow(block.rows)
 
-    for rows in _with_rising_times(own_blocks(), cautions):
+    for rows in _with_rising_times(own_blocks(), warnings):
         signal.append(rows if rows.shape[1] == 2 else rows[:, [0, column]])
         count += int(np.count_nonzero(np.isfinite(rows[:, column])))
         if slow_trace == trace:
@@ -116,11 +116,11 @@ def spool_log(
         path, wanted[1].name, count, bool(count and signal.time_at(0) < signal.time_at(len(signal) - 1))
     )
     has_unit = bool(log.traces[trace].picks[column - 1].field.unit)
-    cautions += [*log.cautions, *[SIMULATED] * log.table.simulated]
-    return SpooledLog(signal, slow, has_unit, cautions, is_exported, log.started or started(log.table))
+    warnings += [*log.cautions, *[SIMULATED] * log.table.simulated]
+    return SpooledLog(signal, slow, has_unit, warnings, is_exported, log.started or started(log.table))
 
 
-def _with_rising_times(blocks: Iterable[Array], cautions: list[Caution]) -> Iterator[Array]:
+def _with_rising_times(blocks: Iterable[Array], warnings: list[LabWarning]) -> Iterator[Array]:
     """Rows that share a time are spaced evenly up to the next time, so each block waits for the next."""
     waiting = None
     for rows in blocks:
@@ -135,17 +135,17 @@ def _with_rising_times(blocks: Iterable[Array], cautions: list[Caution]) -> Iter
             kept = int(ticks[-min(SPREAD_TICKS, len(ticks) // 2)]) if len(ticks) > 3 else 0
             waiting = joined[kept:]
             if kept:
-                yield _spread(joined[: kept + 1].copy(), cautions)[:-1]
+                yield _spread(joined[: kept + 1].copy(), warnings)[:-1]
     if waiting is not None:
-        yield _spread(waiting, cautions)
+        yield _spread(waiting, warnings)
 
 
 def _rises(times: Array) -> bool:
     return bool((times[1:] > times[:-1]).all())
 
 
-def _spread(rows: Array, cautions: list[Caution]) -> Array:
+def _spread(rows: Array, warnings: list[LabWarning]) -> Array:
     if not _rises(rows[:, 0]) and rows[0, 0] < rows[-1, 0]:
         rows[:, 0] = spread_repeated(rows[:, 0])
-        cautions.extend({REPEATED_TIMES}.difference(cautions))
+        warnings.extend({REPEATED_TIMES}.difference(warnings))
     return rows

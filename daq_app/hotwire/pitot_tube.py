@@ -10,7 +10,7 @@ from daq_app.hotwire.pitot import PITOT, PitotReading
 from daq_app.hotwire.wire_bench import ATTEMPTS, FAN_RUN_DOWN_S, WireBench
 from daq_app.physics.settling import standard_error
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.units import quantity_of
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ READINGS, SPACING_S, LONGEST_RUN_DOWN_S = 8, 0.25, 120.0
 LEVEL_PA = 0.01
 
 
-def check_tube(bench: "Bench", reading: PitotReading) -> list[Caution]:
+def check_tube(bench: "Bench", reading: PitotReading) -> list[LabWarning]:
     """A channel whose pressure cannot be told is only recorded."""
     channels = (each for station in bench.stations for each in getattr(station.instrument, "channels", ()))
     unit = next((channel.unit for channel in channels if channel.name == PITOT), None)
@@ -29,7 +29,7 @@ def check_tube(bench: "Bench", reading: PitotReading) -> list[Caution]:
     if unit and reading.scale and quantity_of(unit) == "pressure":
         raise InputError(f"The channel pitot is in {unit} already. Leave --pitot-scale out.")
     message = f"The channel pitot is in {unit}, so the fan's velocities are used. Give --pitot-scale."
-    return [Caution("pitot_unused", message)] if unit and math.isnan(reading.pascals_in(unit)) else []
+    return [LabWarning("pitot_unused", message)] if unit and math.isnan(reading.pascals_in(unit)) else []
 
 
 class PitotTube:

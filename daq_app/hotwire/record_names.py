@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.units import quantity_of, tidy_unit
 
 MOST_FILES, MOST_NAMED = 10_000, 30
@@ -68,7 +68,7 @@ def is_folder(path: Path) -> bool:
     return ("*" in path.name and path.parent.is_dir()) or path.is_dir()
 
 
-def named_records(folder: Path, sought: Sought) -> tuple[list[Record], list[Caution]]:
+def named_records(folder: Path, sought: Sought) -> tuple[list[Record], list[LabWarning]]:
     """The series whose names are built alike and suit best, by its numbers. All other files are named."""
     files = _files(folder)
     series: dict[object, list[Path]] = defaultdict(list)
@@ -86,16 +86,18 @@ def named_records(folder: Path, sought: Sought) -> tuple[list[Record], list[Caut
     paths = list({_stem(path): path for path in sorted(paths, key=_as_twin)}.values())
     if len(paths) < 2:
         raise InputError(f"{folder} holds no records with a {sought.name} in their names. {sought.advice}")
-    cautions = []
+    warnings = []
     if others := [path.name for path in files if path not in paths]:
         choice = f" To choose others, name them as in “{folder.name}/{others[0][:4]}*”." * (len(others) > 2)
-        cautions.append(left_out(others, f"their names are not built like {paths[0].name}", choice))
-    return _records(folder, paths, sought), cautions
+        warnings.append(left_out(others, f"their names are not built like {paths[0].name}", choice))
+    return _records(folder, paths, sought), warnings
 
 
-def left_out(names: Sequence[str], reason: str, advice: str = "") -> Caution:
+def left_out(names: Sequence[str], reason: str, advice: str = "") -> LabWarning:
     more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
-    return Caution("files_skipped", f"Left out, as {reason}: {', '.join(names[:MOST_NAMED])}{more}.{advice}")
+    return LabWarning(
+        "files_skipped", f"Left out, as {reason}: {', '.join(names[:MOST_NAMED])}{more}.{advice}"
+    )
 
 
 def are_counted(records: Sequence[Record]) -> bool:

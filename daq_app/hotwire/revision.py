@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 KEY = "h_end_corrected_W_m2K"
 
 
-def revision_cautions(stored_and_replayed: Iterable[tuple[Json, float]]) -> list[Caution]:
+def revision_warnings(stored_and_replayed: Iterable[tuple[Json, float]]) -> list[LabWarning]:
     """Each stored result with today's end-corrected h."""
     changed = [
         (stored[KEY], h)
@@ -24,7 +24,7 @@ def revision_cautions(stored_and_replayed: Iterable[tuple[Json, float]]) -> list
         "its curved resistance, and for h and its conductivity changing with temperature. The published "
         "method's h is the same. The file, and its export, keep the recorded results."
     )
-    return [Caution("results_differ", message)]
+    return [LabWarning("results_differ", message)]
 
 
 def _is_ideal(stored: Json) -> bool:

@@ -13,7 +13,7 @@ from daq_app.acquisition.run import Run
 from daq_app.hotwire.readings import CURRENT
 from daq_app.physics.settling import DEFAULT_TOLERANCE_PERCENT, level_window_start, settled_window_start
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 TOLERANCE = DEFAULT_TOLERANCE_PERCENT / 100
 SHORTEST_WINDOW_S = 1.0
@@ -25,7 +25,7 @@ FIRST_TIMEOUT_S = 20.0
 TIMEOUT_FACTOR = 1.8  # times the median settling time; by then it is the flow that moves the current
 FURTHER_SETTLING = 0.6  # of the shortest settling time
 CALM_FACTOR = 5  # times the spread of the settled window
-NOT_LEVEL = Caution(
+NOT_LEVEL = LabWarning(
     "flow_not_level",
     f"The flow had not levelled off {FAN_TIMEOUT_S:g} s after the fan was set. "
     "If the fan is that slow, the samples that came next are off: take them again.",

@@ -24,7 +24,7 @@ from daq_app.hotwire.settling_rules import (
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.physics.settling import FEWEST_SAMPLES
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from drivers.roles import InstrumentError, WireBroken
 
 if TYPE_CHECKING:
@@ -254,7 +254,7 @@ class WireBench:
                 f"The air's reading has moved by {drift_K:+.1f} K since the start. The results follow it: "
                 "check it against a second thermometer."
             )
-            self.run.recorder.warn(Caution("air_moved", message))
+            self.run.recorder.warn(LabWarning("air_moved", message))
 
     def _check_watched(self, since_s: float) -> None:
         if self.guard.tripped == PAUSED:

@@ -14,7 +14,7 @@ from daq_app.acquisition.pages import PAGE_ROWS
 from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.physics.sampling import spread_repeated
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.experiment import Experiment
 from daq_app.sessions.schema import Header
 from daq_app.sessions.writer import whole_session
@@ -31,7 +31,7 @@ VOLTAGE_COLUMN = Column(
 AIR_COLUMN = Column("temperature", "°C", ("T", "Ta", "air temperature", "air"), required=False)
 FEWEST_SAMPLES = 8
 PIECE_ROWS = 2**16
-REPEATED_TIMES = Caution(
+REPEATED_TIMES = LabWarning(
     "repeated_times",
     "Rows share their times, so they were spaced evenly. --interval gives the exact spacing.",
 )
@@ -44,7 +44,7 @@ def has_no_header(error: ColumnChoiceError, options: ReadOptions) -> bool:
 
 def in_order_without_header(
     path: Path, wanted: Sequence[Column], options: ReadOptions, read: Callable[[ReadOptions], Read]
-) -> tuple[Read, list[Caution]]:
+) -> tuple[Read, list[LabWarning]]:
     """A table without a header is taken to begin with the two required columns, and the user is told so."""
     try:
         return read(options), []
@@ -61,16 +61,16 @@ def in_order_without_header(
             raise error from None
     taken = " and ".join(f"column {number} as {name}" for name, number in numbers.items())
     message = f"{path} has no header, so HeatBench took {taken}. If that is wrong, give --column NAME=NUMBER."
-    return table, [Caution("columns_assumed", message)]
+    return table, [LabWarning("columns_assumed", message)]
 
 
 def read_or_take_in_order(
     path: Path, wanted: Sequence[Column], options: ReadOptions, progress: Progress | None = None
 ) -> Columns:
-    table, cautions = in_order_without_header(
+    table, warnings = in_order_without_header(
         path, wanted, options, lambda chosen: read_columns(path, wanted, chosen, progress)
     )
-    return replace(table, cautions=[*cautions, *table.cautions])
+    return replace(table, cautions=[*warnings, *table.cautions])
 
 
 def is_marked_simulated(table: Columns) -> bool:

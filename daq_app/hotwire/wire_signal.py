@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from daq_app.acquisition.desk import Stopped
+from daq_app.acquisition.prompts import Stopped
 from daq_app.acquisition.records import Array, Stream
 from daq_app.acquisition.run import IDLE_S, Run
 from daq_app.acquisition.streaming import Piece, StreamReader, on_grid

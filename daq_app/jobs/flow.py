@@ -22,13 +22,13 @@ from daq_app.options.fields import Flag, Length, Listed, Number, ProbeName
 from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 from daq_app.plans.flow import Calibrate, Traverse
 from daq_app.plans.pitot import PitotOptions
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
 _CALIBRATE, _TRAVERSE = Calibrate.kinds(), Traverse.kinds()
 OF_A_FOLDER = ("calibration", "positions", "air_temperature", "pressure")
-Profiles = tuple[list[Station], list[Caution]]
+Profiles = tuple[list[Station], list[LabWarning]]
 
 
 class CalibrationTable(TableOptions):
@@ -153,14 +153,14 @@ class CtaProfile(TableJob, Conversion):
         method = Method(self.kind, self.viscosity, chord_m, self.free_stream, self.half, *layer)
         if is_folder(table):
             positions = parse_positions(self.positions) if self.positions else ()
-            stations, cautions = reduce_folder(
+            stations, warnings = reduce_folder(
                 table, self.record_plan(), method, self.read_options(), positions, progress
             )
         elif name := next((name for name in OF_A_FOLDER if getattr(self, name) is not None), None):
             raise InputError(f"--{name.replace('_', '-')} applies only to a folder of records. Leave it out.")
         else:
-            stations, cautions = reduce_table(table, method, self.read_options())
+            stations, warnings = reduce_table(table, method, self.read_options())
         if csv:
             write_profiles(csv, stations, self.decimal_comma)
         shown = [*profile_tables(stations), *map(point_table, stations if is_folder(table) else ())]
-        return Outcome((stations, cautions), profiles_json(stations, cautions), shown)
+        return Outcome((stations, warnings), profiles_json(stations, warnings), shown)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args
 
 from daq_app.jobs.job import DECIMAL_COMMA, OVERWRITE, Job, Outcome
 from daq_app.options.fields import Choice, File
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.reports.export import What, export_session
 from daq_app.sessions.reader import Session, open_session
 from daq_app.sessions.replay import Replay
@@ -25,15 +25,15 @@ class PlainExport(Job):
     decimal_comma: Annotated[bool, replace(DECIMAL_COMMA, also="semicolon")] = False
     overwrite: Annotated[bool, OVERWRITE] = False
 
-    def run(self, path: Path, /, progress: Progress = no_progress) -> Outcome[list[Caution]]:
+    def run(self, path: Path, /, progress: Progress = no_progress) -> Outcome[list[LabWarning]]:
         session, to = open_session(path), Path(self.to)
         check_output(to, session=path)
         claim_output(to, self.overwrite)
         session, source = self._source(session)
-        cautions = export_session(source, to, self.what, self.decimal_comma, progress)
-        result = {"file": to, "simulated": session.header.simulated, "warnings": cautions}
+        warnings = export_session(source, to, self.what, self.decimal_comma, progress)
+        result = {"file": to, "simulated": session.header.simulated, "warnings": warnings}
         result["amendments"] = [each.as_json() for each in session.amendments if not session.damage]
-        return Outcome(cautions, result, [f"Saved {to}"])
+        return Outcome(warnings, result, [f"Saved {to}"])
 
     def _source(self, session: Session) -> tuple[Session, Session | Replay[Any]]:
         return session, session

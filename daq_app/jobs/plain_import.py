@@ -5,7 +5,7 @@ from typing import Annotated
 
 from daq_app.jobs.job import OVERWRITE, Outcome, TableJob
 from daq_app.options.fields import File
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.sessions.importing import LogMapping, import_log
 from daq_app.sessions.info import info_lines, session_info
 from daq_app.sessions.labels import Labels
@@ -32,14 +32,14 @@ class PlainImport(TableJob, Labels):
     def mapping(self) -> LogMapping:
         return LogMapping()
 
-    def run(self, log: Path, /, progress: Progress = no_progress) -> Outcome[tuple[Path, list[Caution]]]:
+    def run(self, log: Path, /, progress: Progress = no_progress) -> Outcome[tuple[Path, list[LabWarning]]]:
         out = Path(self.out or default_session_path(log.stem))
         claim_output(out, self.overwrite)
         tallies: dict[str, Tally] = {}
-        cautions = import_log(
+        warnings = import_log(
             log, out, self.read_options(), self.mapping(), self.overwrite, progress, tallies, self.labels()
         )
         remember_session(out)
         found = session_info(open_session(out), tallies)
-        found["warnings"] = [*cautions, *found["warnings"]]
-        return Outcome((out, cautions), found, info_lines(found))
+        found["warnings"] = [*warnings, *found["warnings"]]
+        return Outcome((out, warnings), found, info_lines(found))

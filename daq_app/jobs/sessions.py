@@ -8,7 +8,7 @@ from daq_app.jobs.job import Job, Outcome
 from daq_app.options.fields import Choice, Text
 from daq_app.options.model import Options
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.reports.document import printable
 from daq_app.studies.columns import COLUMNS, cells, sort_key
 from daq_app.studies.index import KIND_WORDS, kind_named, list_sessions, matching
@@ -46,7 +46,7 @@ class Sessions(Job, Search):
         entries = matching(listing.entries, folder, self.find, kind)
         if self.sort:
             entries.sort(key=sort_key(self.sort, folder))
-        problems = [Caution("damaged", f"{e['path']}: {e['problem']}") for e in entries if e["problem"]]
+        problems = [LabWarning("damaged", f"{e['path']}: {e['problem']}") for e in entries if e["problem"]]
         readable = [entry for entry in entries if "kind" in entry]
         result = {"folder": folder, "sessions": readable, "warnings": [*listing.cautions, *problems]}
         count = f"{len(readable)} of {len(listing.entries)} sessions in {folder}"

@@ -9,11 +9,11 @@ from daq_app.hotwire.sweep.results import probe_json, sweep_tables, sweeps_json
 from daq_app.hotwire.sweep.table import fit_table
 from daq_app.jobs.job import Outcome, TableJob
 from daq_app.plans.wire import PROBE, PUBLISHED
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
-FittedTable = tuple[Probe, list[Sweep], list[Caution]]
+FittedTable = tuple[Probe, list[Sweep], list[LabWarning]]
 
 
 class CtaFit(TableJob):
@@ -24,6 +24,6 @@ class CtaFit(TableJob):
 
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[FittedTable]:
         probe = load_probe(self.probe)
-        sweeps, cautions = fit_table(table, probe, self.read_options(), self.published_constants)
-        found = probe_json(probe) | sweeps_json(sweeps, cautions)
-        return Outcome((probe, sweeps, cautions), found, sweep_tables(sweeps, {}))
+        sweeps, warnings = fit_table(table, probe, self.read_options(), self.published_constants)
+        found = probe_json(probe) | sweeps_json(sweeps, warnings)
+        return Outcome((probe, sweeps, warnings), found, sweep_tables(sweeps, {}))

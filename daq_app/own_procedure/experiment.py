@@ -14,7 +14,7 @@ from daq_app.hotwire.wire_experiment import plant_of
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_duration
 from daq_app.presentation.views import Figure, ResultTable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.experiment import BenchExperiment
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ class OwnProcedure(BenchExperiment[Steps]):
         if self.rig:
             check_rig_outputs(bench, self.rig, ())
 
-    def warnings_before(self, bench: "Bench") -> list[Caution]:
+    def warnings_before(self, bench: "Bench") -> list[LabWarning]:
         return rig_output_warnings(bench)
 
     def keep_watch(self, run: Run[Any], bench: "Bench") -> None:

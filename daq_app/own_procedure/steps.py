@@ -162,4 +162,4 @@ class Stepper:
 
     def _rig_is_as_found(self) -> None:
         """A simulated operator has opened the tap, and runs what the bench cannot set."""
-        self._run.desk.assume(Request("checklist", "", values={"pumps": 1.0, "tap_water": 1.0}))
+        self._run.prompter.assume(Request("checklist", "", values={"pumps": 1.0, "tap_water": 1.0}))

@@ -17,7 +17,7 @@ from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 
 __all__ = ["INTERCEPT", "KAPPA"]
 
-USUAL_LAW = LogLaw()
+DEFAULT_LAW = LogLaw()
 CLAUSER_U95 = 0.4  # in U⁺: B differs between layers, and the wake reaches into the window
 LOWEST_Y_PLUS, HIGHEST_SHARE = 50.0, 0.2  # Clauser's window; the share is of δ99
 FEWEST_POINTS, FEWEST_FITTED = 4, 2
@@ -67,11 +67,11 @@ class Profile:
 
 
 def log_law(y_plus: Array) -> Array:
-    return USUAL_LAW(y_plus)
+    return DEFAULT_LAW(y_plus)
 
 
 def boundary_layer(
-    y: Array, velocity: Array, viscosity: float | None, u95: Array | None = None, law: LogLaw = USUAL_LAW
+    y: Array, velocity: Array, viscosity: float | None, u95: Array | None = None, law: LogLaw = DEFAULT_LAW
 ) -> Profile:
     """For rising distances from the wall, above 0.
 
@@ -138,7 +138,7 @@ def clauser_window(y: Array, found: Profile) -> slice:
 
 
 def clauser_fit(
-    y: Array, velocity: Array, viscosity: float, delta_99: float, law: LogLaw = USUAL_LAW
+    y: Array, velocity: Array, viscosity: float, delta_99: float, law: LogLaw = DEFAULT_LAW
 ) -> tuple[float, Array]:
     """uτ by least squares on U/uτ = ln(y uτ/ν)/κ + B, and the relative residuals of the points used."""
     inner = (y <= HIGHEST_SHARE * delta_99) & (velocity > 0)

@@ -7,8 +7,8 @@ import numpy as np
 
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.profiles import (
+    DEFAULT_LAW,
     FEWEST_POINTS,
-    USUAL_LAW,
     Profile,
     boundary_layer,
     clauser_window,
@@ -21,7 +21,7 @@ CLEAR_OFFSET = 2.0  # wall units beyond its U95; in a laminar layer, hundredths 
 
 
 def find_wall(
-    y: Array, velocity: Array, viscosity: float | None, u95: Array | None = None, law: LogLaw = USUAL_LAW
+    y: Array, velocity: Array, viscosity: float | None, u95: Array | None = None, law: LogLaw = DEFAULT_LAW
 ) -> Wall | None:
     """From the profile's shape alone, so y may count from anywhere. A turbulent layer needs the viscosity."""
     if len(y) < FEWEST_POINTS:

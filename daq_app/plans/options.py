@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 from daq_app.options.fields import File, Flag, Text, Whole
 from daq_app.plans.plan import Plan
 from daq_app.presentation.notation import parse_speed
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.sessions.labels import Labels
 from daq_app.system.outputs import claim_output, own_job
 
@@ -77,7 +77,7 @@ def open_run(
 class Rehearsal(NamedTuple):
     speed: float  # by which `plan.estimated_s` is to be divided for wall time
     work_by_hand: list[str]
-    warnings: list[Caution]
+    warnings: list[LabWarning]
     plant: dict[str, Any]  # the probe or the rig
 
 

@@ -7,7 +7,7 @@ from daq_app.physics import plate
 from daq_app.physics.boundary_layer import Profile, blasius, pohlhausen
 from daq_app.physics.fluids import ZERO_CELSIUS_K, FluidProperties, fluid_properties
 from daq_app.plate.case import PlateCase
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 STATIONS = 20
 TIME_CONSTANTS_TO_SETTLE = 3  # 95 % of a step
@@ -79,7 +79,7 @@ class Assessment:
     temperature: Profile
     metres_per_eta: float
     verdict: Verdict
-    warnings: tuple[Caution, ...]
+    warnings: tuple[LabWarning, ...]
 
 
 def assess(case: PlateCase) -> Assessment:
@@ -146,33 +146,33 @@ def _air_at_speed(case: PlateCase, stream: FluidProperties, prandtl: float) -> A
     return AirAtSpeed(air.mach, recovery, laminar, full, air.friction_ratio)
 
 
-def _cautions(result: PlateResult) -> tuple[Caution, ...]:
+def _cautions(result: PlateResult) -> tuple[LabWarning, ...]:
     found = []
     if not result.laminar:
         message = (
             f"The flow is turbulent (Re = {result.re:.3g}; laminar below {plate.LAMINAR_BELOW_RE:.0f}). "
             "These laminar figures understate h and friction. Use a shorter plate or a slower flow."
         )
-        found.append(Caution("turbulent", message))
+        found.append(LabWarning("turbulent", message))
     if result.biot > 1:
         message = (
             f"The Biot number is {result.biot:.3g}, above 1: the element is not at one temperature, and the "
             "model does not hold. Use a thinner element or one that conducts better."
         )
-        found.append(Caution("biot", message))
+        found.append(LabWarning("biot", message))
     if (peclet := result.re * min(result.prandtl, 1)) < THIN_LAYER_FROM_PECLET:
         number = "Re" if result.prandtl >= 1 else "Re·Pr"
         message = (
             f"{number} is only {peclet:.3g}, below {THIN_LAYER_FROM_PECLET}: the boundary layer is not thin "
             "beside the plate's length, so h and friction are rough and on the low side."
         )
-        found.append(Caution("thick_layer", message))
+        found.append(LabWarning("thick_layer", message))
     if (air := result.air_at_speed) and air.mach > INCOMPRESSIBLE_BELOW_MACH:
         message = (
             f"At Mach {air.mach:.2g} friction warms the plate: it reads {air.adiabatic_reading_C:.4g} °C "
             f"in air of {result.case.fluid_C:g} °C. h and the heat flow leave this out."
         )
-        found.append(Caution("compressible", message))
+        found.append(LabWarning("compressible", message))
     return tuple(found)
 
 

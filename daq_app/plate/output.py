@@ -59,7 +59,7 @@ def export_csv(
 ) -> None:
     result = assessment.result
     if what == "results":
-        warnings = [("Warning", caution.message, "") for caution in assessment.warnings]
+        warnings = [("Warning", warning.message, "") for warning in assessment.warnings]
         rows = [
             *_inputs(result.case),
             *_results(result),

@@ -16,7 +16,7 @@ from daq_app.hotwire.tunnel_runs import mounted_probe
 from daq_app.plans.flow import Calibrate, Traverse
 from daq_app.plans.options import RunOptions, rehearse
 from daq_app.plans.plan import Plan
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.queues.entries import Ask, Entry, SetOutput, Wait, check_size
 from daq_app.system.outputs import own_job
 from resources import resource_path
@@ -28,7 +28,7 @@ class Forecast:
 
     estimated_s: float = 0.0  # on the bench's clock
     needs_person: Sequence[str] = ()
-    warnings: Sequence[Caution] = ()
+    warnings: Sequence[LabWarning] = ()
     calibration_of: int | None = None  # the place of the entry whose calibration it uses
     mount: str = ""  # a prompt for another probe, where the queue has none
     speed: float | None = field(default=None, compare=False)
@@ -74,7 +74,7 @@ def forecast(
     return found
 
 
-def _beyond_calibration(plan: Plan) -> Iterator[Caution]:
+def _beyond_calibration(plan: Plan) -> Iterator[LabWarning]:
     """The run itself would say so only when the night is over."""
     if (velocity := vars(plan).get("velocity")) and (path := vars(plan).get("calibration")):
         low, high = open_calibration(path)[0].velocity_range_m_s
@@ -82,7 +82,7 @@ def _beyond_calibration(plan: Plan) -> Iterator[Caution]:
             message = (
                 f"A run at {velocity:g} m/s lies outside its calibration, of {low:.4g} to {high:.4g} m/s."
             )
-            yield Caution("outside_calibration", message)
+            yield LabWarning("outside_calibration", message)
 
 
 class _Checker:
@@ -161,7 +161,7 @@ class _Checker:
             save_calibration(path, example.model_copy(update=conditions))
         return path
 
-    def _check_output(self, task: SetOutput) -> list[Caution]:
+    def _check_output(self, task: SetOutput) -> list[LabWarning]:
         with closing(open_bench(self._bench, operator=Nobody(), now=float, seed=0, plant={})) as bench:
             checked_output(bench.stations, task.output, task.value)
             if task.output in (HEATER, *PUMPS) or not bench.output(task.output):

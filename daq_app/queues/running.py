@@ -19,7 +19,7 @@ from daq_app.plans.options import RunOptions, open_run
 from daq_app.plans.plan import Plan
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.presentation.notation import show_duration
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.queues.checking import Forecast, bench_of, forecast, with_calibration
 from daq_app.queues.entries import Ask, Entry, SetOutput, Wait, queue_text
 from daq_app.queues.journal import Journal, entries_begun
@@ -125,7 +125,7 @@ class QueueRun:
         for run in filter(None, (self._run, interlude.run if interlude else None)):
             run.stop()
             if self._deserted:
-                run.desk.desert()
+                run.prompter.cancel()
 
     def skip(self) -> None:
         """End this entry, and go on with the next. A run makes the whole bench safe first."""
@@ -156,9 +156,9 @@ class QueueRun:
         """Of what is still to be done, on the bench's clock."""
         return sum(item.forecast.estimated_s for item in self.items if item.status not in DONE)
 
-    def warnings(self) -> list[Caution]:
+    def warnings(self) -> list[LabWarning]:
         skipped = [
-            Caution("run_skipped", f"Entry {number} ({item.entry}) was skipped.")
+            LabWarning("run_skipped", f"Entry {number} ({item.entry}) was skipped.")
             for number, item in enumerate(self.items, 1)
             if item.status == "skipped"
         ]
@@ -231,7 +231,7 @@ class QueueRun:
                 path.write_text(COPY_MARK + text, encoding="utf-8")
         except (OSError, ValueError) as error:
             self._journal.recorder.warn(
-                Caution("queue_not_saved", f"The queue was not saved in its folder: {error}")
+                LabWarning("queue_not_saved", f"The queue was not saved in its folder: {error}")
             )
 
     # On its own thread.
@@ -374,14 +374,14 @@ class QueueRun:
             self.interrupt()
 
     def _ask(self, run: Run[Any], text: str) -> None:
-        number = run.desk.post(Request("queue", text))
+        number = run.prompter.post(Request("queue", text))
         shown = self._begun  # unlike any other of this queue's prompts
         self._journal.note("prompted", number=shown, topic="queue", text=text, unit=None)
         try:
-            while run.desk.poll(number) is None and not self._skipping:
+            while run.prompter.poll(number) is None and not self._skipping:
                 run.idle()
         finally:
-            run.desk.withdraw(number)
+            run.prompter.withdraw(number)
             self._journal.note("withdrawn", number=shown)
 
     def _wait(self, run: Run[Any], seconds: float) -> None:

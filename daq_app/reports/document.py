@@ -9,7 +9,7 @@ from typing import Literal
 
 from daq_app.presentation.notation import MISSING
 from daq_app.presentation.views import Figure, ResultTable, Series
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 SIMULATED = "Simulated"
 _NUMBER = re.compile(r"[-+−]?\d[-+−\d.:e±()*% ]*")
@@ -39,7 +39,7 @@ class Report:
     simulated: bool
     opening: Sequence[Block]
     sections: Sequence[Section]
-    warnings: Sequence[Caution]
+    warnings: Sequence[LabWarning]
 
     def flow(self) -> Iterator[tuple[str, Block | None]]:
         """Headings (without a block) and blocks in reading order, with their numbered captions."""

@@ -20,7 +20,7 @@ from daq_app.exchanger.states.worked import budget_table, worked_steps
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.reports.document import Block, Section, Text
 from daq_app.reports.fit_report import fit_section
 from daq_app.reports.outline import Findings, listed
@@ -60,7 +60,7 @@ def table_findings(table: ReducedTable) -> Findings:
 def state_findings(
     rig: Rig,
     states: Sequence[State],
-    cautions: Sequence[Caution],
+    cautions: Sequence[LabWarning],
     duty: Duty,
     plan: Sequence[tuple[str, str]] = (),
 ) -> Findings:
@@ -93,7 +93,7 @@ def state_findings(
     )
 
 
-def exercise_findings(rig: Rig, states: Sequence[State], cautions: Sequence[Caution]) -> Findings:
+def exercise_findings(rig: Rig, states: Sequence[State], warnings: Sequence[LabWarning]) -> Findings:
     """What students need to work the results out."""
     plain = list(map(without_results, states))
     readings, *others = results.readings_tables(rig, plain, remarks=True)
@@ -102,12 +102,12 @@ def exercise_findings(rig: Rig, states: Sequence[State], cautions: Sequence[Caut
         set_up=[_rig_table(rig, states, with_mean_area=False)],
         readings=others,
         warnings=results.gathered_warnings(
-            rig, plain, [c for c in cautions if c.code != "own_result_differs"]
+            rig, plain, [c for c in warnings if c.code != "own_result_differs"]
         ),
     )
 
 
-def short_findings(rig: Rig, states: Sequence[State], cautions: Sequence[Caution]) -> Findings:
+def short_findings(rig: Rig, states: Sequence[State], cautions: Sequence[LabWarning]) -> Findings:
     """What a lab's instructions ask for: the readings, one state worked through, and k beside the theory."""
     warnings = results.gathered_warnings(rig, states, cautions)
     usable = [state for state in states if state.counts]

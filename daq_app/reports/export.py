@@ -14,7 +14,7 @@ from daq_app.acquisition.pages import PAGE_ROWS
 from daq_app.acquisition.records import Array
 from daq_app.experiments import EXPERIMENTS, replay_of
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.reports.exported import Exported
 from daq_app.reports.points import POINT_KINDS, numbers_at, readings_sheet
 from daq_app.sessions.amendments import amendment_table
@@ -46,7 +46,7 @@ def export_session(
     what: What = "samples",
     decimal_comma: bool = False,
     progress: Progress = no_progress,
-) -> list[Caution]:
+) -> list[LabWarning]:
     """A session follows its amendments. `what` and `decimal_comma` are for CSV; other formats hold all."""
     check_output(path, session=(source.session if isinstance(source, Replay) else source).path)
     if (ending := path.suffix.lower()) not in ENDINGS:

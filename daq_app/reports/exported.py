@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.reports.points import TakenPoint, point_word, taken_points
 from daq_app.sessions.amendments import Amendment
 from daq_app.sessions.corrected_history import describe_line
@@ -32,7 +32,7 @@ class Exported:
         return self.replay.applied if self.replay else ()
 
     @property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         """Damage is found as the samples are read, so ask afterwards."""
         return self.replay.cautions if self.replay and self.replay.is_corrected else self.session.cautions
 

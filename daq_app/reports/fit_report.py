@@ -8,7 +8,7 @@ from daq_app.exchanger.fit.fit import Fit, fit_films
 from daq_app.exchanger.fit.results import fit_figures, fit_summary, fit_tables
 from daq_app.exchanger.rig import Rig
 from daq_app.exchanger.states.state import State
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.reports.document import Block, Text
 from daq_app.reports.outline import Findings
 
@@ -28,7 +28,7 @@ BASIS = "As in its published method, the fit takes the mean of the measured duti
 UNUSABLE = ("too_few_states", "not_separable", "no_convergence", "unphysical")
 
 
-def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[Caution]]:
+def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[LabWarning]]:
     """The default fit of `exchanger fit` and the doubts about it, or the reason why there is none."""
     try:
         fit = fit_films(double_pipe_data(rig, states))
@@ -54,7 +54,7 @@ def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[Ca
         *fit_figures(fit),
     ]
     return blocks, [
-        Caution(warning.code, f"Fit of the film coefficients: {warning.message}") for warning in own
+        LabWarning(warning.code, f"Fit of the film coefficients: {warning.message}") for warning in own
     ]
 
 

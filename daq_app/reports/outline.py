@@ -6,7 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.reports.document import Block, Report, Section, Text
 from daq_app.sessions.info import label_lines
 from daq_app.system.release import release_name
@@ -24,7 +24,7 @@ class Findings:
     readings: Sequence[Block] = ()
     results: Sequence[Block] = ()
     further: Sequence[Section] = ()
-    warnings: Sequence[Caution] = ()
+    warnings: Sequence[LabWarning] = ()
 
 
 def assemble(

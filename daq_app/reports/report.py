@@ -14,7 +14,7 @@ from daq_app.exchanger.states.table import ReducedTable
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.fit import Sweep
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.reports.document import Report
 from daq_app.reports.exchanger_report import exercise_findings, short_findings, table_findings
 from daq_app.reports.fit_report import fit_findings
@@ -69,14 +69,14 @@ def write_states_report(
 def write_sweeps_report(
     probe: Probe,
     sweeps: Sequence[Sweep],
-    cautions: Sequence[Caution],
+    warnings: Sequence[LabWarning],
     published_constants: bool,
     source: Path,
     path: Path | None,
     labels: Json | None = None,
 ) -> Report:
     """For what `fit_table` made of `source`."""
-    findings = sweep_findings(probe, sweeps, cautions, published_constants)
+    findings = sweep_findings(probe, sweeps, warnings, published_constants)
     return write_report(assemble("Hot-wire sweep", source, findings), path, labels)
 
 

@@ -11,7 +11,7 @@ from daq_app.experiments import EXPERIMENTS
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.presentation.notation import show_duration
 from daq_app.presentation.views import Figure, ResultTable
-from daq_app.problems import Caution, role_name
+from daq_app.problems import LabWarning, role_name
 from daq_app.reports.document import Block, Report, Section, Text
 from daq_app.reports.outline import Findings, assemble, moment, with_labels
 from daq_app.reports.points import readings_sheet, readings_table, taken_points
@@ -124,7 +124,7 @@ def _with_overlays(findings: Findings, comparison: Comparison) -> Findings:
         header, name = each.session.header, each.session.path.name
         rows.append([name, header.title, header.operator, moment(header.started)])
         own = each.outcome()["warnings"] if each is not comparison.shown else ()
-        warnings += [Caution(warning["code"], f"{name}: {warning['message']}") for warning in own]
+        warnings += [LabWarning(warning["code"], f"{name}: {warning['message']}") for warning in own]
     compared = ResultTable(
         "The sessions that are compared", ["Session", "Title", "Operator", "Begun on"], rows
     )
@@ -134,12 +134,12 @@ def _with_overlays(findings: Findings, comparison: Comparison) -> Findings:
     return replace(findings, summary=summary, warnings=[*findings.warnings, *warnings])
 
 
-def _notes(events: Sequence[Event]) -> tuple[list[Text], list[Caution]]:
+def _notes(events: Sequence[Event]) -> tuple[list[Text], list[LabWarning]]:
     """An import keeps its warnings as notes with a code."""
     notes, warnings = [], []
     for event in (event for event in events if event.kind == "note"):
         if "code" in event.data:
-            warnings.append(Caution(event.data["code"], event.data["text"]))
+            warnings.append(LabWarning(event.data["code"], event.data["text"]))
         else:
             when = f"At {show_duration(event.time_s)}: " if event.time_s else ""
             notes.append(Text(when + event.data["text"], "item"))

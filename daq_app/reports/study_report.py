@@ -21,10 +21,10 @@ def study_report(study: Study) -> Report:
     tables = list(made.tables.values())
     summary: list[Block] = [Text("\n".join(made.headline), "headline"), *figures[0], tables[0]]
     own = [
-        [each.name, caution.message]
+        [each.name, warning.message]
         for each in members
-        for caution in each.cautions
-        if caution.code != "out_of_range"
+        for warning in each.cautions
+        if warning.code != "out_of_range"
     ]
     sources = [study.sessions_table(), study.amendments_table(), study.left_out_table()]
     findings = Findings(

@@ -18,7 +18,7 @@ from daq_app.hotwire.sweep.results import (
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.reports.document import Block, Section, Text
 from daq_app.reports.outline import Findings, listed
 from daq_app.reports.worked_sweep import worked_sweep
@@ -47,7 +47,7 @@ def session_findings(experiment: "SweepExperiment", state: SweepState) -> Findin
 def sweep_findings(
     probe: Probe,
     sweeps: Sequence[Sweep],
-    cautions: Sequence[Caution],
+    warnings: Sequence[LabWarning],
     published_constants: bool,
     true_h: Mapping[float, float] | None = None,
     plan: Sequence[tuple[str, str]] = (),
@@ -67,7 +67,7 @@ def sweep_findings(
         readings=[point_table(sweeps)],
         results=[*lines, *tables],
         further=[Section("One sweep, step by step", worked_sweep(probe, sweeps))],
-        warnings=[*sweeps_json(sweeps, cautions)["warnings"], *_points_left_out(sweeps)],
+        warnings=[*sweeps_json(sweeps, warnings)["warnings"], *_points_left_out(sweeps)],
     )
 
 
@@ -117,9 +117,11 @@ def _result(sweep: Sweep, fit: Fit) -> str:
     return f"h = {corrected} {H_UNIT}{sweep.place}; by the slope method {h}{warning}"
 
 
-def _points_left_out(sweeps: Sequence[Sweep]) -> list[Caution]:
+def _points_left_out(sweeps: Sequence[Sweep]) -> list[LabWarning]:
     return [
-        Caution("point_excluded", f"For {sweep.label}, point {point.number} is not used: {point.excluded}.")
+        LabWarning(
+            "point_excluded", f"For {sweep.label}, point {point.number} is not used: {point.excluded}."
+        )
         for sweep in sweeps
         for point in sweep.points
         if point.excluded

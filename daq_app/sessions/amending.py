@@ -93,6 +93,6 @@ def _naming(path: Path) -> Iterator[None]:
 
 def _check_whole(session: Session) -> None:
     """A log that is put beside the file later would no longer fit it."""
-    for caution in session.cautions:
-        if caution.code in ("damaged", "log_missing"):
-            raise InputError(caution.message)
+    for warning in session.cautions:
+        if warning.code in ("damaged", "log_missing"):
+            raise InputError(warning.message)

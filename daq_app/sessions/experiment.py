@@ -12,7 +12,7 @@ from daq_app.acquisition.run import Run
 from daq_app.acquisition.status import RunStatus
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.sessions.corrected_history import Lines, with_lines
 from daq_app.sessions.corrections import Given, KindCorrections, by_name
 from daq_app.sessions.reader import Session
@@ -89,7 +89,7 @@ class Experiment(ABC, Generic[State]):
         """By channel: what is taken off a recorded reading before it is shown."""
         return {}
 
-    def differences(self, stored: Mapping[str, Json], state: State) -> list[Caution]:
+    def differences(self, stored: Mapping[str, Json], state: State) -> list[LabWarning]:
         """Says where today's analysis departs from the results that the run stored, and why."""
         return []
 
@@ -104,11 +104,11 @@ class Experiment(ABC, Generic[State]):
     def check_corrected(self, state: State) -> None:
         """Refuse, with InputError, a correction that leaves no sense in the results."""
 
-    def correction_warnings(self, lines: Lines, state: State) -> list[Caution]:
+    def correction_warnings(self, lines: Lines, state: State) -> list[LabWarning]:
         used = self.analysed_channels
         message = "No result rests on {}, so only its samples are corrected. The results rest on {}."
         return [
-            Caution("channel_unused", message.format(name, ", ".join(used)))
+            LabWarning("channel_unused", message.format(name, ", ".join(used)))
             for name in lines
             if used and name not in used
         ]
@@ -158,7 +158,7 @@ class BenchExperiment(Experiment[State]):
     def check_bench(self, bench: "Bench") -> None:
         """Refuse a bench that lacks something with InputError, before anything is connected."""
 
-    def warnings_before(self, bench: "Bench") -> list[Caution]:
+    def warnings_before(self, bench: "Bench") -> list[LabWarning]:
         """What whoever leaves this run alone on this bench should know."""
         return []
 

@@ -12,16 +12,16 @@ from pathlib import Path
 from typing import Any
 
 from daq_app.acquisition.clock import Clock, SteppedClock, make_clock
-from daq_app.acquisition.desk import Desk
 from daq_app.acquisition.errands import Errands
 from daq_app.acquisition.history import History
+from daq_app.acquisition.prompts import OperatorPrompts
 from daq_app.acquisition.recorder import Recorder, StorageError
 from daq_app.acquisition.records import Array, Event, Result, Stream
 from daq_app.acquisition.run import Run
 from daq_app.acquisition.status import RunStatus
 from daq_app.bench.bench import Bench, BenchFile, Nobody, open_bench
 from daq_app.bench.stations import wire_limits
-from daq_app.sessions.custody import Custody
+from daq_app.sessions.bench_lock import BenchLock
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.plain_log import PlainLog
 from drivers.roles import Operator, Request
@@ -56,7 +56,7 @@ class Interlude:
     ) -> None:
         clock, log, self._errands = make_clock(speed), PlainLog({}), Errands()
         recorder = Recorder(_NoFile(), clock, log, log.start())
-        self.run = Run(recorder, clock, Desk(recorder, attended))
+        self.run = Run(recorder, clock, OperatorPrompts(recorder, attended))
         self.run.keeps_on = True
 
         def procedure() -> None:
@@ -65,7 +65,9 @@ class Interlude:
 
         held.hand_to(self.run)
         bench = held.bench
-        self.run.desk.stand_in = bench.simulation.respond if bench and bench.simulation else lambda _: None
+        self.run.prompter.stand_in = (
+            bench.simulation.respond if bench and bench.simulation else lambda _: None
+        )
         stations = [each for each in bench.stations if each.instrument is not bench.traverse] if bench else []
         self._thread = threading.Thread(target=self.run.execute, args=(stations, procedure))
         self._thread.start()
@@ -87,7 +89,7 @@ class HeldBench:
     """It is the drivers' operator and the simulators' clock, since both pass from run to run."""
 
     def __init__(self, file: BenchFile, holder: str, resumed: Path | None = None) -> None:
-        self.file, self.custody = file, Custody(file, holder, resumed)
+        self.file, self.bench_lock = file, BenchLock(file, holder, resumed)
         self.bench: Bench | None = None  # open and connected, while something is left on
         self.identities: dict[str, str] = {}
         self.interlude: Interlude | None = None
@@ -130,7 +132,11 @@ class HeldBench:
         if self.end_interlude():
             run.stop()
         self._origin_s, self._clock = self.now() - run.clock.now(), run.clock
-        self._operator, run.connected, run.handed_over = run.desk, dict(self.identities), self._handed_over
+        self._operator, run.connected, run.handed_over = (
+            run.prompter,
+            dict(self.identities),
+            self._handed_over,
+        )
 
     def take_back(self, run: Run[Any], bench: Bench, experiment: BenchExperiment[Any], speed: float) -> None:
         """As soon as the run has switched off what it does not leave on."""
@@ -145,7 +151,7 @@ class HeldBench:
         if bench.traverse:
             bench.traverse.close()
         self.interlude = Interlude(
-            self, speed, run.desk.attended, lambda run: experiment.keep_watch(run, bench)
+            self, speed, run.prompter.attended, lambda run: experiment.keep_watch(run, bench)
         )
 
     def pause_between_runs(self, speed: float, attended: bool, connected: Path | None = None) -> Interlude:
@@ -154,7 +160,7 @@ class HeldBench:
             self.bench = open_bench(self.file, operator=self, now=self.now, seed=0, plant={})
             self._plant = {}
             with suppress(OSError):  # the next run warns of it
-                self.custody.remember(self.bench, connected)
+                self.bench_lock.remember(self.bench, connected)
         self.interlude = self.interlude or Interlude(self, speed, attended, lambda run: None)
         return self.interlude
 
@@ -166,7 +172,7 @@ class HeldBench:
         status = interlude.end()
         self.identities = dict(status.identities)
         if self.bench and not interlude.run.left_on:
-            self.custody.settle(status.unsafe_roles)
+            self.bench_lock.clear_marker(status.unsafe_roles)
             self.bench.close()
             self.bench, self.identities = None, {}
         self.trouble = self.trouble if status.phase == "finished" else status
@@ -177,4 +183,4 @@ class HeldBench:
         if self.interlude:
             self.interlude.run.keeps_on = False
         self.end_interlude()
-        self.custody.close()
+        self.bench_lock.close()

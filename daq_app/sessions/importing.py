@@ -7,7 +7,7 @@ from pathlib import Path
 
 from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.sessions.schema import IMPORTED, Header
 from daq_app.sessions.tally import Tally
 from daq_app.sessions.writer import SessionWriter, whole_session
@@ -38,14 +38,14 @@ class LogMapping:
     def follow(self, block: Block) -> None:
         """Sees each block, on the session's time."""
 
-    def found(self) -> list[Caution]:
+    def found(self) -> list[LabWarning]:
         """By the analysis."""
         return []
 
     def columns(self) -> Sequence[Column]:
         return ()
 
-    def check(self, log: Log) -> list[Caution]:
+    def check(self, log: Log) -> list[LabWarning]:
         return []
 
     def adapt(self, channels: list[Channel], rows: Array) -> tuple[list[Channel], Array]:
@@ -66,7 +66,7 @@ def import_log(
     progress: Progress = no_progress,
     tallies: dict[str, Tally] | None = None,
     labels: Json | None = None,
-) -> list[Caution]:
+) -> list[LabWarning]:
     """Nothing is left behind, and nothing replaced, unless the whole log was read.
 
     `tallies` is filled for each stream, which spares reading the session back to describe it.
@@ -75,7 +75,7 @@ def import_log(
     share = mapping.reading_share
     options = mapping.settle(path, options or ReadOptions())
     log = open_log(path, options, mapping.columns(), progress=lambda _: progress(0.0))
-    cautions = mapping.check(log)
+    warnings = mapping.check(log)
     blocks = log.blocks(lambda done: progress(share * done))
     first = next(blocks)
     shift_s = 0.0 if 0 <= first.rows[0, 0] <= LATEST_START_S else float(first.rows[0, 0])
@@ -99,14 +99,14 @@ def import_log(
 
         for _ in in_parallel(store, chain([first], blocks), threads=1):  # while the next blocks are read
             pass
-        cautions = [*log.cautions, *cautions]
+        warnings = [*log.cautions, *warnings]
         for text in _provenance(log, shift_s):
             writer.commit(Event(0.0, "note", {"text": text}))
-        for caution in cautions:
-            writer.commit(Event(0.0, "note", {"text": caution.message, "code": caution.code}))
+        for warning in warnings:
+            writer.commit(Event(0.0, "note", {"text": warning.message, "code": warning.code}))
         end_s = mapping.analyse(writer, lambda done: progress(share + (1 - share) * done))
         writer.commit(Event(end_s, "ended", {"phase": "finished", "message": f"Imported from {path.name}"}))
-    return [*cautions, *mapping.found()]
+    return [*warnings, *mapping.found()]
 
 
 def _store(writer: SessionWriter, stream: Stream, rows: Array, tallies: dict[str, Tally] | None) -> None:

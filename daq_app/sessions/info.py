@@ -12,7 +12,7 @@ from daq_app.acquisition.history import History
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_duration
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.amendments import Amendment, amendment_table
 from daq_app.sessions.reader import Session
 from daq_app.sessions.tally import Tally
@@ -55,7 +55,7 @@ def label_lines(labels: Json) -> list[str]:
     return [f"{name}: {text}" for name, text in named.items() if text]
 
 
-def _left_on(session: Session) -> list[Caution]:
+def _left_on(session: Session) -> list[LabWarning]:
     """About the session's bench as it is today, whichever run left it so."""
     if not (entries := left_unconfirmed()):
         return []

@@ -14,7 +14,7 @@ import numpy as np
 
 from daq_app.acquisition.analysis import Snapshot, State
 from daq_app.acquisition.clock import make_clock
-from daq_app.acquisition.desk import Desk
+from daq_app.acquisition.prompts import OperatorPrompts
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench, BenchFile, Nobody, builtin_bench, load_bench, open_bench, parse_bench
@@ -22,7 +22,7 @@ from daq_app.bench.port_locks import is_built_in
 from daq_app.physics.fluids import fluid_properties
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.held_bench import HeldBench
 from daq_app.sessions.locations import default_session_path
@@ -35,7 +35,7 @@ from daq_app.system.awake import staying_awake
 
 SHORTEST_GAP_S = 1.0
 TAKEN_OVER = "This run takes it over, and makes it safe when it ends."
-RESUMED_AMENDED = Caution(
+RESUMED_AMENDED = LabWarning(
     "resumed_amended",
     "The run was resumed after an amendment. Its bench and its live screen keep the recorded set-up. Its "
     "final results follow the amendments, for the new readings too.",
@@ -82,7 +82,7 @@ class LiveRun(Generic[State]):
         with ExitStack() as undo:
             holder = f"the run that records to {self.path.absolute()}"
             self._held = held or HeldBench(bench_file, holder, resuming.path if resuming else None)
-            self._custody, self._letting_go = self._held.custody, ExitStack()
+            self._bench_lock, self._letting_go = self._held.bench_lock, ExitStack()
             if not held:
                 self._letting_go.callback(self._held.close)
             undo.push(self._letting_go)
@@ -141,7 +141,7 @@ class LiveRun(Generic[State]):
                     if moves_probe or each.instrument is not self.bench.traverse
                 ]
                 self.run.execute(stations, self._perform)
-                self._custody.settle([*self.snapshot.status.unsafe_roles, *self.run.left_on])
+                self._bench_lock.clear_marker([*self.snapshot.status.unsafe_roles, *self.run.left_on])
             finally:
                 self._ended_s = self.run.recorder.mark()
                 self._close_session(keep=self.run.started)
@@ -160,7 +160,7 @@ class LiveRun(Generic[State]):
         """Stop. Unless somebody attends, prompts for the safe state become alarms instead of waiting."""
         self.run.stop()
         if not attended:
-            self.run.desk.desert()
+            self.run.prompter.cancel()
 
     def add_note(self, text: str) -> None:
         self.run.add_note(text)
@@ -186,11 +186,11 @@ class LiveRun(Generic[State]):
 
     def _warn(self, code: str, message: str) -> None:
         if not self.snapshot.status.ended:
-            self.run.recorder.warn(Caution(code, message))
+            self.run.recorder.warn(LabWarning(code, message))
 
     def _perform(self) -> None:
         try:
-            self._custody.remember(self.bench, self.path)
+            self._bench_lock.remember(self.bench, self.path)
         except OSError as error:
             self._warn(
                 "not_remembered", f"Should this run be killed, HeatBench will not remember its bench: {error}"
@@ -206,8 +206,8 @@ class LiveRun(Generic[State]):
         recorder = Recorder(
             self._writer, clock, self.experiment, Replay(before, self.experiment, as_recorded=True).final
         )
-        desk = Desk(recorder, attended=in_window or not self.simulated)
-        self.run = Run(recorder, clock, desk, in_window and self._is_alone)
+        prompter = OperatorPrompts(recorder, attended=in_window or not self.simulated)
+        self.run = Run(recorder, clock, prompter, in_window and self._is_alone)
         held, seed, plant = self._held, before.header.seed, self.experiment.plant()
         opening = partial(open_bench, held.file, operator=held, now=held.now, seed=seed, plant=plant)
         self.bench = held.bench_for(self.run, plant, seed, opening)
@@ -218,15 +218,15 @@ class LiveRun(Generic[State]):
                 self.bench.close()
             raise
         if self.bench.simulation:
-            desk.stand_in = self.bench.simulation.respond
+            prompter.stand_in = self.bench.simulation.respond
         recorder.annotate = self._annotation
         if not self._is_new:
             self._record_gap(before, bench_file)
             if before.amended:
                 recorder.warn(RESUMED_AMENDED)
-        self._custody.take_over(self.bench)
-        while self._custody.found:
-            recorder.warn(self._custody.found.pop(0).caution(TAKEN_OVER))
+        self._bench_lock.take_over(self.bench)
+        while self._bench_lock.found:
+            recorder.warn(self._bench_lock.found.pop(0).caution(TAKEN_OVER))
         for warning in self.experiment.warnings_before(self.bench):
             recorder.warn(warning)
 

@@ -11,7 +11,7 @@ import numpy as np
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.amendments import LOST, Amendment, labelled, read_amendments
 from daq_app.sessions.salvage import Damage, Row, Tables
 from daq_app.sessions.samples import StoredSamples
@@ -44,10 +44,12 @@ class Session:
         return labelled(self.header.labels, self.amendments)
 
     @property
-    def amended(self) -> list[Caution]:
+    def amended(self) -> list[LabWarning]:
         """The warning that goes with results which amendments have changed."""
         said = [f"{each.describe()} (“{each.reason}”)" for each in self.amendments if each.changes_results]
-        return [Caution("amended", f"The session was amended after the run: {'; '.join(said)}.")] * bool(said)
+        return [LabWarning("amended", f"The session was amended after the run: {'; '.join(said)}.")] * bool(
+            said
+        )
 
     @property
     def channels(self) -> dict[str, str]:
@@ -67,8 +69,8 @@ class Session:
     def whole_rows(self, stream: str) -> Iterator[Array]:
         """A page at a time, without the rows that damage has left with neither time nor values."""
         for page, rows in enumerate(self.history.blocks(stream)):
-            is_spoilt = (stream, page) in self.damage.lost_rows
-            yield rows[np.isfinite(rows[:, 1:]).any(axis=1)] if is_spoilt else rows
+            is_invalid = (stream, page) in self.damage.lost_rows
+            yield rows[np.isfinite(rows[:, 1:]).any(axis=1)] if is_invalid else rows
 
     @property
     def complete(self) -> bool:
@@ -79,7 +81,7 @@ class Session:
         return max(self.history.end_s, self.events[-1].time_s if self.events else 0.0)
 
     @property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         message = (
             "The session is incomplete: its run was interrupted, or is still going on. "
             "`heatbench resume` carries on with it."
@@ -93,7 +95,7 @@ class Session:
             and _lacks_log(self.path),
             "incomplete": not self.complete and not self.damage.parts and message,
         }
-        return [Caution(code, str(text)) for code, text in doubts.items() if text]
+        return [LabWarning(code, str(text)) for code, text in doubts.items() if text]
 
 
 def open_session(path: Path | str) -> Session:

@@ -11,7 +11,7 @@ from typing import Generic
 from daq_app.acquisition.analysis import Snapshot, State
 from daq_app.acquisition.status import RunStatus
 from daq_app.presentation.jsonable import Json, jsonable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.amendments import Amendment, labelled
 from daq_app.sessions.corrected_history import combined
 from daq_app.sessions.corrections import Given, by_name
@@ -104,9 +104,9 @@ class Replay(Generic[State]):
         return self._snapshots[-1]
 
     @property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         if not self.is_corrected:
-            return file_cautions(self.session, self.experiment, self.final)
+            return file_warnings(self.session, self.experiment, self.final)
         own = self.experiment.correction_warnings(self.lines, self.final.analysis)
         return [*self.session.cautions, *replace(self.session, amendments=self.amendments).amended, *own]
 
@@ -119,13 +119,13 @@ class Replay(Generic[State]):
 def outcome_of(session: Session, experiment: Experiment[State], snapshot: Snapshot[State]) -> Json:
     """Of a session without amendments that is followed as it grows."""
     outcome = experiment.outcome(session.path, session.header.simulated, snapshot)
-    outcome["warnings"] += jsonable(file_cautions(session, experiment, snapshot))
+    outcome["warnings"] += jsonable(file_warnings(session, experiment, snapshot))
     return outcome | session.header.labels
 
 
-def file_cautions(
+def file_warnings(
     session: Session, experiment: Experiment[State], snapshot: Snapshot[State]
-) -> list[Caution]:
+) -> list[LabWarning]:
     """Of the file, and of its stored results."""
     is_as_recorded = experiment.setup == session.header.setup
     differences = experiment.differences(session.results, snapshot.analysis) if is_as_recorded else []

@@ -13,7 +13,7 @@ from daq_app.physics.repeats import Estimate, Repeats, combine
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty, words_and_unit
 from daq_app.presentation.views import Figure, ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.sessions.amendments import Amendment
 from daq_app.sessions.replay import Replay
 from daq_app.sessions.schema import Header
@@ -34,12 +34,12 @@ class Member:
     state: Any
     complete: bool
     amendments: tuple[Amendment, ...]  # with any correction for this call alone
-    cautions: tuple[Caution, ...]
+    cautions: tuple[LabWarning, ...]
 
     @classmethod
     def of(cls, replay: Replay[Any], name: str) -> "Member":
         session, state = replay.session, replay.final.analysis
-        cautions = tuple(Caution(**warning) for warning in replay.outcome()["warnings"])
+        warnings = tuple(LabWarning(**warning) for warning in replay.outcome()["warnings"])
         return cls(
             name,
             session.path,
@@ -48,7 +48,7 @@ class Member:
             state,
             session.complete,
             replay.applied,
-            cautions,
+            warnings,
         )
 
     @cached_property
@@ -205,7 +205,7 @@ def some_of(names: Iterable[str], joint: str = ", ") -> str:
     return joint.join(listed) if more < 2 else f"{joint.join(listed[:MOST_NAMED])} and {more} more"
 
 
-def group_warnings(groups: Sequence[Group]) -> Iterator[Caution]:
+def group_warnings(groups: Sequence[Group]) -> Iterator[LabWarning]:
     by_stray: dict[str, list[Group]] = {}
     for group in (group for group in groups if group.repeats.disagree):
         index = group.repeats.furthest
@@ -217,13 +217,13 @@ def group_warnings(groups: Sequence[Group]) -> Iterator[Caution]:
             if name
             else f"They are of {some_of(r.member.name for g in some for r in g.runs)}"
         )
-        yield Caution(
+        yield LabWarning(
             "runs_disagree",
             f"The runs differ by more than their own random parts allow (s up to {100 * share:.2g} %) at "
             f"{some_of((describe(group.setting) for group in some), '; ')}. {whose}. U95 holds this scatter.",
         )
     if same := [describe(group.setting) for group in groups if group.repeats.deviation == 0]:
-        yield Caution(
+        yield LabWarning(
             "runs_identical",
             f"The runs are identical at {some_of(same, '; ')}, as those of one seed or one log are. "
             "U95 is that of a single run.",
@@ -232,7 +232,7 @@ def group_warnings(groups: Sequence[Group]) -> Iterator[Caution]:
 
 def told_apart(
     runs: Sequence[Run], key: str, identity: Callable[[Run], Hashable]
-) -> tuple[list[Run], list[Caution]]:
+) -> tuple[list[Run], list[LabWarning]]:
     """Numbers the probes or rigs that share a name but not their data."""
     versions: dict[object, dict[Hashable, int]] = {}
     for run in runs:
@@ -244,12 +244,12 @@ def told_apart(
         return f"{run.setting[key]} #{known[identity(run)]}" if len(known) > 1 else run.setting[key]
 
     renamed = [replace(run, setting={**run.setting, key: str(name(run))}) for run in runs]
-    cautions = []
+    warnings = []
     for shared in (shared for shared, known in versions.items() if len(known) > 1):
         whose: dict[object, list[str]] = {}
         for run in (run for run in runs if run.setting[key] == shared):
             whose.setdefault(name(run), []).append(run.member.name)
         parts = "; ".join(f"{new} in {some_of(names)}" for new, names in whose.items())
         message = f"The {key}s named {shared} differ in their data, and are kept apart: {parts}."
-        cautions.append(Caution(f"{key}s_differ", message))
-    return renamed, cautions
+        warnings.append(LabWarning(f"{key}s_differ", message))
+    return renamed, warnings

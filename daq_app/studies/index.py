@@ -13,7 +13,7 @@ from pathlib import Path
 
 from daq_app.experiments import EXPERIMENTS
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.schema import SUFFIX, checksum
 from daq_app.studies.listing import read_entry
 from daq_app.system.folders import data_folder
@@ -36,15 +36,15 @@ class Listing:
     """An entry has `path` and `problem`, and all else unless the file cannot be read."""
 
     entries: list[Json]  # the newest first
-    cautions: list[Caution]  # about folders
+    cautions: list[LabWarning]  # about folders
 
 
 def list_sessions(folder: Path, progress: Callable[[float], None] = lambda _: None) -> Listing:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Name one that holds sessions.")
-    cautions: list[Caution] = []
-    entries = read_entries(list(_session_files(folder, cautions)), progress, folder)
-    return Listing(sorted(entries, key=started_s, reverse=True), cautions)
+    warnings: list[LabWarning] = []
+    entries = read_entries(list(_session_files(folder, warnings)), progress, folder)
+    return Listing(sorted(entries, key=started_s, reverse=True), warnings)
 
 
 def read_entries(
@@ -109,7 +109,7 @@ def _through(
     return entries
 
 
-def _session_files(folder: Path, cautions: list[Caution]) -> Iterator[str]:
+def _session_files(folder: Path, warnings: list[LabWarning]) -> Iterator[str]:
     """Links to folders are not followed, nor Windows' junctions twice.
 
     `._` marks the notes that a Mac leaves beside each file.
@@ -117,7 +117,7 @@ def _session_files(folder: Path, cautions: list[Caution]) -> Iterator[str]:
 
     def note(error: OSError) -> None:
         message = f"The folder {error.filename} cannot be read ({error.strerror})."
-        cautions.append(Caution("folder_unreadable", message))
+        warnings.append(LabWarning("folder_unreadable", message))
 
     seen = set()
     for within, below, names in os.walk(folder, onerror=note):

@@ -8,7 +8,7 @@ from typing import ClassVar, Literal
 from daq_app.physics.repeats import Repeats
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Figure, Panels, ResultTable, Series
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.sessions.subjects import probe_of
 from daq_app.studies.groups import Group, Member, Run, families, heading, means_table
 
@@ -31,7 +31,7 @@ class Products:
     json: Json = field(default_factory=dict)
     headline: list[str] = field(default_factory=list)
     method: list[str] = field(default_factory=list)
-    cautions: list[Caution] = field(default_factory=list)
+    cautions: list[LabWarning] = field(default_factory=list)
 
 
 class StudyKind(ABC):

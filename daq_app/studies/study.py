@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 from daq_app.experiments import EXPERIMENTS
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.studies.groups import Group, Member, Run, group_warnings, grouped, some_of, told_apart
 from daq_app.studies.kind import Choices, Products, StudyKind
 from daq_app.system.release import release_name
@@ -36,14 +36,14 @@ def nothing_to_study(left_out: Sequence[LeftOut]) -> InputError:
     return InputError(f"There is no session to study. {left_out[-1].words}{more}")
 
 
-def _left_out_warnings(left_out: Sequence[LeftOut]) -> Iterator[Caution]:
+def _left_out_warnings(left_out: Sequence[LeftOut]) -> Iterator[LabWarning]:
     alike: dict[tuple[str, bool], list[LeftOut]] = {}
     for each in left_out:
         alike.setdefault((each.reason, each.whole), []).append(each)
     for (reason, whole), some in alike.items():
         names = ", ".join(each.name for each in some)
         many = f"{names} are left out{'' if whole else ' in part'}, each for the same reason. {reason}"
-        yield Caution("left_out", many if some[1:] else some[0].words)
+        yield LabWarning("left_out", many if some[1:] else some[0].words)
 
 
 class Study:
@@ -84,10 +84,10 @@ class Study:
         return self.kind.products(self.groups, self.choices)
 
     @cached_property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         mixed = "Simulated and measured runs stand side by side. No mean holds both, but a fit does."
         return [
-            *[Caution("simulated_and_measured", mixed)] * self.is_mixed,
+            *[LabWarning("simulated_and_measured", mixed)] * self.is_mixed,
             *self._cautions,
             *group_warnings(self.groups),
             *_left_out_warnings(self.left_out),
@@ -95,20 +95,24 @@ class Study:
             *self._of_members(),
         ]
 
-    def _of_members(self) -> Iterator[Caution]:
+    def _of_members(self) -> Iterator[LabWarning]:
         """One of each code. The JSON and the report have all."""
         by_code: dict[str, list[tuple[str, str]]] = {}
         for member in self.members:
-            for caution in (each for each in member.cautions if each.code not in SAID_OTHERWISE):
-                by_code.setdefault(caution.code, []).append((member.name, caution.message))
+            for warning in (each for each in member.cautions if each.code not in SAID_OTHERWISE):
+                by_code.setdefault(warning.code, []).append((member.name, warning.message))
         for code, found in by_code.items():
             (first, message), names = found[0], some_of(name for name, _ in found)
             if all(said == message for _, said in found):
-                yield Caution(code, f"{names}: {message}")
+                yield LabWarning(code, f"{names}: {message}")
             else:
-                yield Caution(code, f"{first}: {message} There are {len(found)} such warnings, in {names}.")
+                yield LabWarning(
+                    code, f"{first}: {message} There are {len(found)} such warnings, in {names}."
+                )
         if amended := [m.name for m in self.members if any(a.changes_results for a in m.amendments)]:
-            yield Caution("amended", f"The results of {some_of(amended)} rest on corrections after the run.")
+            yield LabWarning(
+                "amended", f"The results of {some_of(amended)} rest on corrections after the run."
+            )
 
     @property
     def extent(self) -> str:

@@ -9,6 +9,9 @@ from typing import Any
 
 # An old path under daq_app, and the modules that hold its names now. The old path may still be in use.
 MOVES = {
+    "acquisition.desk": ["acquisition.prompts"],
+    "bench.usual": ["bench.presets"],
+    "sessions.custody": ["sessions.bench_lock"],
     "bench.stations": ["hotwire.wire_bench"],
     "cli.app": ["cli.command_tree"],
     "cli.commands.exchanger_fit": ["cli.commands.exchanger_files"],
@@ -136,6 +139,10 @@ MOVES = {
 # By old path: names that have changed, and what they are called there or in the modules above.
 RENAMED: dict[str, dict[str, str]] = {
     "acquisition.air_screen": {"AirScreen": "AirValidator"},
+    "acquisition.desk": {"Desk": "OperatorPrompts"},
+    "bench.usual": {"UsualBench": "BenchPreset", "USUAL": "PRESETS", "usual_draft": "preset_draft"},
+    "problems": {"Caution": "LabWarning"},
+    "sessions.custody": {"Custody": "BenchLock"},
     "acquisition.polling": {"Screen": "Validator"},
     "exchanger.campaign.procedure": {"TYPING_PATIENCE_S": "TYPING_TIMEOUT_S"},
     "exchanger.campaign.watch": {"patience_s": "timeout_s"},

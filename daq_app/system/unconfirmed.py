@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.system.folders import data_folder
 from daq_app.system.renaming import rename_over
 
@@ -43,8 +43,8 @@ class Unconfirmed:
             f"was left NOT CONFIRMED SAFE: {danger}.{order}"
         )
 
-    def caution(self, remedy: str = REMEDY) -> Caution:
-        return Caution("left_unconfirmed", f"{self.message} {remedy}")
+    def caution(self, remedy: str = REMEDY) -> LabWarning:
+        return LabWarning("left_unconfirmed", f"{self.message} {remedy}")
 
     def lock(self) -> FileLock:
         """Held by the entry's run for as long as that lives."""

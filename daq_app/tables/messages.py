@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 LINES_NAMED = 5
 
@@ -38,23 +38,23 @@ class LineWarnings:
     """Gathers the lines to which each caution applies, in bounded memory."""
 
     def __init__(self) -> None:
-        self._lines: dict[Caution, list[int]] = {}
-        self._counts: Counter[Caution] = Counter()
+        self._lines: dict[LabWarning, list[int]] = {}
+        self._counts: Counter[LabWarning] = Counter()
 
     def add(self, code: str, message: str, *lines: int) -> None:
-        caution = Caution(code, message)
-        known = self._lines.setdefault(caution, [])
+        warning = LabWarning(code, message)
+        known = self._lines.setdefault(warning, [])
         known[:] = sorted([*known, *lines[:LINES_NAMED]])[:LINES_NAMED]
-        self._counts[caution] += len(lines)
+        self._counts[warning] += len(lines)
 
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         """In the order of the file, however it was cut into chunks."""
         ordered = sorted(
             self._lines, key=lambda c: (self._lines[c], c.message) if self._lines[c] else ([], "")
         )
-        return [Caution(c.code, self._place(c) + c.message) for c in ordered]
+        return [LabWarning(c.code, self._place(c) + c.message) for c in ordered]
 
-    def _place(self, caution: Caution) -> str:
-        lines, count = self._lines[caution], self._counts[caution]
+    def _place(self, warning: LabWarning) -> str:
+        lines, count = self._lines[warning], self._counts[warning]
         more = f" and {count - len(lines):,} more" if count > len(lines) else ""
         return f"Line{'s' * (count > 1)} {', '.join(map(str, lines))}{more}: " if lines else ""

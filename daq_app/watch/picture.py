@@ -149,16 +149,16 @@ class Picture:
     def analysis(self) -> Json:
         experiment, snapshot = self.follower.experiment, self.follower.snapshot
         tables = self.tables()
-        cautions = [*experiment.results(snapshot.analysis).get("warnings", ()), *snapshot.status.warned]
+        warnings = [*experiment.results(snapshot.analysis).get("warnings", ()), *snapshot.status.warned]
         if (replay := self.follower.replay) and replay.is_corrected:
-            cautions[:0] = replay.recording.amended
+            warnings[:0] = replay.recording.amended
             if both := Comparison.of(replay).table():
                 tables.append(replace(both, title="As recorded and amended"))
         return self._public(
             {
                 "tables": [cut_to(table, MOST_ROWS) for table in tables],
                 "figures": _brief(experiment.figures(snapshot.analysis)),
-                "warnings": [caution.message for caution in cautions],
+                "warnings": [warning.message for warning in warnings],
                 "notes": [f"{show_duration(at_s)}: {text}" for at_s, text in snapshot.status.notes],
             }
         )

@@ -41,7 +41,7 @@ class StreamAdapter(SensorAdapter):
                 super().close()
 
     def hurry(self) -> None:
-        self.driver.patience.hurried = True
+        self.driver.timeout.hurried = True
 
     def read(self) -> Sequence[Reading]:
         before_ohm = self._wire_ohm()

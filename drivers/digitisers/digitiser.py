@@ -34,7 +34,7 @@ class DigitiserSettings(Settings):
     timeout_s: Timeout = 2.0
 
 
-class Patience:
+class SlicedTimeout:
     """Waits are made of short slices, so that Stop can cut them short from another thread."""
 
     def __init__(self, timeout_s: float) -> None:
@@ -48,14 +48,14 @@ class Patience:
         yield 0.001  # this computer may have been the one that stalled
 
 
-class PatientDevice(Driver):
+class InterruptibleDevice(Driver):
     """Every call opens the device if it is closed."""
 
     settings: DigitiserSettings
 
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
-        self.patience = Patience(self.settings.timeout_s)
+        self.timeout = SlicedTimeout(self.settings.timeout_s)
         self._lock = threading.RLock()
 
     def release(self) -> None:
@@ -75,7 +75,7 @@ class PatientDevice(Driver):
                 raise
 
 
-class Digitiser(PatientDevice):
+class Digitiser(InterruptibleDevice):
     """`measure` ends a stream."""
 
     first_input = 0

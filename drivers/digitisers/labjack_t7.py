@@ -16,7 +16,7 @@ from drivers.digitisers.digitiser import (
     OPEN_THERMOCOUPLE,
     Digitiser,
     DigitiserSettings,
-    PatientDevice,
+    InterruptibleDevice,
     address_of,
     per_volt,
     resolutions,
@@ -88,7 +88,7 @@ class _Socket:
 _sockets: WeakKeyDictionary[LinkPool, dict[tuple[str, int], _Socket]] = WeakKeyDictionary()  # by bench
 
 
-class T7Device(PatientDevice):
+class T7Device(InterruptibleDevice):
     def __init__(self, settings: Any, context: Context) -> None:
         super().__init__(settings, context)
         self._address = address_of(settings.port, COMMAND_PORT, "tcp://192.168.1.207:502")
@@ -97,7 +97,7 @@ class T7Device(PatientDevice):
 
     def commands(self) -> Connection:
         if not self._socket.connection:
-            link = self._socket.connection = Connection(self._address, self.patience, "port")
+            link = self._socket.connection = Connection(self._address, self.timeout, "port")
             if link.read(TEST, "I")[0] != TEST_VALUE:
                 raise link.garbled()
             if (product := link.read(PRODUCT, "f")[0]) != 7:
@@ -169,7 +169,7 @@ class LabJackT7(T7Device, Digitiser):
         self._tables = self._calibrated_tables(link)
         # Kept at once, so that it is closed whatever fails next.
         self._packets = Packets(
-            Connection(self._stream_address, self.patience, "stream_port"), count, scans, rate_Hz
+            Connection(self._stream_address, self.timeout, "stream_port"), count, scans, rate_Hz
         )
         _restore(link, STREAM_DEFAULTS)
         link.write(4008, "f", 0.0)  # automatic settling

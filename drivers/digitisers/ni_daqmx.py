@@ -19,7 +19,7 @@ from drivers.digitisers.digitiser import (
     OPEN_THERMOCOUPLE,
     Digitiser,
     DigitiserSettings,
-    PatientDevice,
+    InterruptibleDevice,
     address_of,
     per_volt,
     resolutions,
@@ -92,7 +92,7 @@ class NiSettings(NiDeviceSettings):
     )
 
 
-class NiDevice(PatientDevice):
+class NiDevice(InterruptibleDevice):
     settings: NiDeviceSettings
     _channel: Any = None
 
@@ -132,7 +132,7 @@ class NiDevice(PatientDevice):
 
         from drivers.digitisers.ni_grpc import PatientChannel
 
-        self._channel = self._channel or PatientChannel(*self._server, self.patience)
+        self._channel = self._channel or PatientChannel(*self._server, self.timeout)
         return GrpcSessionOptions(
             self._channel, "", initialization_behavior=SessionInitializationBehavior[behaviour]
         )

@@ -10,7 +10,7 @@ import numpy as np
 from google.protobuf.empty_pb2 import Empty
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from drivers.digitisers.digitiser import Patience
+from drivers.digitisers.digitiser import SlicedTimeout
 from drivers.roles import InstrumentError
 
 OPTIONS = [
@@ -23,11 +23,11 @@ OPTIONS = [
 class PatientChannel:
     """Once a call has gone unanswered, all later ones fail at once."""
 
-    def __init__(self, host: str, port: int, patience: Patience) -> None:
+    def __init__(self, host: str, port: int, timeout: SlicedTimeout) -> None:
         self.address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-        self._channel, self._patience, self._dead = (
+        self._channel, self._timeout, self._dead = (
             grpc.insecure_channel(self.address, OPTIONS),
-            patience,
+            timeout,
             False,
         )
         self.samples = np.empty(0)  # of the newest read, one channel after another
@@ -43,7 +43,7 @@ class PatientChannel:
     def _call(self, method: Any, request: Any, metadata: Any = None) -> Any:
         if not self._dead:
             call = method.future(request, metadata=metadata)
-            for seconds in self._patience.slices(getattr(request, "timeout", 0.0)):
+            for seconds in self._timeout.slices(getattr(request, "timeout", 0.0)):
                 try:
                     return call.result(seconds)
                 except grpc.FutureTimeoutError:

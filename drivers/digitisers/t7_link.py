@@ -5,7 +5,7 @@ import socket
 import struct
 from typing import Any
 
-from drivers.digitisers.digitiser import Patience
+from drivers.digitisers.digitiser import SlicedTimeout
 from drivers.links.serial_port import lost
 from drivers.roles import InstrumentError
 
@@ -22,8 +22,8 @@ class Refusal(InstrumentError):
 class Connection:
     """Carries frames with the header of Modbus TCP, which the stream's packets have too."""
 
-    def __init__(self, address: tuple[str, int], patience: Patience, key: str) -> None:
-        self._name, self._patience = "tcp://{}:{}".format(*address), patience
+    def __init__(self, address: tuple[str, int], timeout: SlicedTimeout, key: str) -> None:
+        self._name, self._timeout = "tcp://{}:{}".format(*address), timeout
         self._received, self._transaction = bytearray(), 0
         self._socket = socket.socket()
         if not self._connect(address):
@@ -37,7 +37,7 @@ class Connection:
         self._socket.close()
 
     def frame(self, extra_s: float = 0.0) -> bytes:
-        waits = self._patience.slices(extra_s)
+        waits = self._timeout.slices(extra_s)
         while len(self._received) < (end := 6 + int.from_bytes(self._received[4:6])):
             if any(self._received[2:4]) or end > LONGEST_FRAME:
                 raise self.garbled()
@@ -71,7 +71,7 @@ class Connection:
             end.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER)
             end.setblocking(False)
             end.connect_ex(address)
-            if any(any(select.select([], [end], [end], seconds)) for seconds in self._patience.slices()):
+            if any(any(select.select([], [end], [end], seconds)) for seconds in self._timeout.slices()):
                 return not end.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR) and bool(end.getpeername())
         except (OSError, UnicodeError):
             pass

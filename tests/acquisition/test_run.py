@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from daq_app.acquisition.clock import make_clock
-from daq_app.acquisition.desk import Desk
+from daq_app.acquisition.prompts import OperatorPrompts
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.records import Result
 from daq_app.acquisition.run import Run
@@ -71,7 +71,7 @@ class Rig:
         self.writer = SessionWriter(path, Header("imported", {}))
         clock, analyser = make_clock(speed), Counting({})
         self.recorder = Recorder(self.writer, clock, analyser, analyser.start())
-        self.run = Run(self.recorder, clock, Desk(self.recorder, attended=True))
+        self.run = Run(self.recorder, clock, OperatorPrompts(self.recorder, attended=True))
         self.wire, self.fan = Switch("wire", self.log), Switch("fan", self.log)
 
     def execute(self, procedure, *meters):
@@ -172,20 +172,20 @@ def test_a_hung_instrument_holds_up_neither_another_nor_the_commits(tmp_path):
 
 @pytest.mark.parametrize("answered", [True, False])
 def test_a_prompt_for_the_safe_state_outlasts_stop_and_is_loud_if_nobody_answers(rig, answered):
-    desk, status = rig.run.desk, lambda: rig.recorder.snapshot.status
-    rig.wire.script = [lambda: desk.instruct(Request("standby", "Switch off."))] * 3
+    prompter, status = rig.run.prompter, lambda: rig.recorder.snapshot.status
+    rig.wire.script = [lambda: prompter.instruct(Request("standby", "Switch off."))] * 3
 
     def operator():
         for topic, action in (
             ("value", rig.run.stop),
-            ("standby", lambda: desk.answer(2) if answered else desk.desert()),
+            ("standby", lambda: prompter.answer(2) if answered else prompter.cancel()),
         ):
             while [prompt.topic for prompt in status().prompts] != [topic]:
                 threading.Event().wait(0.001)
             action()
 
     threading.Thread(target=operator, daemon=True).start()
-    ended = rig.execute(lambda: desk.ask(Request("value", "Read it.", "V")))
+    ended = rig.execute(lambda: prompter.ask(Request("value", "Read it.", "V")))
     assert (ended.phase, bool(ended.unsafe)) == ("stopped", not answered)
 
 

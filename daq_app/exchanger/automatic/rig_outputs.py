@@ -9,7 +9,7 @@ from daq_app.bench.outputs import HEATER, without_watchdog
 from daq_app.exchanger.automatic.flow import FlowSetter
 from daq_app.exchanger.automatic.heater import HeaterInterlock
 from daq_app.exchanger.rig import FLOW_CHANNELS, Rig, spoken
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from drivers.by_hand import HandHeater
 from drivers.roles import Request, Sensor
 
@@ -49,15 +49,15 @@ def check_rig_outputs(bench: Bench, rig: Rig, temperatures_C: Iterable[float]) -
             )
 
 
-def rig_output_warnings(bench: Bench) -> list[Caution]:
+def rig_output_warnings(bench: Bench) -> list[LabWarning]:
     warnings, typed = without_watchdog(bench.stations), _read_channels(bench)
     if bench.output(HEATER) and typed.get("hot_flow", True):
         message = "No instrument reads the hot flow, so the heater stays on if that flow stops. "
         message += "Do not leave the rig alone."
-        warnings.append(Caution("flow_not_watched", message))
+        warnings.append(LabWarning("flow_not_watched", message))
     if automatic(bench) and not bench.output(HEATER):
         warnings.append(
-            Caution("heater_by_hand", "The heater is switched by hand, so no interlock protects it.")
+            LabWarning("heater_by_hand", "The heater is switched by hand, so no interlock protects it.")
         )
     return warnings
 
@@ -96,7 +96,7 @@ class RigOutputs:
                 newest = self._run.recorder.history().latest(name)
                 if newest and newest[1] <= self._rig.alarms.least_flow_l_h:
                     raise RunFailed(why)
-                self._run.recorder.warn(Caution("flow_not_reached", why))
+                self._run.recorder.warn(LabWarning("flow_not_reached", why))
 
     def reach_exactly(self, name: str, flow_l_h: float) -> None:
         """Raises InputError, with the pump as it was, if this flow cannot be had."""
@@ -126,7 +126,7 @@ class RigOutputs:
     def heat(self, celsius: float) -> None:
         if self.heater and self.heater.wanted_C != celsius:
             if not (self.is_heating or self._run.station_of("hot_flow")):
-                self._run.desk.instruct(CONFIRM_FLOW)
+                self._run.prompter.instruct(CONFIRM_FLOW)
             self.heater.heat(celsius, self._wait)
 
     def stop_heater(self) -> None:

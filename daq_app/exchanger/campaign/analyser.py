@@ -20,12 +20,12 @@ from daq_app.exchanger.steady.limits import slower_rig
 from daq_app.physics.double_pipe import Arrangement
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_duration
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 OFF_SETTING_SHARE = 0.1
 # After these the rig is no longer as it was when a state was logged.
 ENDING_A_SETTING = ("valves_set", "direction_set", "checked", "resumed", "ended", "output_set")
-LEFT_ON = Caution(
+LEFT_ON = LabWarning(
     "rig_left_on", "The run ended before the shut-down. Switch the rig off by hand, the heaters first."
 )
 
@@ -41,7 +41,7 @@ class Logbook:
     automatic: frozenset[str] = frozenset()  # the outputs that the bench sets
     valves_set_s: float = -math.inf
     gaps_s: float = 0.0
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     left_on: bool = False
     added: tuple[Setting, ...] = ()  # to the campaign while it ran; they follow the plan's
     flow: Arrangement | None = None  # as the rig is connected; None: as its file says
@@ -81,7 +81,7 @@ class Logbook:
         return any(all(each.code != "not_steady" for each in state.warnings) for state in self.states)
 
     @property
-    def warnings(self) -> tuple[Caution, ...]:
+    def warnings(self) -> tuple[LabWarning, ...]:
         return (LEFT_ON, *self.cautions) if self.left_on else self.cautions
 
     @property
@@ -135,9 +135,11 @@ def _step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Lo
     if event.kind == "corrected":
         return _corrected(plan, book, event.data)
     if event.kind == "never_steady":
-        return replace(book, cautions=(*book.cautions, Caution(event.kind, event.data["text"]))), ()
+        return replace(book, cautions=(*book.cautions, LabWarning(event.kind, event.data["text"]))), ()
     if event.kind == "choosing_ended":
-        unmet = [Caution("film_u95_not_reached", event.data["text"])] * (event.data["outcome"] != "reached")
+        unmet = [LabWarning("film_u95_not_reached", event.data["text"])] * (
+            event.data["outcome"] != "reached"
+        )
         return replace(book, choosing_ended=dict(event.data), cautions=(*book.cautions, *unmet)), ()
     return _progress(book, event), ()
 
@@ -149,7 +151,7 @@ def _corrected(plan: Plan, book: Logbook, data: Mapping[str, Any]) -> tuple[Logb
     for number, state in enumerate(book.states, 1):
         read = state.measurement
         if number == data.get("number") or (read.time_s or 0.0) >= typed_s:
-            said = Caution("corrected", f"The typed {spoken(name)} was corrected afterwards.")
+            said = LabWarning("corrected", f"The typed {spoken(name)} was corrected afterwards.")
             values = {**read.values, name: data["value"] - book.offsets_K.get(name, 0.0)}
             others = (
                 each
@@ -203,10 +205,10 @@ def _progress(book: Logbook, event: Event) -> Logbook:
             slower = slower_rig(f"the {spoken(data['channel'])}", data["found_s"], data["stated_s"])
             return replace(book, cautions=(*(c for c in book.cautions if c.code != slower.code), slower))
         case "zeroing_skipped":
-            cautions = (*book.cautions, Caution("not_zeroed", data["reason"]))
-            return replace(book, checked=book.checked | {ZEROING.key}, cautions=cautions)
+            warnings = (*book.cautions, LabWarning("not_zeroed", data["reason"]))
+            return replace(book, checked=book.checked | {ZEROING.key}, cautions=warnings)
         case "setting_skipped":
-            skipped = Caution(
+            skipped = LabWarning(
                 "setting_skipped", f"Setting {data['setting'] + 1} of the campaign was skipped."
             )
             finished = book.finished | {data["setting"]}
@@ -236,7 +238,7 @@ def offsets_from(readings: Mapping[str, Array]) -> dict[str, float]:
 
 
 def _measurement(plan: Plan, book: Logbook, event: Event, history: History) -> Measurement:
-    data, cautions = event.data, []
+    data, warnings = event.data, []
     values, scatter, noise = {}, {}, {name: value or 0.0 for name, value in data["noise"].items()}
     for name in filter(history.channels.__contains__, plan.rig.units):
         readings = _readings(book, event, history, name)
@@ -245,7 +247,9 @@ def _measurement(plan: Plan, book: Logbook, event: Event, history: History) -> M
             valves_untouched = data["setting"] is not None and last[0] > book.valves_set_s
             if not (name in FLOW_CHANNELS and valves_untouched):
                 age = show_duration(event.time_s - last[0])
-                cautions.append(Caution("stale_reading", f"The typed value of {spoken(name)} was {age} old."))
+                warnings.append(
+                    LabWarning("stale_reading", f"The typed value of {spoken(name)} was {age} old.")
+                )
         if name in book.typed and name in plan.rig.thermometers:
             noise[name] = math.hypot(noise.get(name, 0.0), plan.rig.uncertainty.typed_K)
         values[name] = float(readings.mean()) - book.offsets_K.get(name, 0.0) if readings.size else math.nan
@@ -255,7 +259,7 @@ def _measurement(plan: Plan, book: Logbook, event: Event, history: History) -> M
         scatter,
         noise,
         zeroed=frozenset(book.offsets_K),
-        cautions=(*_circumstances(plan, book, event, values), *cautions),
+        cautions=(*_circumstances(plan, book, event, values), *warnings),
         time_s=event.time_s,
         averaged_s=data["end_s"] - data["start_s"],
         setting=data["setting"],
@@ -264,13 +268,15 @@ def _measurement(plan: Plan, book: Logbook, event: Event, history: History) -> M
     )
 
 
-def _circumstances(plan: Plan, book: Logbook, event: Event, values: Mapping[str, float]) -> Iterator[Caution]:
+def _circumstances(
+    plan: Plan, book: Logbook, event: Event, values: Mapping[str, float]
+) -> Iterator[LabWarning]:
     data = event.data
     if data["forced"]:
         when = "when it was steady" if data["steady"] else "before it was steady"
-        yield Caution("forced", f"Logged with “Log now” {when}.")
+        yield LabWarning("forced", f"Logged with “Log now” {when}.")
     elif not data["steady"]:
-        yield Caution(
+        yield LabWarning(
             "not_steady", f"It was left before it was confirmed steady within {plan.tolerance_K:g} K."
         )
     if book.unread_direction:
@@ -283,4 +289,4 @@ def _circumstances(plan: Plan, book: Logbook, event: Event, values: Mapping[str,
                 f"The {spoken(name)} was {plan.rig.shown_flow.reading(values[name])}, where the campaign "
                 f"asks for {plan.rig.shown_flow.number(wanted)}."
             )
-            yield Caution("off_setting", message)
+            yield LabWarning("off_setting", message)

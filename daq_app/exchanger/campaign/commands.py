@@ -2,7 +2,7 @@
 
 import math
 
-from daq_app.acquisition.desk import check_reading
+from daq_app.acquisition.prompts import check_reading
 from daq_app.acquisition.run import Run
 from daq_app.bench.stations import typed_unit
 from daq_app.exchanger.campaign.analyser import Logbook

@@ -38,7 +38,7 @@ from daq_app.exchanger.steady.indicator import indication
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Steadiness
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment, Experiment
 from drivers.roles import Sensor
@@ -131,13 +131,13 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
             return events
         return [replace(e, data={**e.data, "offsets_K": None}) if e.kind == "zeroed" else e for e in events]
 
-    def correction_warnings(self, lines: Lines, state: Logbook) -> list[Caution]:
+    def correction_warnings(self, lines: Lines, state: Logbook) -> list[LabWarning]:
         zeroed = [name for name, (_, offset) in lines.items() if offset and name in state.offsets_K]
         message = (
             f"The zeroing has already levelled {', '.join(zeroed)} with the other thermometers. It is worked "
             "out again from the corrected readings, so an offset moves only the level that all share."
         )
-        return [Caution("offset_zeroed", message)] * bool(zeroed)
+        return [LabWarning("offset_zeroed", message)] * bool(zeroed)
 
     def revised_events(
         self, recorded: Experiment[Logbook], events: Sequence[Event], history: History
@@ -200,7 +200,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
     def _sets_outputs(self) -> bool:
         return self.plan.campaign or self.plan.start_up
 
-    def warnings_before(self, bench: "Bench") -> list[Caution]:
+    def warnings_before(self, bench: "Bench") -> list[LabWarning]:
         return rig_output_warnings(bench) if self._sets_outputs else []
 
     def work_by_hand(self, bench: "Bench") -> list[str]:

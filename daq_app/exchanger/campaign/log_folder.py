@@ -13,7 +13,7 @@ from daq_app.exchanger.states.state import State
 from daq_app.exchanger.states.table import ReducedTable, excluding, reduce_table
 from daq_app.physics.double_pipe import Duty
 from daq_app.physics.steady import DEFAULT_TOLERANCE_K
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.importing import import_log
 from daq_app.tables import ReadOptions
 from daq_app.tables.meanings.logs import NoTimeError
@@ -37,48 +37,50 @@ def reduce_source(
     if not 0 < len(files) <= MOST_LOGS:
         raise InputError(f"{path} holds {len(files)} logs. Give a folder with 1 to {MOST_LOGS} of them.")
     states: dict[str, State] = {}
-    said: dict[Caution, list[str]] = {}
+    said: dict[LabWarning, list[str]] = {}
     for file in sorted(files, key=lambda f: re.sub(r"\d+", lambda n: n[0].zfill(20), f.name.casefold())):
         try:
-            found, states[file.name], cautions = _last_state(file, rig, duty, options or ReadOptions())
+            found, states[file.name], warnings = _last_state(file, rig, duty, options or ReadOptions())
         except InputError as error:
-            cautions = [Caution("files_skipped", f"Left out. {error}")]
-        for caution in cautions:
+            warnings = [LabWarning("files_skipped", f"Left out. {error}")]
+        for caution in warnings:
             said.setdefault(caution, []).append(file.name)
     if not states:
         raise InputError(
             f"No log in {path} gives a state. {next(iter(said)).message.removeprefix('Left out. ')}"
         )
-    cautions = [
+    warnings = [
         caution
         if len(names) == len(files)
-        else Caution(caution.code, f"{', '.join(names[:8])}: {caution.message}")
+        else LabWarning(caution.code, f"{', '.join(names[:8])}: {caution.message}")
         for caution, names in said.items()
     ]
     order = ", ".join(f"{number} “{name}”" for number, name in enumerate(states, 1))
     rig = found.model_copy(update={"flow": rig.flow})
     assumptions = (f"Each state is the last of its log: {order}.",)
-    return ReducedTable(rig, excluding(list(states.values()), excluded), tuple(cautions), assumptions)
+    return ReducedTable(rig, excluding(list(states.values()), excluded), tuple(warnings), assumptions)
 
 
-def _last_state(path: Path, rig: Rig, duty: Duty, options: ReadOptions) -> tuple[Rig, State, list[Caution]]:
+def _last_state(
+    path: Path, rig: Rig, duty: Duty, options: ReadOptions
+) -> tuple[Rig, State, list[LabWarning]]:
     """A steady one, if there is any."""
-    cautions = []
+    warnings = []
     if (named := direction_in(path.stem)) and named != rig.flow:
         rig = rig.model_copy(update={"flow": named})
-        cautions.append(
-            Caution("direction_assumed", f"Going by the file's name, it is {DIRECTION_NAMES[named]}.")
+        warnings.append(
+            LabWarning("direction_assumed", f"Going by the file's name, it is {DIRECTION_NAMES[named]}.")
         )
     mapping = RigMapping(rig, duty, DEFAULT_TOLERANCE_K, {})
     with tempfile.TemporaryDirectory() as folder:
         try:
-            cautions += import_log(path, Path(folder, "log.heatbench"), options, mapping)
+            warnings += import_log(path, Path(folder, "log.heatbench"), options, mapping)
         except NoTimeError:
-            cautions += import_log(
+            warnings += import_log(
                 path, Path(folder, "log.heatbench"), replace(options, interval_s=1), mapping
             )
-            cautions.append(
-                Caution("time_assumed", "Without times, rows are taken as 1 s apart. See --interval.")
+            warnings.append(
+                LabWarning("time_assumed", "Without times, rows are taken as 1 s apart. See --interval.")
             )
     states = mapping.book.states
     steady = [state for state in states if all(each.code != "not_steady" for each in state.warnings)]
@@ -86,7 +88,7 @@ def _last_state(path: Path, rig: Rig, duty: Duty, options: ReadOptions) -> tuple
         raise InputError(f"{path} has too few readings for a state.")
     if len(steady or states) > 1:
         message = f"Of {len(states)} states only the last is used. For all, use `heatbench import`."
-        cautions.append(Caution("states_left_out", message))
+        warnings.append(LabWarning("states_left_out", message))
     state = (steady or states)[-1]
     state = replace(state, measurement=replace(state.measurement, flow=state.flow))
-    return mapping.rig, state, [each for each in cautions if each.code not in _SAID_OF_THE_STATE]
+    return mapping.rig, state, [each for each in warnings if each.code not in _SAID_OF_THE_STATE]

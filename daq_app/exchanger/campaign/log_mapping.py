@@ -23,7 +23,7 @@ from daq_app.exchanger.steady.limits import with_slowest
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import parse_numbers
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.importing import LogMapping
 from daq_app.sessions.writer import SessionWriter
 from daq_app.tables import Column, ReadOptions
@@ -56,7 +56,7 @@ class RigMapping(LogMapping):
         self._layout: Layout | None = None
         self._by_line: list[tuple[int, Json]] = []  # the changes of direction that have no time yet
         self._directions: list[tuple[float, Json]] = []
-        self._settled: list[Caution] = []
+        self._settled: list[LabWarning] = []
         self._zero_s = _stretch(zero) if zero.strip() else None
         self._from_s = -math.inf
         self.kind = self._experiment.kind
@@ -95,11 +95,11 @@ class RigMapping(LogMapping):
             if not self._directions or self._directions[-1][1] != data:
                 self._directions.append((float(block.rows[row, 0]), data))
 
-    def found(self) -> list[Caution]:
-        return [caution for caution in self.book.cautions if caution.code == "never_steady"]
+    def found(self) -> list[LabWarning]:
+        return [warning for warning in self.book.cautions if warning.code == "never_steady"]
 
-    def check(self, log: Log) -> list[Caution]:
-        cautions = list(self._settled)
+    def check(self, log: Log) -> list[LabWarning]:
+        warnings = list(self._settled)
         if not self._zero_s and (
             zeroing := re.search(r"the zeroing was from (\S+) to (\S+) s", log.table.note)
         ):
@@ -129,8 +129,8 @@ class RigMapping(LogMapping):
                     f"The log has no {side} flow, so its states will have no {lacking}. "
                     f"Name its column with --column {name}=HEADER, or give a constant with --{side}-flow."
                 )
-                cautions.append(Caution("no_flow", message))
-        return cautions
+                warnings.append(LabWarning("no_flow", message))
+        return warnings
 
     def adapt(self, channels: list[Channel], rows: Array) -> tuple[list[Channel], Array]:
         values = dict(zip((channel.name for channel in channels), rows.T[1:], strict=True))

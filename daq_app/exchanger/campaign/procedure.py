@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from daq_app.acquisition.desk import Stopped
+from daq_app.acquisition.prompts import Stopped
 from daq_app.acquisition.run import Command, Run
 from daq_app.bench.bench import Bench
 from daq_app.exchanger.automatic.rig_outputs import RigOutputs
@@ -19,7 +19,7 @@ from daq_app.exchanger.fit.advice import next_setting
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, spoken
 from daq_app.exchanger.steady.detection import is_starved, state_event
 from daq_app.physics.steady import Window
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from drivers.roles import Request
 
 TICK_S = 1.0
@@ -82,7 +82,7 @@ class Procedure:
         knobs |= plan.rig.constant_flows | direction_knob(run.analysis.flow)
         self._outputs.note_hand_heater(may_be_on="heater" in knobs)
         if not plan.start_up or (done and self._outputs.sets_itself):
-            run.desk.assume(Request("checklist", "", values=knobs))
+            run.prompter.assume(Request("checklist", "", values=knobs))
         elif done:
             text = "The run was interrupted. Check that the ticked steps of the start-up still hold."
             self._instruct(Request("checklist", text, values=knobs))
@@ -138,13 +138,15 @@ class Procedure:
         elif step in self._plan.shut_down_steps:  # whatever a lab's list says, the heater goes first
             outputs.stop_heater()
         if is_automatic:
-            self._run.desk.assume(request)
+            self._run.prompter.assume(request)
         elif not self._instruct(request, is_needless):
             return
         elif doubt := self._belied(step):
             self._instruct(replace(request, text=f"{doubt} {text} Confirm again to go on."))
             if doubt := self._belied(step):
-                self._run.recorder.warn(Caution("step_unconfirmed", f"“{step.text}” was confirmed. {doubt}"))
+                self._run.recorder.warn(
+                    LabWarning("step_unconfirmed", f"“{step.text}” was confirmed. {doubt}")
+                )
         if heats == 0:
             outputs.note_hand_heater(may_be_on=False)
         if step.knobs.get("pumps") == 0 and (heats == 0 or SHUT_DOWN[0].key in self._run.analysis.checked):
@@ -214,7 +216,7 @@ class Procedure:
         self._watch.running, text = False, f"Shut-down: {step.text}."
         if run.analysis.choosing_ended:
             text = f"{run.analysis.choosing_ended['text']} {text}"
-        elif run.desk.attended and (advice := next_setting(plan.rig, run.analysis.states)):
+        elif run.prompter.attended and (advice := next_setting(plan.rig, run.analysis.states)):
             text += f" Or first add a setting. {advice.words}"
         self._announce("Shut-down")
         self._do(step, text, lambda: run.analysis.next_setting(plan) is not None)
@@ -303,16 +305,16 @@ class Procedure:
 
     def _instruct(self, request: Request, is_needless: Callable[[], bool] = lambda: False) -> bool:
         """Keep watch until the operator confirms, which gives True, or until that is needless."""
-        desk = self._run.desk
-        number = desk.post(request)
+        prompter = self._run.prompter
+        number = prompter.post(request)
         try:
-            while not desk.is_answered(number):
+            while not prompter.is_answered(number):
                 self._attend(ask_typed=False)
                 if is_needless():
                     return False
             return True
         finally:
-            desk.withdraw(number)
+            prompter.withdraw(number)
 
     def _flows_are_at(self, request: Request) -> bool:
         latest, valves = self._watch.latest, self._valves
@@ -359,7 +361,7 @@ class Procedure:
             text = f"State {command.argument} is taken again"
             event = emit("repeating", number=command.argument, logged_s=logged_s, text=text)
         else:
-            self._run.desk.assume(Request("valves", "", values=direction_knob(command.argument)))
+            self._run.prompter.assume(Request("valves", "", values=direction_knob(command.argument)))
             event = emit(
                 "direction_set", flow=command.argument, text=f"Now in {DIRECTION_NAMES[command.argument]}"
             )

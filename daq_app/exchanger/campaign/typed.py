@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
-from daq_app.acquisition.desk import Stopped
+from daq_app.acquisition.prompts import Stopped
 from daq_app.acquisition.run import Run
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.rig import FLOW_CHANNELS, spoken
@@ -54,7 +54,7 @@ class TypedChannels:
         """A person is asked from another thread, so that the alarms are not kept waiting for the answer."""
         if self.busy or self._next_due() is None:
             return
-        if self._run.desk.attended:
+        if self._run.prompter.attended:
             self._asking = threading.Thread(target=self._ask, daemon=True)
             self._asking.start()
         else:
@@ -63,7 +63,7 @@ class TypedChannels:
     def close(self) -> None:
         """Withdraw a question that is still open, at the end of the run."""
         if self._asking:
-            self._run.desk.stop()
+            self._run.prompter.stop()
             self._asking.join()
 
     def _next_due(self) -> str | None:

@@ -17,7 +17,7 @@ from daq_app.physics.constrained_fit import Array, jacobian
 from daq_app.physics.duct_flow import LAMINAR_BELOW
 from daq_app.physics.film_model import WALL
 from daq_app.physics.finned_tube import Fins
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 STRONG_CORRELATION = (
     0.985  # which widens a standard error sixfold; a sound campaign of two hot flows has 0.98
@@ -27,7 +27,7 @@ EXPONENTS = (0.0, 1.2)
 FAR_FACTOR = 10.0
 OPEN_SPLIT = 0.12  # by how much the laws that fit the states may differ in a film, unremarked
 POOR_FIT = 0.05  # root mean square of the residuals over k
-NO_GEOMETRY = Caution(
+NO_GEOMETRY = LabWarning(
     OTHER_RIG.code,
     "These readings do not suit the built-in rig. Wilson's constants hold for any size; for k, Re, the film "
     "coefficients and the other methods, give your exchanger's rig file.",
@@ -35,13 +35,15 @@ NO_GEOMETRY = Caution(
 
 
 @np.errstate(all="ignore")
-def fit_warnings(fit: Fit) -> list[Caution]:
+def fit_warnings(fit: Fit) -> list[LabWarning]:
     """Causes before their effects. The first doubt about separating the constants carries the advice."""
     lacks = list(_lacks(fit)) if fit.problem.free else []
     weaknesses = list(_weaknesses(fit)) if fit.problem.free and fit.is_solved else []
     if (advised := lacks or weaknesses) and (flows := helpful_flows(fit)):
         setting = describe_setting(fit, flows)
-        advised[0] = Caution(advised[0].code, f"{advised[0].message} A state with {setting} would help most.")
+        advised[0] = LabWarning(
+            advised[0].code, f"{advised[0].message} A state with {setting} would help most."
+        )
     failures = [*_failures(fit), *_misfit(fit)] if fit.is_solved else []
     about_states = (*_assumed(fit), *fit.problem.data.cautions)
     if OTHER_RIG in about_states:  # Re is then not known, and says nothing about the regime
@@ -50,7 +52,7 @@ def fit_warnings(fit: Fit) -> list[Caution]:
     return [*lacks, *failures, *_against_the_wall(fit), *of_laws, *weaknesses, *about_states]
 
 
-def _open_split(fit: Fit) -> Iterator[Caution]:
+def _open_split(fit: Fit) -> Iterator[LabWarning]:
     if not (fit.laws and np.isfinite(fit.alphas_U95).all() and fit.laws.disagreement.max() > OPEN_SPLIT):
         return
     side = fit.problem.data.sides[int(fit.laws.disagreement.argmax())]
@@ -69,10 +71,10 @@ def _open_split(fit: Fit) -> Iterator[Caution]:
             words.append(f"If the rig cannot reach that, take {describe_setting(fit, within)}.")
     if "wall" not in fit.problem.data.others[side.name]:
         words.append("Thermocouples on the wall would settle it without any law.")
-    yield Caution("split_assumed", " ".join(words))
+    yield LabWarning("split_assumed", " ".join(words))
 
 
-def _against_the_wall(fit: Fit) -> Iterator[Caution]:
+def _against_the_wall(fit: Fit) -> Iterator[LabWarning]:
     data = fit.problem.data
     for side, fitted, bars in zip(data.sides, fit.alphas, fit.alphas_U95, strict=True):
         if "wall" not in (others := data.others.get(side.name, {})):
@@ -80,7 +82,7 @@ def _against_the_wall(fit: Fit) -> Iterator[Caution]:
         excess = abs(fitted - others["wall"]) / np.hypot(bars, others.get("wall_U95", math.nan))
         if 3 * (apart := excess > 1).sum() > np.isfinite(excess).sum():
             percent = 100 * float(np.median(fitted[apart] / others["wall"][apart] - 1))
-            yield Caution(
+            yield LabWarning(
                 "wall_disagrees",
                 f"In {apart.sum()} of {len(apart)} states the fit and the wall's thermocouples disagree "
                 f"about the {side.name} film, beyond their U95: the fit is {abs(percent):.0f} % "
@@ -89,7 +91,7 @@ def _against_the_wall(fit: Fit) -> Iterator[Caution]:
             )
 
 
-def _assumed(fit: Fit) -> Iterator[Caution]:
+def _assumed(fit: Fit) -> Iterator[LabWarning]:
     problem = fit.problem
     for index, constant in enumerate(problem.model.constants):
         is_decided = index in (*problem.free, *problem.lumped) or constant.name in problem.request.values
@@ -97,14 +99,14 @@ def _assumed(fit: Fit) -> Iterator[Caution]:
             message = (
                 f"{constant.name} is held at {constant.literature:.4g}, which is a guess. Set it, or free it."
             )
-            yield Caution("constant_assumed", message)
+            yield LabWarning("constant_assumed", message)
 
 
-def _lacks(fit: Fit) -> Iterator[Caution]:
+def _lacks(fit: Fit) -> Iterator[LabWarning]:
     problem, data = fit.problem, fit.problem.data
     free = problem.free_names
     if data.settings <= len(free):
-        yield Caution(
+        yield LabWarning(
             "too_few_states",
             f"Too few states: fitting {', '.join(free)} and testing the fit takes {len(free) + 1} different "
             f"flow settings or more, and the states have {data.settings}.",
@@ -116,30 +118,30 @@ def _lacks(fit: Fit) -> Iterator[Caution]:
                 if f"b_{side.name}" in (problem.names[index] for index in problem.lumped)
                 else "only the assumed exponents separate the two films"
             )
-            yield Caution("flow_not_varied", f"The {side.name} flow was never varied, so {outcome}.")
+            yield LabWarning("flow_not_varied", f"The {side.name} flow was never varied, so {outcome}.")
 
 
-def _weaknesses(fit: Fit) -> Iterator[Caution]:
+def _weaknesses(fit: Fit) -> Iterator[LabWarning]:
     problem = fit.problem
     yield from _correlations(fit, problem.free_names)
     if vague := np.flatnonzero(fit.standard_errors > POORLY_DETERMINED * abs(fit.values)).tolist():
         names = ", ".join(problem.names[index] for index in vague)
-        yield Caution("poorly_determined", f"These states hardly determine {names}.")
+        yield LabWarning("poorly_determined", f"These states hardly determine {names}.")
     for side, share in zip(problem.data.sides, (fit.alphas_U95 / fit.alphas).max(axis=1), strict=True):
         if share > POORLY_DETERMINED:
             message = f"The {side.name} film coefficient is uncertain by up to {100 * share:.0f} %."
-            yield Caution("poorly_determined", message)
+            yield LabWarning("poorly_determined", message)
 
 
-def _correlations(fit: Fit, free: list[str]) -> Iterator[Caution]:
+def _correlations(fit: Fit, free: list[str]) -> Iterator[LabWarning]:
     if np.isnan(fit.correlations).any():
         message = f"These states cannot tell {', '.join(free)} apart: other values fit as well. Free fewer."
-        yield Caution("not_separable", message)
+        yield LabWarning("not_separable", message)
     if pairs := _strong_pairs(free, fit.centred_correlations):
         message = f"Strongly correlated, even about the middle of the states: {'; '.join(pairs.values())}. "
         if others := [pair for at, pair in _strong_pairs(free, fit.correlations).items() if at not in pairs]:
             message += f"As the forms are written, so are {'; '.join(others)}. "
-        yield Caution(
+        yield LabWarning(
             "strong_correlation", message + "Use them only together, and within the measured flows."
         )
 
@@ -152,22 +154,22 @@ def _strong_pairs(free: list[str], correlations: Array) -> dict[tuple[int, int],
     }
 
 
-def _failures(fit: Fit) -> Iterator[Caution]:
+def _failures(fit: Fit) -> Iterator[LabWarning]:
     problem = fit.problem
     if not fit.converged:
-        yield Caution(
+        yield LabWarning(
             "no_convergence",
             f"No convergence after {fit.iterations} iterations: the constants are only the last ones tried. "
             "Free fewer, bound them, or try the other solver.",
         )
     if unphysical := list(_unphysical(fit)):
         message = f"Unphysical: {'; '.join(unphysical)}. Do not use this fit: fix or bound constants."
-        yield Caution("unphysical", message)
+        yield LabWarning("unphysical", message)
     for limit in problem.request.limits:
         slope = jacobian(partial(_slack, fit, limit), fit.values / problem.scales)[0, problem.free]
         if problem.slack(limit, fit.values) < 1e-6 * np.linalg.norm(slope):
             message = f"The fit rests against {limit}. Its standard errors are those without that limit."
-            yield Caution("at_limit", message)
+            yield LabWarning("at_limit", message)
 
 
 def _slack(fit: Fit, limit: Limit, scaled: Array) -> Array:
@@ -196,19 +198,19 @@ def _unphysical(fit: Fit) -> Iterator[str]:
             yield f"the {side.name} film coefficient is {ratio:.2g} times the literature's"
 
 
-def _misfit(fit: Fit) -> Iterator[Caution]:
+def _misfit(fit: Fit) -> Iterator[LabWarning]:
     problem = fit.problem
     shares = problem.k_residuals(fit.values) * problem.area / problem.data.ua
     if problem.free and (typical := math.sqrt(np.mean(shares**2))) > POOR_FIT:
         worst = problem.data.numbers[int(np.argmax(abs(shares)))]
-        yield Caution(
+        yield LabWarning(
             "poor_fit",
             f"The fit misses k by {100 * typical:.0f} % (root mean square), most in state {worst}. "
             "Check that state, and whether the forms suit the flow.",
         )
 
 
-def _regimes(fit: Fit) -> Iterator[Caution]:
+def _regimes(fit: Fit) -> Iterator[LabWarning]:
     for film, values in fit.problem.model.split(fit.values):
         side = film.side
         if isinstance(side.surface, Fins) or film.is_formula:
@@ -219,14 +221,14 @@ def _regimes(fit: Fit) -> Iterator[Caution]:
         is_held = fit.problem.names.index(exponent) not in fit.problem.free
         if film.form == "schluender":
             if high > LAMINAR_BELOW:
-                yield Caution("form_range", f"{span}, and Schlünder's form is for laminar flow.")
+                yield LabWarning("form_range", f"{span}, and Schlünder's form is for laminar flow.")
         elif low < LAMINAR_BELOW and is_held and values[1] > 0.6:
-            yield Caution(
+            yield LabWarning(
                 "laminar",
                 f"{span}. In laminar flow the exponent {values[1]:.3g} does not hold: set {exponent} to "
                 "between 0.33 and 0.5, or free it.",
             )
         elif low < LAMINAR_BELOW < high / 1.3:
-            yield Caution(
+            yield LabWarning(
                 "form_range", f"{span}, from laminar into turbulent flow: one form fits both badly."
             )

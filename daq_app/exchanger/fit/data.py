@@ -24,7 +24,7 @@ from daq_app.exchanger.states.table import ReducedTable
 from daq_app.physics.constrained_fit import Array
 from daq_app.physics.double_pipe import Duct, Duty, theory
 from daq_app.physics.film_model import WALL, Constant, NusseltForm, Side
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 Area = Literal["inner", "mean", "outer"]
 
@@ -49,7 +49,7 @@ class FitData:
     area_uncertainty: float = 0.0  # relative
     # Other film coefficients to set beside the fitted, by side: "wall", "wall_U95", "theory" and "true".
     others: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     simulated: bool = False
     excluded: tuple[int, ...] = ()  # numbers of the states that the user left out
     held: tuple[str, ...] = ()  # sides whose flow the rig keeps constant
@@ -81,13 +81,13 @@ def is_varied(side: Side) -> bool:
     return max(flow_levels(side)) > 0
 
 
-def no_states(cautions: Sequence[Caution]) -> InputError:
+def no_states(cautions: Sequence[LabWarning]) -> InputError:
     reason = f" {cautions[0].message}" if cautions else ""
     return InputError(f"There is no usable state to fit.{reason}")
 
 
 def double_pipe_data(
-    rig: Rig, states: Sequence[State], duty: Duty = "mean", cautions: Sequence[Caution] = ()
+    rig: Rig, states: Sequence[State], duty: Duty = "mean", warnings: Sequence[LabWarning] = ()
 ) -> FitData:
     """States that were reduced with another duty are reduced again."""
     states = [
@@ -98,12 +98,12 @@ def double_pipe_data(
     ]
     numbers = tuple(number for number, state in enumerate(states, 1) if state.counts)
     excluded = tuple(number for number, state in enumerate(states, 1) if state.excluded)
-    cautions = gathered_warnings(rig, states, cautions)
+    warnings = gathered_warnings(rig, states, warnings)
     if not numbers:
         raise no_states(
-            [Caution("", "Every state is excluded.")]
+            [LabWarning("", "Every state is excluded.")]
             if excluded and len(excluded) == len(states)
-            else cautions
+            else warnings
         )
     usable = [states[number - 1] for number in numbers]
     if duty == "heater" and usable[0].duty != duty:
@@ -125,7 +125,7 @@ def double_pipe_data(
         area_uncertainty=rig.uncertainty.area_percent / 100,
         others={side: _other_films(usable, side) for side in SIDES},
         cautions=(
-            *cautions,
+            *warnings,
             *left_out(len(states) - len(excluded), len(usable)),
             *_about_flows(
                 rig.shown_flow,
@@ -174,7 +174,7 @@ def _why_only_wilson(rig: Rig, *sides: Side) -> str:
     return ""
 
 
-def _about_flows(unit: FlowUnit, *sides: Side) -> Iterator[Caution]:
+def _about_flows(unit: FlowUnit, *sides: Side) -> Iterator[LabWarning]:
     for side in (side for side in sides if side.flow_source != "read"):
         taken = "as constant"
         if side.flow_source == "inferred" and is_varied(side):
@@ -182,12 +182,14 @@ def _about_flows(unit: FlowUnit, *sides: Side) -> Iterator[Caution]:
             taken = f"from the heat balance of each state, {span}"
         elif side.flow_source == "inferred":
             taken += f", at the {unit.reading(side.flow[0])} that the heat balance gives"
-        yield Caution("flow_inferred", f"The fit takes the {side.name} flow, which is not measured, {taken}.")
+        yield LabWarning(
+            "flow_inferred", f"The fit takes the {side.name} flow, which is not measured, {taken}."
+        )
 
 
-def left_out(states: int, usable: int) -> list[Caution]:
+def left_out(states: int, usable: int) -> list[LabWarning]:
     message = f"The fit leaves out {states - usable} of {states} states, which have no k."
-    return [Caution("states_left_out", message)] if usable < states else []
+    return [LabWarning("states_left_out", message)] if usable < states else []
 
 
 def _side(rig: Rig, states: Sequence[State], name: str) -> Side:

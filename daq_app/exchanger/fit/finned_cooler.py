@@ -19,7 +19,7 @@ from daq_app.physics.double_pipe import Duty, Ends, Stream, chosen_duty, imbalan
 from daq_app.physics.film_model import WALL, Constant, Side
 from daq_app.physics.finned_tube import Fins, shell_resistance
 from daq_app.physics.fluids import ZERO_CELSIUS_K
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ReadOptions, read_columns
 from resources import resource_path
 
@@ -183,7 +183,7 @@ def cooler_data(
     cooler: FinnedCooler,
     readings: Mapping[int, Reading],
     duty: Duty = "mean",
-    cautions: tuple[Caution, ...] = (),
+    warnings: tuple[LabWarning, ...] = (),
     excluded: Collection[int] = (),
     heaters_W: Sequence[float] = (),
 ) -> FitData:
@@ -195,9 +195,9 @@ def cooler_data(
         try:
             found[number] = _balance(cooler, reading, duty, heaters_W[number - 1] if heaters_W else math.nan)
         except InputError as error:
-            cautions += (Caution("unusable_state", f"State {number} (line {line}): {error}"),)
+            warnings += (LabWarning("unusable_state", f"State {number} (line {line}): {error}"),)
     if not found:
-        raise no_states(cautions)
+        raise no_states(warnings)
     if unbalanced := [
         str(number) for number, state in found.items() if abs(state.imbalance) > MOST_IMBALANCE
     ]:
@@ -205,13 +205,13 @@ def cooler_data(
             f"The duties of air and glycol differ by over {100 * MOST_IMBALANCE:.0f} % in state "
             f"{', '.join(unbalanced)}. Check the flows, and that no water condenses or freezes on the fins."
         )
-        cautions += (Caution("heat_balance", message),)
+        warnings += (LabWarning("heat_balance", message),)
     if overheated := [str(n) for n, state in found.items() if abs(state.heater_imbalance) > MOST_IMBALANCE]:
         message = (
             f"The heaters' power differs from the duty by over {100 * MOST_IMBALANCE:.0f} % in state "
             f"{', '.join(overheated)}. Check the power and its unit."
         )
-        cautions += (Caution("heater_balance", message),)
+        warnings += (LabWarning("heater_balance", message),)
     states, stated = list(found.values()), cooler.uncertainty
     glycol, air = _sides(cooler, states)
     inner, root = (math.pi * d * cooler.fins.tube_length for d in (cooler.bore, cooler.fins.root_diameter))
@@ -230,7 +230,7 @@ def cooler_data(
         ),
         areas={"inner": inner, "mean": log_mean(inner, root), "outer": air.area},
         shifts=shifts | {"heat_loss": np.array([DUTY_UNCERTAINTY * state.imbalance for state in states])},
-        cautions=(*cautions, *left_out(len(readings) - len(excluded), len(states))),
+        cautions=(*warnings, *left_out(len(readings) - len(excluded), len(states))),
         excluded=tuple(sorted(excluded)),
         simulated=cooler.synthetic,
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from daq_app.exchanger.directions import DIRECTION_NAMES, direction_in
 from daq_app.physics.double_pipe import Arrangement
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables import Columns
 from daq_app.tables.meanings.names import words
 from daq_app.tables.structure.fields import Field
@@ -28,7 +28,7 @@ _HEADER = re.compile(
 class Directions(NamedTuple):
     flows: Sequence[Arrangement | None]  # None: the rig's
     field: Field | None = None
-    cautions: Sequence[Caution] = ()
+    cautions: Sequence[LabWarning] = ()
     unread: Sequence[str] = ()  # for each row, the cell that names no direction
 
 
@@ -87,33 +87,33 @@ def _meanings(field: Field, cells: set[str]) -> tuple[dict[str, Arrangement], bo
 
 def _of_rows(field: Field, cells: list[str], meanings: dict[str, Arrangement], guess: bool) -> Directions:
     """An empty cell repeats the one above, as under a merged cell, unless the column is for remarks."""
-    cautions, filled = [], list(cells)
+    warnings, filled = [], list(cells)
     is_merged = not _COMMENTS.search(field.name)
     for row in range(1, len(cells) if is_merged else 0):
         filled[row] = cells[row] or filled[row - 1]
     if guess:
         read = ", ".join(f"“{cell}” as {DIRECTION_NAMES[flow]}" for cell, flow in sorted(meanings.items()))
-        cautions.append(Caution("direction_assumed", f"In {field}, these were read: {read}."))
+        warnings.append(LabWarning("direction_assumed", f"In {field}, these were read: {read}."))
     if not all(cells):
         above = "that of the row above, or else " * is_merged
         message = f"Where {field} is empty, the direction is {above}the rig's."
-        cautions.append(Caution("direction_assumed", message))
+        warnings.append(LabWarning("direction_assumed", message))
     unread = ["" if cell in meanings else cell for cell in filled]
-    return Directions([meanings.get(cell) for cell in filled], field, cautions, unread)
+    return Directions([meanings.get(cell) for cell in filled], field, warnings, unread)
 
 
-def _warnings(fields: Sequence[Field], titles: Sequence[str], default: Arrangement) -> Iterator[Caution]:
+def _warnings(fields: Sequence[Field], titles: Sequence[str], default: Arrangement) -> Iterator[LabWarning]:
     taken = f"Every row is taken as {DIRECTION_NAMES[default]}"
     for field in fields:
-        yield Caution(
+        yield LabWarning(
             "column_ignored",
             f"{taken}, though {field} may give the direction. Write counter or parallel in it.",
         )
     if title := next((title for title in titles if direction_in(title) == _OTHER[default]), None):
         message = f"{taken}, though the table is called “{title[:60]}”. If so, give --flow {_OTHER[default]}."
-        yield Caution("direction_assumed", message)
+        yield LabWarning("direction_assumed", message)
 
 
-def unread_direction(cell: str, default: Arrangement) -> Caution:
+def unread_direction(cell: str, default: Arrangement) -> LabWarning:
     message = f"“{cell[:40]}” names no direction, so {DIRECTION_NAMES[default]} is taken. "
-    return Caution("direction_assumed", message + "Write counter or parallel.")
+    return LabWarning("direction_assumed", message + "Write counter or parallel.")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from daq_app.exchanger.states.state import State
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 NOTICE = "This is an exercise: work out the results from the readings."
 IMBALANCE = "The two streams' heat flows do not balance. Check the flows and the thermometers."
@@ -20,7 +20,7 @@ _WITHOUT_FIGURES = {
 
 def without_results(state: State) -> State:
     warnings = tuple(
-        Caution(each.code, _WITHOUT_FIGURES.get(each.code, each.message))
+        LabWarning(each.code, _WITHOUT_FIGURES.get(each.code, each.message))
         for each in state.warnings
         if each.code in (*_OF_READINGS, *_WITHOUT_FIGURES)
     )

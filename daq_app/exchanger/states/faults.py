@@ -8,7 +8,7 @@ from daq_app.exchanger.flow_unit import LITRES_PER_HOUR, FlowUnit
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, SIDES, Rig, spoken
 from daq_app.exchanger.states.state import Measurement, State
 from daq_app.physics.double_pipe import Arrangement, Duty, Ends, imbalance
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 MOST_FLOW_L_H = 1e7
 LEAST_FLOW_L_H = 1e-3
@@ -20,38 +20,40 @@ THEORY_FACTOR = 2.0  # the correlations are good to some tens of per cent
 
 def reading_faults(
     read: Measurement, duty: Duty = "hot", unit: FlowUnit = LITRES_PER_HOUR
-) -> Iterator[Caution]:
+) -> Iterator[LabWarning]:
     needed = [name for name in FLOW_CHANNELS if name in read.values]
     if duty == "heater" and HEATER_POWER in read.values:
         needed.append(HEATER_POWER)
         if read[HEATER_POWER] <= 0:
-            yield Caution("no_heat_flow", f"The heater's power is {read[HEATER_POWER]:g} W. Is it on?")
+            yield LabWarning("no_heat_flow", f"The heater's power is {read[HEATER_POWER]:g} W. Is it on?")
     if absent := [
         spoken(n) for n in (*END_CHANNELS, *(needed or FLOW_CHANNELS)) if not math.isfinite(read[n])
     ]:
-        yield Caution("missing_reading", f"No reading of {', '.join(absent)}.")
+        yield LabWarning("missing_reading", f"No reading of {', '.join(absent)}.")
     for name in FLOW_CHANNELS:
         shown = f"The {spoken(name)} is {read[name] / unit.l_h:g} {unit.symbol}."
         if read[name] < LEAST_FLOW_L_H:
-            yield Caution("zero_flow", f"{shown} Check the pump, the valve and the rotameter.")
+            yield LabWarning("zero_flow", f"{shown} Check the pump, the valve and the rotameter.")
         elif read[name] > MOST_FLOW_L_H:
-            yield Caution("out_of_range", f"{shown} Check the reading and its unit.")
+            yield LabWarning("out_of_range", f"{shown} Check the reading and its unit.")
 
 
-def temperature_fault(ends: Ends, flow: Arrangement, metered: Collection[str] = SIDES) -> Caution | None:
+def temperature_fault(ends: Ends, flow: Arrangement, metered: Collection[str] = SIDES) -> LabWarning | None:
     """What makes these four temperatures impossible for an exchanger, if anything."""
     if abs(ends.hot_in - ends.cold_in) < LEAST_INLET_DIFFERENCE_K:
-        return Caution(
+        return LabWarning(
             "no_heat_flow", "The two streams enter at about the same temperature. Is the heater on?"
         )
     shown = {name: f"{spoken(name)} ({value:g} °C)" for name, value in ends._asdict().items()}
     for warmer, cooler in (("hot_in", "cold_in"), ("hot_in", "hot_out"), ("cold_out", "cold_in")):
         if getattr(ends, warmer) < getattr(ends, cooler):
             cause = f"The {shown[warmer]} is below the {shown[cooler]}"
-            return Caution("swapped_sensors", f"{cause}. Check whether sensors or columns are swapped.")
+            return LabWarning("swapped_sensors", f"{cause}. Check whether sensors or columns are swapped.")
     unchanged = {"hot": ends.hot_in == ends.hot_out, "cold": ends.cold_in == ends.cold_out}
     if side := next((side for side in metered if unchanged[side]), None):
-        return Caution("no_heat_flow", f"The {side} stream leaves as warm as it enters, so it shows no duty.")
+        return LabWarning(
+            "no_heat_flow", f"The {side} stream leaves as warm as it enters, so it shows no duty."
+        )
     beside = ("cold_out", "cold_in") if flow == "counter" else ("cold_in", "cold_out")
     for hot, cold, difference in zip(("hot_in", "hot_out"), beside, ends.differences(flow), strict=True):
         if difference <= 0:
@@ -59,22 +61,22 @@ def temperature_fault(ends: Ends, flow: Arrangement, metered: Collection[str] = 
             remedy = (
                 "These readings suit counterflow: check the flow direction." if would_do else "Check both."
             )
-            return Caution(
+            return LabWarning(
                 "temperature_cross",
                 f"Temperature cross: the {shown[cold]} is not below the {shown[hot]}. {remedy}",
             )
     return None
 
 
-def passes_fault(rig: Rig) -> Caution:
+def passes_fault(rig: Rig) -> LabWarning:
     message = (
         f"With passes of {rig.passes[0]} and {rig.passes[1]}, no exchanger reaches these outlets: "
         "there is no correction factor F. Check the passes in the rig file, and the readings."
     )
-    return Caution("temperature_cross", message)
+    return LabWarning("temperature_cross", message)
 
 
-def likely_swap(rig: Rig, state: State) -> Iterator[Caution]:
+def likely_swap(rig: Rig, state: State) -> Iterator[LabWarning]:
     """Name the two thermometers whose exchange would make sense of a state and close its heat balance."""
     if not (state.hot and state.cold):
         return
@@ -89,7 +91,7 @@ def likely_swap(rig: Rig, state: State) -> Iterator[Caution]:
         if percent < rig.alarms.imbalance_percent / 2 and not temperature_fault(
             swapped, rig.lmtd_flow(state.flow)
         ):
-            yield Caution(
+            yield LabWarning(
                 "swapped_sensors",
                 f"With {spoken(first)} and {spoken(second)} exchanged, the heat balance closes to "
                 f"{percent:.1f} %. Are they swapped?",
@@ -118,10 +120,10 @@ def _imbalance_remedy(rig: Rig, state: State) -> str:
     return "Check the flows, their units, the fluids and the offsets."
 
 
-def state_warnings(rig: Rig, state: State) -> Iterator[Caution]:
+def state_warnings(rig: Rig, state: State) -> Iterator[LabWarning]:
     """About a state that has been reduced."""
     if abs(state.imbalance_percent) > rig.alarms.imbalance_percent:
-        yield Caution(
+        yield LabWarning(
             "heat_balance",
             f"Heat imbalance of {state.imbalance_percent:+.0f} %: the hot stream gives {state.q_hot_W:.0f} W "
             f"and the cold one takes {state.q_cold_W:.0f} W. {_imbalance_remedy(rig, state)}",
@@ -130,31 +132,31 @@ def state_warnings(rig: Rig, state: State) -> Iterator[Caution]:
     if abs(state.heater_imbalance_percent) > rig.alarms.imbalance_percent:
         duties = {"the hot stream gives": state.q_hot_W, "the cold stream takes": state.q_cold_W}
         streams = " and ".join(f"{words} {q:.0f} W" for words, q in duties.items() if math.isfinite(q))
-        yield Caution(
+        yield LabWarning(
             "heater_balance",
             f"The heater draws {state.q_heater_W:.0f} W, but {streams}. Check the power and its unit, the "
             "losses of the hot circuit, and whether its tank is still warming or cooling.",
         )
     if state.lmtd_correction < LEAST_CORRECTION and not rig.lmtd_correction:
-        yield Caution(
+        yield LabWarning(
             "low_correction",
             f"F is only {state.lmtd_correction:.2f}. Below {LEAST_CORRECTION} it falls steeply, so that k "
             "rests heavily on the readings and on the ideal flow that F assumes.",
         )
     if (share := state.k_U95_W_m2K / state.k_W_m2K) > DOUBTFUL_U95_SHARE:
-        yield Caution(
+        yield LabWarning(
             "large_uncertainty",
             f"k is uncertain by {100 * share:.0f} %, mostly through {spoken(state.dominant_input or '')}.",
         )
     if state.theory is None:
         return
     if not 1 / THEORY_FACTOR < (ratio := state.k_W_m2K / state.theory.k) < THEORY_FACTOR:
-        yield Caution(
+        yield LabWarning(
             "far_from_theory",
             f"k is {ratio:.2g} times the theory's. Check that the rig file describes this exchanger.",
         )
     for side, film in (("hot", state.theory.hot), ("cold", state.theory.cold)):
         if not film.nusselt.in_range:
-            yield Caution(
+            yield LabWarning(
                 "correlation_range", f"The {side} side is outside the range of {film.nusselt.correlation}."
             )

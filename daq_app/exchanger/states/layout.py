@@ -19,7 +19,7 @@ from daq_app.exchanger.states.reduction import L_H_PER_M3_S, balance
 from daq_app.exchanger.states.state import Measurement
 from daq_app.exchanger.states.vocabulary import AMBIENT_PRESSURE, DUTIES, STEAM_PRESSURE
 from daq_app.physics.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K, fluid_properties, saturation_temperature
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions
 from daq_app.tables.formats.opening import READINGS_SHEET, SAMPLES_SHEET, open_table
 from daq_app.tables.meanings.columns import pick_columns
@@ -45,7 +45,7 @@ class Layout:
         self, path: Path, rig: Rig, required: Sequence[Column], options: ReadOptions, is_log: bool
     ) -> None:
         self.path, self.rig, self.options, self._required, self._is_log = path, rig, options, required, is_log
-        self.cautions: list[Caution] = []
+        self.cautions: list[LabWarning] = []
         named = set(map(_plain, (*options.columns, *options.units)))
         walls = vocabulary.wall_columns(len(rig.wall_positions) + 1, rig)  # one more shows too many
         named -= {column.name for column in required}
@@ -66,8 +66,8 @@ class Layout:
         self.fields = {pick.name: pick.field for pick in self._picks} | selection.texts
         self.unused = selection.fields
         self.is_by_number = any(
-            caution.code == "column_by_number" and all(f"as {end}" in caution.message for end in END_CHANNELS)
-            for caution in selection.cautions
+            warning.code == "column_by_number" and all(f"as {end}" in warning.message for end in END_CHANNELS)
+            for warning in selection.cautions
         )
 
     @cached_property
@@ -106,7 +106,7 @@ class Layout:
         return Columns({}, {}, np.array(lines, np.int64), [], named, texts, self.unused, words, titles)
 
     def choosing(
-        self, fields: Mapping[str, Field], units: Mapping[str, str] | None = None, *said: Caution
+        self, fields: Mapping[str, Field], units: Mapping[str, str] | None = None, *said: LabWarning
     ) -> "Layout":
         """The user's own choices come first."""
         if not (fields or units):
@@ -120,7 +120,7 @@ class Layout:
             *self.cautions, *said
         )
 
-    def noting(self, *said: Caution) -> "Layout":
+    def noting(self, *said: LabWarning) -> "Layout":
         self.cautions += said
         return self
 
@@ -200,18 +200,18 @@ def _with_ends(path: Path, rig: Rig, options: ReadOptions, is_log: bool) -> Layo
                 f"The hot stream is taken to be in the {rig.hot_side}, so {layout.fields['hot_in']} is "
                 "hot_in. If it is not, set hot_side in the rig file."
             )
-            return layout.noting(Caution("side_assumed", message))
+            return layout.noting(LabWarning("side_assumed", message))
         if steam := next(filter(vocabulary.names_steam, error.fields), None):
             with suppress(ColumnChoiceError):
                 steamed = rig.model_copy(update={"hot_fluid": STEAM, "hot_flow_l_h": None})
                 message = f'Going by {steam}, the hot side is steam. Confirm that with hot_fluid = "steam".'
                 layout = Layout(path, steamed, vocabulary.with_steam(rig), options, is_log)
-                return layout.noting(Caution("steam_assumed", message))
+                return layout.noting(LabWarning("steam_assumed", message))
         raise
 
 
-def _unit_assumed(layout: Layout, name: str, unit: str) -> Caution:
-    return Caution(
+def _unit_assumed(layout: Layout, name: str, unit: str) -> LabWarning:
+    return LabWarning(
         "unit_assumed",
         f"No unit is given for {layout.fields[name]}, so it was read in {unit}. "
         f"Confirm or correct that with --unit {name}=UNIT.",
@@ -265,13 +265,15 @@ def _in_closing_order(layout: Layout) -> Layout:
     words = [", ".join(f"“{field.name}” as {name}" for name, field in each.items()) for each in choices]
     if len(orders) > 1:
         message = f"The default order makes no sense, and these do alike: {'; or '.join(words)}."
-        return layout.noting(Caution("order_unknown", f"{message} Name each with --column hot_in=HEADER."))
+        return layout.noting(LabWarning("order_unknown", f"{message} Name each with --column hot_in=HEADER."))
     message = f"Only one order of the thermometers closes the heat balance, and it was taken: {words[0]}."
-    said = Caution("order_assumed", f"{message} Confirm that with [labels] in a rig file, or with --column.")
+    said = LabWarning(
+        "order_assumed", f"{message} Confirm that with [labels] in a rig file, or with --column."
+    )
     return layout.choosing(choices[0], None, said)
 
 
-def _about_steam(layout: Layout) -> Iterator[Caution]:
+def _about_steam(layout: Layout) -> Iterator[LabWarning]:
     if not layout.rig.is_steam:
         return
     if not (field := layout.fields.get(STEAM_PRESSURE)):
@@ -284,26 +286,28 @@ def _about_steam(layout: Layout) -> Iterator[Caution]:
     is_gauge, is_stated = vocabulary.is_gauge(field)
     if not is_stated:
         message = f"{field} was read in {field.unit or 'Pa'}, {'gauge' if is_gauge else 'absolute'}."
-        yield Caution(
+        yield LabWarning(
             "unit_assumed", f"{message} Say which with --unit steam_pressure=barg, bara, psig or psia."
         )
     ambient = np.isfinite([row[AMBIENT_PRESSURE] for row in layout.rows])
     if is_gauge and not ambient.all():
         taken = "that of the other rows" if ambient.any() else "101.325 kPa"
-        yield Caution("ambient_assumed", f"Where the ambient pressure is not given, it is taken as {taken}.")
+        yield LabWarning(
+            "ambient_assumed", f"Where the ambient pressure is not given, it is taken as {taken}."
+        )
 
 
-def _about_duties(layout: Layout) -> Iterator[Caution]:
+def _about_duties(layout: Layout) -> Iterator[LabWarning]:
     if fields := [str(layout.fields[name]) for name in DUTIES if name in layout.fields]:
         message = f"There is no flow, so the results rest on {' and '.join(fields)}."
-        yield Caution("flow_from_duty", f"{message} The flows that are shown follow from those duties.")
+        yield LabWarning("flow_from_duty", f"{message} The flows that are shown follow from those duties.")
 
 
-def _about_walls(layout: Layout) -> Iterator[Caution]:
+def _about_walls(layout: Layout) -> Iterator[LabWarning]:
     rig = layout.rig
     walls, own = sum(name.startswith("wall") for name in layout.fields), len(rig.wall_positions)
     if walls and not rig.is_double_pipe:
-        yield Caution(
+        yield LabWarning(
             "column_ignored", f"No result uses the wall's columns: a {rig.kind} exchanger has none."
         )
     elif f"wall_{own + 1}" in layout.fields or 0 < walls < own:
@@ -311,4 +315,4 @@ def _about_walls(layout: Layout) -> Iterator[Caution]:
             f"The table's wall columns are not the rig's {own}. Each is taken to be where the rig has that "
             "number, and any beyond is ignored: give the true places as wall_positions_m in a rig file."
         )
-        yield Caution("wall_positions", message)
+        yield LabWarning("wall_positions", message)

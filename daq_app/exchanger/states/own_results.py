@@ -18,7 +18,7 @@ from daq_app.exchanger.states.vocabulary import side_in
 from daq_app.physics.double_pipe import log_mean
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables import Column, read_columns
 from daq_app.tables.meanings.names import is_qualified, words
 from daq_app.tables.structure.fields import Field
@@ -157,7 +157,7 @@ def _areas(rig: Rig) -> Options:
     return {words: rig.area / area for words, area in areas.items()}
 
 
-def own_warnings(results: Sequence[OwnResult]) -> Iterator[Caution]:
+def own_warnings(results: Sequence[OwnResult]) -> Iterator[LabWarning]:
     alike: dict[tuple[str, str], list[OwnResult]] = {}
     for each in results:
         if not each.agrees:
@@ -169,7 +169,7 @@ def own_warnings(results: Sequence[OwnResult]) -> Iterator[Caution]:
             + (f"That is what comes of {slip}." if slip else "No usual slip explains that.")
         )
         others = ", ".join(str(each.state) for each in rest[:10]) + " and more" * (len(rest) > 10)
-        yield Caution("own_result_differs", message + f" Likewise state {others}." * bool(rest))
+        yield LabWarning("own_result_differs", message + f" Likewise state {others}." * bool(rest))
 
 
 def own_tables(results: Sequence[OwnResult]) -> list[ResultTable]:

@@ -19,7 +19,7 @@ from daq_app.physics.double_pipe import Duty, Ends, Geometry, Stream, WallFilms,
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.physics.gum import Budget
 from daq_app.physics.wall_profile import SENSOR_SIGMA_K, WallProfile, smooth_wall
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 L_H_PER_M3_S = 3.6e6
 
@@ -39,7 +39,7 @@ def reduce_state(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:
             )
         except InputError as error:
             message = f"No theory, for lack of the wall's properties. {error}"
-            state = _warned(state, Caution("out_of_range", message))
+            state = _warned(state, LabWarning("out_of_range", message))
     return _warned(state, *state_warnings(rig, state))
 
 
@@ -57,7 +57,7 @@ def balance(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:
     try:
         of_one_l_h = {side: _stream(rig, read, side, 1.0) for side in SIDES}
     except InputError as error:
-        return _warned(state, Caution("out_of_range", str(error)))
+        return _warned(state, LabWarning("out_of_range", str(error)))
     rates = [of_one_l_h[side].capacity_rate * read[f"{side}_flow"] for side in SIDES]
     q_hot, q_cold = ends.heat_flows(*rates)
     streams = {side: _stream(rig, read, side, read[f"{side}_flow"]) for side in metered}
@@ -140,8 +140,8 @@ def smoothed_wall(rig: Rig, read: Measurement, walls: Sequence[str]) -> WallProf
     return smooth_wall([positions[name] for name in walls], [read[name] for name in walls], difference, sigma)
 
 
-def _warned(state: State, *cautions: Caution) -> State:
-    return replace(state, warnings=(*state.warnings, *cautions))
+def _warned(state: State, *warnings: LabWarning) -> State:
+    return replace(state, warnings=(*state.warnings, *warnings))
 
 
 def _stream(rig: Rig, read: Measurement, side: str, flow_l_h: float) -> Stream:
@@ -170,7 +170,10 @@ def _screen_wall(rig: Rig, state: State) -> tuple[State, list[str]]:
     if outside:
         names = ", ".join(map(spoken, outside))
         message = f"Left out of the film coefficients, as not between the two inlet temperatures: {names}."
-        state, walls = _warned(state, Caution("wall_sensor", message)), [n for n in walls if n not in outside]
+        state, walls = (
+            _warned(state, LabWarning("wall_sensor", message)),
+            [n for n in walls if n not in outside],
+        )
     profile = smoothed_wall(rig, read, walls)
     if profile and not profile.consistent:
         suspects = [walls[index] for index in profile.suspects]
@@ -181,7 +184,7 @@ def _screen_wall(rig: Rig, state: State) -> tuple[State, list[str]]:
                 f"{spoken(suspects[0])} is left out of the film coefficients."
             )
             walls.remove(suspects[0])
-        state = _warned(state, Caution("wall_sensor", message))
+        state = _warned(state, LabWarning("wall_sensor", message))
     return replace(state, wall_profile=profile), walls
 
 
@@ -262,7 +265,7 @@ def _with_coefficients(state: State, model: _Model) -> State:
         message = (
             "The wall is not between the two streams all along the tube, so a film coefficient is missing."
         )
-        state = _warned(state, Caution("wall_sensor", message))
+        state = _warned(state, LabWarning("wall_sensor", message))
     return replace(
         state,
         films=films,

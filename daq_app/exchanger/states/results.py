@@ -9,11 +9,11 @@ from daq_app.exchanger.states.state import Measurement, State
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show, show_duration, show_with_uncertainty
 from daq_app.presentation.views import MainResult, ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 MOST_ALIKE = 3  # more warnings of one kind are told as one
 K_UNIT = "W/(m² K)"
-OTHER_RIG = Caution(
+OTHER_RIG = LabWarning(
     "other_rig",
     "These readings do not suit the built-in rig, on whose size k, Re and the theory rest: do not use those. "
     "The duties, LMTD, UA, effectiveness and NTU hold for any size, if the fluids and the flows' units are "
@@ -21,7 +21,7 @@ OTHER_RIG = Caution(
 )
 
 
-def states_json(rig: Rig, states: Sequence[State], cautions: Sequence[Caution] = ()) -> Json:
+def states_json(rig: Rig, states: Sequence[State], warnings: Sequence[LabWarning] = ()) -> Json:
     about_rig = {
         "name": rig.title,
         "built_in": rig.is_built_in,
@@ -33,11 +33,13 @@ def states_json(rig: Rig, states: Sequence[State], cautions: Sequence[Caution] =
     return {
         "rig": about_rig,
         "states": [state.as_json() for state in states],
-        "warnings": gathered_warnings(rig, states, cautions),
+        "warnings": gathered_warnings(rig, states, warnings),
     }
 
 
-def gathered_warnings(rig: Rig, states: Sequence[State], cautions: Sequence[Caution] = ()) -> list[Caution]:
+def gathered_warnings(
+    rig: Rig, states: Sequence[State], warnings: Sequence[LabWarning] = ()
+) -> list[LabWarning]:
     """The given cautions and those of the states, each saying which states it is about.
 
     An excluded state keeps its warnings to itself.
@@ -47,7 +49,7 @@ def gathered_warnings(rig: Rig, states: Sequence[State], cautions: Sequence[Caut
         line = f" (line {state.measurement.line})" if state.measurement.line else ""
         for warning in () if state.excluded else state.warnings:
             by_code.setdefault(warning.code, []).append((number, f"State {number}{line}: {warning.message}"))
-    gathered = list(dict.fromkeys([*cautions, *_about_the_rig(rig, states)]))
+    gathered = list(dict.fromkeys([*warnings, *_about_the_rig(rig, states)]))
     if are_of_another_rig(rig, states):
         del by_code["far_from_theory"]
         gathered.insert(0, OTHER_RIG)
@@ -56,22 +58,22 @@ def gathered_warnings(rig: Rig, states: Sequence[State], cautions: Sequence[Caut
         if len(found) > MOST_ALIKE:
             others = ", ".join(str(number) for number, _ in found[1:11])
             told = [f"{told[0]} Likewise states {others}{' and more' if len(found) > 11 else ''}."]
-        gathered += [Caution(code, message) for message in told]
+        gathered += [LabWarning(code, message) for message in told]
     return gathered
 
 
-def _about_the_rig(rig: Rig, states: Sequence[State]) -> Iterator[Caution]:
+def _about_the_rig(rig: Rig, states: Sequence[State]) -> Iterator[LabWarning]:
     usable = [state for state in states if state.usable]
     absent = [side for side in SIDES if any(f"{side}_flow" not in s.measurement.values for s in usable)]
     if absent := absent[rig.is_steam :]:
-        yield Caution(
+        yield LabWarning(
             "flow_not_measured",
             f"There is no {' and no '.join(absent)} flow, so the results rest on the {usable[0].duty} duty, "
             "with no balance of the streams. Where a result needs that flow, it is the one that would close "
             f"the balance. If it was constant, give it with --{absent[0]}-flow.",
         )
     if usable and rig.kind == "shell-and-tube" and not (rig.tube_passes or rig.lmtd_correction):
-        yield Caution(
+        yield LabWarning(
             "passes_assumed",
             f"F is that of {rig.passes[0]} shell pass and {rig.passes[1]} tube passes, which is a guess. Set "
             "tube_passes in the rig file: 1 for straight tubes in counterflow or parallel flow.",

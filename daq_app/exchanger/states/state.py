@@ -11,7 +11,7 @@ from daq_app.physics.double_pipe import Arrangement, Duty, Ends, Stream, Theory,
 from daq_app.physics.gum import Budget
 from daq_app.physics.wall_profile import WallProfile
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 NAN = math.nan
 
@@ -43,7 +43,7 @@ class Measurement:
     scatter: Mapping[str, float] = field(default_factory=dict)  # standard deviation of the samples
     noise: Mapping[str, float] = field(default_factory=dict)  # standard uncertainty from noise and drift
     zeroed: frozenset[str] = frozenset()  # thermometers whose offset has been taken out
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     line: int | None = None  # in the table that it came from
     time_s: float | None = None  # when it was logged
     averaged_s: float | None = None
@@ -67,7 +67,7 @@ class State:
 
     measurement: Measurement
     duty: Duty  # another than was asked for, where that one is not measured
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     hot: Stream | None = None
     cold: Stream | None = None
     q_hot_W: float = NAN

@@ -21,7 +21,7 @@ from daq_app.exchanger.states.vocabulary import DIRECTION_COLUMN, HEATER_COLUMN,
 from daq_app.exchanger.states.vocabulary import STATE_COLUMNS as STATE_COLUMNS
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
 from daq_app.tables.meanings.names import SAME_LETTERS, likeness
 from daq_app.tables.meanings.own_columns import own_columns
@@ -34,7 +34,7 @@ BY_THE_USER = "by your choice"
 class ReducedTable:
     rig: Rig
     states: tuple[State, ...]
-    cautions: tuple[Caution, ...]  # about the table as a whole
+    cautions: tuple[LabWarning, ...]  # about the table as a whole
     assumptions: tuple[str, ...] = ()  # the documented defaults that it rests on
     own_results: tuple[OwnResult, ...] = ()
 
@@ -61,7 +61,7 @@ def state_columns(rig: Rig) -> list[Column]:
 
 def read_measurements(
     path: Path, rig: Rig, options: ReadOptions | None = None
-) -> tuple[list[Measurement], list[Caution]]:
+) -> tuple[list[Measurement], list[LabWarning]]:
     return _read_table(settle(path, rig, options or ReadOptions()))[:2]
 
 
@@ -74,12 +74,12 @@ def reduce_table(
 ) -> ReducedTable:
     """`excluded` has numbers of states, from 1."""
     layout = settle(path, rig, options or ReadOptions())
-    rig, (measurements, cautions, assumptions) = layout.rig, _read_table(layout)
+    rig, (measurements, warnings, assumptions) = layout.rig, _read_table(layout)
     if duty == "heater" and HEATER_POWER not in measurements[0].values:
         raise InputError(f"{path} has no heater's power. Name its column with --column heater_power=HEADER.")
     states = excluding([reduce_state(rig, read, duty) for read in measurements], excluded)
     own = compared(layout, states)
-    return ReducedTable(rig, states, (*cautions, *own_warnings(own)), tuple(assumptions), tuple(own))
+    return ReducedTable(rig, states, (*warnings, *own_warnings(own)), tuple(assumptions), tuple(own))
 
 
 def check_numbers(excluded: Collection[int], count: int) -> None:
@@ -92,7 +92,7 @@ def excluding(states: Sequence[State], numbers: Collection[int]) -> tuple[State,
     return tuple(s.with_exclusion(BY_THE_USER) if n in numbers else s for n, s in enumerate(states, 1))
 
 
-def _read_table(layout: Layout) -> tuple[list[Measurement], list[Caution], list[str]]:
+def _read_table(layout: Layout) -> tuple[list[Measurement], list[LabWarning], list[str]]:
     path, rig, options = layout.path, layout.rig, layout.options
     table = read_columns(path, layout.columns, options)
     if len(table.lines) > MOST_STATES:
@@ -136,23 +136,23 @@ def _read_table(layout: Layout) -> tuple[list[Measurement], list[Caution], list[
             )
         )
     are_blocks_told = directions.field is not None and directions.field.names_zones
-    cautions = [
-        caution for caution in table.cautions if not (are_blocks_told and caution.code == "blocks_joined")
+    warnings = [
+        warning for warning in table.cautions if not (are_blocks_told and warning.code == "blocks_joined")
     ]
-    cautions += [*layout.cautions, *directions.cautions, *vocabulary.ignored_matters(table.unused)]
-    cautions += _ignored_constants(rig, table, columns)
-    return measurements, cautions, list(_assumptions(rig, table, directions))
+    warnings += [*layout.cautions, *directions.cautions, *vocabulary.ignored_matters(table.unused)]
+    warnings += _ignored_constants(rig, table, columns)
+    return measurements, warnings, list(_assumptions(rig, table, directions))
 
 
-def _unread_direction(rig: Rig, directions: Directions, row: int) -> list[Caution]:
+def _unread_direction(rig: Rig, directions: Directions, row: int) -> list[LabWarning]:
     cell = directions.unread[row] if directions.unread else ""
     return [unread_direction(cell, rig.flow)] if cell else []
 
 
-def _ignored_constants(rig: Rig, table: Columns, read: Collection[str]) -> Iterator[Caution]:
+def _ignored_constants(rig: Rig, table: Columns, read: Collection[str]) -> Iterator[LabWarning]:
     for name, flow in rig.constant_flows.items():
         if name in read and name in table.fields:
-            yield Caution(
+            yield LabWarning(
                 "constant_ignored",
                 f"The constant {name} of {rig.shown_flow.target(flow)} is used only where "
                 f"{table.fields[name]} is empty. To use it throughout, leave that out with --skip.",

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import product
 
 from daq_app.exchanger.rig import END_CHANNELS, HEATER_POWER, MID_CHANNELS, SIDES, Rig
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables import Column
 from daq_app.tables.meanings.names import is_qualified, parted_words
 from daq_app.tables.structure.fields import Field, split_suffix
@@ -198,7 +198,7 @@ def side_in(label: str) -> str | None:
     return sides[0] if len(sides) == 1 else None
 
 
-def ignored_matters(unused: Sequence[Field]) -> Iterator[Caution]:
+def ignored_matters(unused: Sequence[Field]) -> Iterator[LabWarning]:
     """Columns about what only the rig file can say."""
     for pattern, matter in _MATTERS.items():
         fields = [
@@ -209,4 +209,4 @@ def ignored_matters(unused: Sequence[Field]) -> Iterator[Caution]:
         ]
         if fields:
             message = f"No result uses {', '.join(fields)}: {matter} are those of the rig file, in every row."
-            yield Caution("column_ignored", message)
+            yield LabWarning("column_ignored", message)

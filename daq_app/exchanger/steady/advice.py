@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from daq_app.physics.steady import SteadyDetector
 from daq_app.physics.steady_channel import shortest_wait_s
 from daq_app.physics.steady_trace import Floats
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 MOST_ROWS = 20_000  # at the log's end, on which the trials are made
 _WIDER = (1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 10_000)  # times the tolerance
@@ -19,7 +19,7 @@ def never_steady(
     slowest_s: float,
     names: Sequence[str],
     rows: Floats,
-) -> Caution:
+) -> LabWarning:
     """`rows` hold the time, and then the channels `names`."""
     length_s, rows = float(rows[-1, 0] - rows[0, 0]), rows[-MOST_ROWS:]
     end = rows[min(rows[:, 0].searchsorted(rows[-1, 0] - 10 * slowest_s), max(len(rows) - 50, 0)) :]
@@ -52,4 +52,4 @@ def never_steady(
     if most := max(counts.values(), default=0):
         best_s = max(counts, key=lambda s: (counts[s] == most, s))
         words.append(f"If the rig is that quick, --slowest {best_s} gives {most} state{'s' * (most > 1)}.")
-    return Caution("never_steady", " ".join(" ".join(words).split()))
+    return LabWarning("never_steady", " ".join(" ".join(words).split()))

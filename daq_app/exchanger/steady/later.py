@@ -11,7 +11,7 @@ from daq_app.exchanger.states.reduction import balance, reduce_state
 from daq_app.exchanger.states.state import Later, State
 from daq_app.exchanger.steady.limits import DISPROVED, disproved
 from daq_app.physics.steady_hindsight import HORIZON, Disproof, hindsight
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 
 @dataclass(frozen=True)
@@ -54,15 +54,15 @@ class Followed:
                 noise=dict(read.noise)
                 | {n: math.hypot(read.noise.get(n, 0.0), found.is_moving * moved[n] / 2) for n in moved},
                 averaged_s=found.end_s - found.start_s,
-                cautions=(*read.cautions, Caution("later_means", words)),
+                cautions=(*read.cautions, LabWarning("later_means", words)),
             )
             return replace(reduce_state(plan.rig, later, plan.duty), truth=state.truth)
         name = found.channel
         words = disproved(found, f"the {spoken(name)}", values[name], "°C", plan.rig.slowest_s)
         words += " Or amend the session with --later-means"
         words += f", which gives k = {k:.1f} in place of {state.k_W_m2K:.1f}." if math.isfinite(k) else "."
-        caution = Caution(DISPROVED, words)
+        warning = LabWarning(DISPROVED, words)
         read = replace(
-            read, cautions=(*read.cautions, caution), later=Later(found.start_s, found.end_s, values, k)
+            read, cautions=(*read.cautions, warning), later=Later(found.start_s, found.end_s, values, k)
         )
-        return replace(state, measurement=read, warnings=(*state.warnings, caution))
+        return replace(state, measurement=read, warnings=(*state.warnings, warning))

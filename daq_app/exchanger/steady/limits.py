@@ -2,7 +2,7 @@
 
 from daq_app.exchanger.rig import Rig
 from daq_app.physics.steady_hindsight import Disproof
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 LEAST_SLOWEST_S, MOST_SLOWEST_S = 1.0, 1e5
 DISPROVED = "slower_rig"  # the code on a state that later readings disprove
@@ -21,8 +21,8 @@ def with_slowest(rig: Rig, slowest_s: float | None) -> Rig:
     return rig if slowest_s is None else rig.model_copy(update={"slowest_s": check_slowest(slowest_s)})
 
 
-def slower_rig(channel: str, found_s: float, stated_s: float) -> Caution:
-    return Caution(
+def slower_rig(channel: str, found_s: float, stated_s: float) -> LabWarning:
+    return LabWarning(
         "slower_rig",
         f"The rig is slower than stated: {channel} settled with a time constant of about {found_s:.0f} s, "
         f"not {stated_s:g} s. States from then on wait for that; earlier ones may be off. "

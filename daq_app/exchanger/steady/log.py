@@ -17,7 +17,7 @@ from daq_app.physics.steady_trace import Floats
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import Figure, ResultTable, Series
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Columns, ReadOptions, read_channels
 
 _FLOW_UNITS = ("l/h", "kg/s")
@@ -40,7 +40,7 @@ class SteadyLog:
     log: Columns
     tolerances: Mapping[str, float]  # of the judged channels
     periods: Sequence[Period]
-    cautions: Sequence[Caution]
+    cautions: Sequence[LabWarning]
     slowest_s: float = DEFAULT_SLOWEST_S  # as stated, or as the log has shown it
 
     def as_json(self) -> Json:
@@ -135,12 +135,12 @@ def find_periods(
         for period in _detect(detector, names, rows)
     ]
     found = SteadyLog(log, tolerances, periods, (), detector.slowest_s)
-    cautions = [*log.cautions, *guessed, *_silences(found), *_disproved(found, slowest_s)]
+    warnings = [*log.cautions, *guessed, *_silences(found), *_disproved(found, slowest_s)]
     if detector.slow_channel:
-        cautions.append(slower_rig(detector.slow_channel, detector.slowest_s, slowest_s))
+        warnings.append(slower_rig(detector.slow_channel, detector.slowest_s, slowest_s))
     if not found.periods:
-        cautions.append(never_steady(tolerances, log.units, detector.slowest_s, names, rows))
-    return replace(found, cautions=cautions)
+        warnings.append(never_steady(tolerances, log.units, detector.slowest_s, names, rows))
+    return replace(found, cautions=warnings)
 
 
 def _detect(detector: SteadyDetector, names: Sequence[str], rows: Floats) -> list[Period]:
@@ -178,17 +178,17 @@ def in_hindsight(
     return replace(period, disproof=found, later_means=means)
 
 
-def _disproved(found: SteadyLog, stated_s: float) -> Iterator[Caution]:
+def _disproved(found: SteadyLog, stated_s: float) -> Iterator[LabWarning]:
     for number, period in enumerate(found.periods, 1):
         if period.disproof and period.later_means:
             name = period.disproof.channel
             words = disproved(
                 period.disproof, name, period.later_means[name], found.log.units[name], stated_s
             )
-            yield Caution(DISPROVED, f"Period {number}: {words}")
+            yield LabWarning(DISPROVED, f"Period {number}: {words}")
 
 
-def _temperatures(log: Columns, names: Sequence[str], tolerance: float) -> tuple[list[str], list[Caution]]:
+def _temperatures(log: Columns, names: Sequence[str], tolerance: float) -> tuple[list[str], list[LabWarning]]:
     """Not an unconnected input; and beside named temperatures, only what behaves like one."""
     possible = [name for name in names if log.units[name] in ("°C", "K", "")]
     good = {name: log.values[name][np.isfinite(log.values[name])] for name in possible}
@@ -202,10 +202,10 @@ def _temperatures(log: Columns, names: Sequence[str], tolerance: float) -> tuple
         f"Judged: {', '.join(judged)}. Only averaged, as they do not seem to be temperatures: "
         f"{', '.join(name for name in possible if name not in judged)}. Choose others with --channels."
     )
-    return judged, [Caution("channels_assumed", message)]
+    return judged, [LabWarning("channels_assumed", message)]
 
 
-def _silences(found: SteadyLog) -> Iterator[Caution]:
+def _silences(found: SteadyLog) -> Iterator[LabWarning]:
     for name in found.log.values:
         lacking = [
             n
@@ -218,7 +218,7 @@ def _silences(found: SteadyLog) -> Iterator[Caution]:
                 if len(lacking) == len(found.periods)
                 else f"period {', '.join(map(str, lacking))}"
             )
-            yield Caution("silent_channel", f"{name} has no reading in {numbers}, and was not waited for.")
+            yield LabWarning("silent_channel", f"{name} has no reading in {numbers}, and was not waited for.")
 
 
 def parse_channels(text: str) -> list[str]:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QGridLayout, QRadioButton, QWidget
 
 from daq_app.bench.draft import Draft
-from daq_app.bench.usual import EXTRAS, USUAL, extra_in
+from daq_app.bench.presets import EXTRAS, PRESETS, extra_in
 from daq_app.gui.bench_setup.diagram import WiringDiagram
 from daq_app.gui.bench_setup.parts import Choice, FormArea
 from daq_app.gui.bench_setup.wording import RIGS
@@ -25,17 +25,17 @@ class ChoiceStep(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.buttons = {key: QRadioButton(bench.title) for key, bench in USUAL.items()}
+        self.buttons = {key: QRadioButton(bench.title) for key, bench in PRESETS.items()}
         self._group = QButtonGroup(self)
         listed: list[QWidget] = []
         for kind, title in RIGS.items():
             listed.append(heading := Label(title, bold=True))
             heading.setContentsMargins(0, 10 * (len(listed) > 1), 0, 0)
-            listed += [self.buttons[key] for key in USUAL if USUAL[key].kind == kind]
+            listed += [self.buttons[key] for key in PRESETS if PRESETS[key].kind == kind]
         for index, each in enumerate(self.buttons.values()):
             self._group.addButton(each, index)
         self._group.idToggled.connect(
-            lambda index, on: self.bench_chosen.emit([*USUAL][index]) if on else None
+            lambda index, on: self.bench_chosen.emit([*PRESETS][index]) if on else None
         )
         benches = FormArea()
         benches.fill(*listed)
@@ -66,7 +66,7 @@ class ChoiceStep(QWidget):
         self._group.blockSignals(False)
         self.simulated.setChecked(draft.simulated)
         self.simulated.setEnabled(is_rehearsal or not draft.simulated)
-        self.advice.setText(SIMULATED if is_rehearsal else USUAL[usual].advice if usual else OWN)
+        self.advice.setText(SIMULATED if is_rehearsal else PRESETS[usual].advice if usual else OWN)
         self.diagram.show_bench(draft)
         self._extras.setVisible(draft.kind == "cta")
         for key, choice in self.extras.items():

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from daq_app.bench.draft import Draft
 from daq_app.bench.file import PITOT, unit_of
-from daq_app.bench.usual import AIR
+from daq_app.bench.presets import AIR
 from daq_app.gui.bench_setup.connections import connection_of
 from daq_app.gui.bench_setup.wording import OUTPUTS, channel_title
 from daq_app.gui.kit import theme

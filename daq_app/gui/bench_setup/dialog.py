@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QDialog, QMessageBox, QTabWidget, QWidget
 from daq_app.bench.bench import BenchFile
 from daq_app.bench.check import Check, LiveCheck
 from daq_app.bench.draft import Draft, write_whole
+from daq_app.bench.presets import EXTRAS, choose_extra, extra_in, preset_draft
 from daq_app.bench.rehearsal import follow, on_simulators, structure
-from daq_app.bench.usual import EXTRAS, choose_extra, extra_in, usual_draft
 from daq_app.gui.bench_setup.choice_step import ChoiceStep
 from daq_app.gui.bench_setup.instruments_step import InstrumentsStep
 from daq_app.gui.bench_setup.parts import follow_layout
@@ -53,12 +53,12 @@ class BenchSetupDialog(QDialog):
         self._timer.timeout.connect(self._collect_checks)
         self._lay_out()
         self._connect()
-        self._start(usual_draft(FIRST_BENCH), FIRST_BENCH)
+        self._start(preset_draft(FIRST_BENCH), FIRST_BENCH)
         self.choice.buttons[FIRST_BENCH].setFocus()
 
     def choose_bench(self, key: str, simulated: bool = False) -> None:
         """One of `USUAL`. The fan, the air thermometer and the traverse stay as they were chosen."""
-        draft = usual_draft(key)
+        draft = preset_draft(key)
         if draft.kind == self.draft.kind == "cta":
             for extra in EXTRAS:
                 choose_extra(draft, extra, extra_in(self.draft, extra))

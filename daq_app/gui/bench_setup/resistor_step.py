@@ -156,7 +156,7 @@ class ResistorStep(QWidget):
     def _begin(self, live: ResistorCheck) -> None:
         if self.answer:
             self.answer.deleteLater()
-        self.live, self.answer = live, AnswerBox(live.run.desk, self.notice)
+        self.live, self.answer = live, AnswerBox(live.run.prompter, self.notice)
         self._prompt.addWidget(self.answer)
         self.notice.cautions(live.snapshot.status.warned)
         if self._stop_wanted:

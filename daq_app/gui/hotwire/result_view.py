@@ -9,7 +9,7 @@ from daq_app.gui.kit.layouts import Item, column, panel, row
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table_stack import TableStack
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 
 class ResultView(QWidget):
@@ -37,11 +37,11 @@ class ResultView(QWidget):
         self.setLayout(layout)
 
     def show_results(
-        self, details: Iterable[str], tables: Sequence[ResultTable], cautions: Iterable[Caution]
+        self, details: Iterable[str], tables: Sequence[ResultTable], warnings: Iterable[LabWarning]
     ) -> None:
         self.details.setText("\n".join(details))
         self.tables.show_tables(tables)
-        self.notice.cautions(cautions)
+        self.notice.cautions(warnings)
 
     def fill(self, parent: QWidget) -> None:
         layout = column(self)

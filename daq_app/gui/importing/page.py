@@ -15,7 +15,7 @@ from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.option_fields import OptionFields
 from daq_app.jobs.importing import BUILT_IN_RIG, Import
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.importing import LogMapping
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
@@ -137,14 +137,14 @@ class ImportPage(QWidget):
             raise InputError(f"{out} already exists. Choose another name.")
         return out
 
-    def _finish(self, out: Path, cautions: list[Caution]) -> None:
+    def _finish(self, out: Path, warnings: list[LabWarning]) -> None:
         """What came up only while reading is shown before the session opens."""
         self._made = out
         self._show_busy(False)
-        if set(cautions) <= set(self.preview.cautions):
+        if set(warnings) <= set(self.preview.cautions):
             self.session_made.emit(out)
         else:
-            self.preview.warn(cautions)
+            self.preview.warn(warnings)
             self.open_button.show()
             self.open_button.setFocus()
 

@@ -13,13 +13,13 @@ from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import column
 from daq_app.gui.kit.tasks import Background
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ReadOptions
 from daq_app.tables.meanings.logs import Log
 from daq_app.tables.meanings.preview import Preview, Use, preview
 from daq_app.tables.meanings.selection import TIME
 
-CheckLog = Callable[[Log], list[Caution]]
+CheckLog = Callable[[Log], list[LabWarning]]
 
 
 class TablePreview(QWidget):
@@ -31,7 +31,7 @@ class TablePreview(QWidget):
         """With `check_log` the file is a log, all of whose channels are read. Columns go by their numbers."""
         super().__init__()
         self.path, self.options = path, options
-        self.cautions: list[Caution] = []
+        self.cautions: list[LabWarning] = []
         self._wanted, self._check_log = wanted, check_log
         self.format = FormatBar(options, bool(check_log) or any(each.name == TIME for each in wanted))
         self.grid = ColumnGrid(free_names=bool(check_log))
@@ -65,8 +65,8 @@ class TablePreview(QWidget):
     def refuse(self, message: str) -> None:
         self.notice.error(for_the_window(message, self.path))
 
-    def warn(self, cautions: Sequence[Caution]) -> None:
-        self.notice.say("caution", (for_the_window(caution.message, self.path) for caution in cautions))
+    def warn(self, warnings: Sequence[LabWarning]) -> None:
+        self.notice.say("caution", (for_the_window(warning.message, self.path) for warning in warnings))
 
     def _show(self, shown: Preview) -> None:
         self.cautions = shown.cautions

@@ -12,7 +12,7 @@ from daq_app.gui.kit import theme
 from daq_app.gui.kit.sizing import points
 from daq_app.presentation.notation import MISSING, show_with_uncertainty
 from daq_app.presentation.views import MainResult
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 Level = Literal["info", "caution", "error"]
 _LEVELS = {"info": ("", theme.COLD), "caution": ("⚠ ", theme.CAUTION), "error": ("✖ ", theme.ALARM)}
@@ -135,8 +135,8 @@ class Notice(Label):
     def info(self, message: str) -> None:
         self.say("info", [message])
 
-    def cautions(self, cautions: Iterable[Caution]) -> None:
-        self.say("caution", (caution.message for caution in cautions))
+    def cautions(self, warnings: Iterable[LabWarning]) -> None:
+        self.say("caution", (warning.message for warning in warnings))
 
     def dismiss(self) -> None:
         self.say("info", [])

@@ -104,7 +104,7 @@ class QueueRunPage(QWidget):
     def _show_engine(self, run: Run[Any], is_between: bool) -> None:
         if self.answer:
             self.answer.deleteLater()
-        self.answer = AnswerBox(run.desk, self.notice)
+        self.answer = AnswerBox(run.prompter, self.notice)
         if layout := self._answer_place.layout():
             layout.addWidget(self.answer)
         if is_between:

@@ -118,7 +118,7 @@ class ReplayPage(QWidget):
     def _say_what_is_shown(self) -> None:
         replay = self.replay
         said = {"incomplete": "This session is incomplete: its run was interrupted, or is still going on."}
-        warnings = [said.get(caution.code, caution.message) for caution in replay.cautions]
+        warnings = [said.get(warning.code, warning.message) for warning in replay.cautions]
         if replay.trial:
             warnings.insert(
                 0,

@@ -20,7 +20,7 @@ from daq_app.gui.studies.preview import Preview
 from daq_app.gui.studies.progress import WorkBar
 from daq_app.gui.studies.session_list import Row, SessionList
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.studies.columns import COLUMNS, cells, sort_key
 from daq_app.studies.index import KIND_WORDS, list_sessions, matching
 from daq_app.system.folders import sessions_folder
@@ -105,13 +105,13 @@ class BrowserPage(QWidget):
         QTimer.singleShot(0, self.search, self.search.setFocus)
 
     def browse(self, folder: Path) -> None:
-        def scan(progress: Callable[[float], None]) -> tuple[list[Row], list[Caution]]:
+        def scan(progress: Callable[[float], None]) -> tuple[list[Row], list[LabWarning]]:
             listing = list_sessions(folder, progress)
             return [
                 (entry, tuple(cells(entry, folder).values())) for entry in listing.entries
             ], listing.cautions
 
-        def show(found: tuple[list[Row], list[Caution]]) -> None:
+        def show(found: tuple[list[Row], list[LabWarning]]) -> None:
             self.folder, self._all = folder, found[0]
             remember_browsed(folder)
             if found[1]:

@@ -87,8 +87,8 @@ def export_all(
         try:
             if (target := folder / f"{stem}{ending}").exists():
                 raise InputError(f"{target.name} already exists.")
-            cautions = export_session(open_session(path), target, what, decimal_comma)
-            faults += [each.message for each in cautions if each.code == "damaged"]
+            warnings = export_session(open_session(path), target, what, decimal_comma)
+            faults += [each.message for each in warnings if each.code == "damaged"]
             written += 1
         except InputError as error:
             faults.append(f"{path.name} is not exported: {error}")

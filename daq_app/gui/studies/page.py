@@ -22,7 +22,7 @@ from daq_app.gui.studies.preview import NOTHING
 from daq_app.gui.studies.progress import WorkBar
 from daq_app.jobs.study import OF_ONE_CALL, MakeStudy
 from daq_app.presentation.views import Figure, single_figures
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.reports.document import Report
 from daq_app.reports.publishing import claim_files, publish
 from daq_app.reports.study_report import study_files
@@ -148,8 +148,8 @@ class StudyPage(QWidget):
 
     def _show(self, study: Study | None) -> None:
         self.study, made = study, study.products if study else None
-        cautions = study.cautions if study else ()
-        self.notice.cautions([Caution(each.code, self.fields.reworded(each.message)) for each in cautions])
+        warnings = study.cautions if study else ()
+        self.notice.cautions([LabWarning(each.code, self.fields.reworded(each.message)) for each in warnings])
         self.badge.setVisible(bool(study and study.simulated))
         for each in (self.save_button, self.figures_button):
             each.setEnabled(bool(study))

@@ -12,7 +12,7 @@ from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import probe_after_cold_reading, wire_reading
 from daq_app.hotwire.sweep.analyser import cold_warnings
 from daq_app.physics.fluids import ZERO_CELSIUS_K
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class CalibrationState:
     conditions: Conditions | None = None  # from the first point on
     measured_probe: Probe | None = None
     fit: CalibrationFit = field(default_factory=CalibrationFit)
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     saved_as: str | None = None
 
 
@@ -30,8 +30,8 @@ def after_event(
     match event.kind:
         case "cold_resistance":
             probe = probe_after_cold_reading(plan.probe, event, history)
-            cautions = cold_warnings(plan.probe, probe, event, history)
-            return replace(state, measured_probe=probe, cautions=cautions)
+            warnings = cold_warnings(plan.probe, probe, event, history)
+            return replace(state, measured_probe=probe, cautions=warnings)
         case "point_taken":
             return _with_point(plan, state, event, history)
         case "point_excluded":
@@ -75,6 +75,6 @@ def _with_point(
     )
     if found:
         point = replace(point, pitot_Pa=found.dynamic_Pa, set_m_s=set_m_s)
-    cautions = tuple(dict.fromkeys([*state.cautions, *pitot.doubts(found, set_m_s, plan.pressure_kPa)]))
+    warnings = tuple(dict.fromkeys([*state.cautions, *pitot.doubts(found, set_m_s, plan.pressure_kPa)]))
     fit = fit_calibration([*state.fit.points, point], conditions)
-    return replace(state, conditions=conditions, fit=fit, cautions=cautions)
+    return replace(state, conditions=conditions, fit=fit, cautions=warnings)

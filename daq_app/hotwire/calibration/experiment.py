@@ -17,7 +17,7 @@ from daq_app.hotwire.pitot_tube import check_tube
 from daq_app.hotwire.wire_experiment import WireExperiment
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Figure, MainResult, ResultTable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 
 class CalibrationExperiment(WireExperiment[CalibrationState]):
@@ -65,7 +65,7 @@ class CalibrationExperiment(WireExperiment[CalibrationState]):
         point = state.fit.points[-1]
         return f"{point.label.capitalize()}: {point.velocity_m_s:.4g} m/s, E = {point.voltage_V:.4f} V"
 
-    def warnings_before(self, bench: Bench) -> list[Caution]:
+    def warnings_before(self, bench: Bench) -> list[LabWarning]:
         return [*super().warnings_before(bench), *check_tube(bench, self.plan.pitot)]
 
     def check_bench(self, bench: Bench) -> None:

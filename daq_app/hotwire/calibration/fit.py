@@ -12,7 +12,7 @@ from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.king_law import FEWEST_VELOCITIES, fit_king_law, fit_polynomial
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.toml_files import validate
 
 PLAUSIBLE_EXPONENTS = (0.25, 0.7)
@@ -54,9 +54,9 @@ class CalibrationFit:
     points: tuple[CalibrationPoint, ...] = ()
     calibration: Calibration | None = None
     problem: str = "There are no points yet."  # why there is no calibration
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     conditions: Conditions | None = None  # as they were given
-    source_cautions: tuple[Caution, ...] = ()  # those of `cautions` that come from reading a file
+    source_warnings: tuple[LabWarning, ...] = ()  # those of `cautions` that come from reading a file
 
     @property
     def excluded(self) -> set[int]:
@@ -69,7 +69,7 @@ class CalibrationFit:
 
 
 def fit_calibration(
-    points: Sequence[CalibrationPoint], conditions: Conditions, source_cautions: Sequence[Caution] = ()
+    points: Sequence[CalibrationPoint], conditions: Conditions, source_warnings: Sequence[LabWarning] = ()
 ) -> CalibrationFit:
     """Points that give no calibration make a fit with a `problem`."""
     is_conditioned = _is_conditioned(points)
@@ -77,8 +77,8 @@ def fit_calibration(
         ("corrected_V", "king_error_percent", "polynomial_error_percent"), math.nan
     )
     points = [replace(point, is_conditioned=is_conditioned, **unjudged) for point in points]
-    cautions = (*source_cautions, *_set_aside_cautions(points))
-    fit = CalibrationFit(tuple(points), None, "", cautions, conditions, tuple(source_cautions))
+    cautions = (*source_warnings, *_set_aside_warnings(points))
+    fit = CalibrationFit(tuple(points), None, "", cautions, conditions, tuple(source_warnings))
     velocity, voltage, air_C = _columns(fit.used)
     try:
         conditions = _with_temperatures(conditions, air_C)
@@ -94,7 +94,7 @@ def fit_calibration(
 def refitted(fit: CalibrationFit, excluded: Collection[int]) -> CalibrationFit:
     """With the points of these indices left out, and no others."""
     points = [replace(point, excluded=index in excluded) for index, point in enumerate(fit.points)]
-    return fit_calibration(points, fit.conditions or Conditions(), fit.source_cautions)
+    return fit_calibration(points, fit.conditions or Conditions(), fit.source_warnings)
 
 
 def are_swapped(points: Sequence[CalibrationPoint]) -> bool:
@@ -178,17 +178,17 @@ def _judged(point: CalibrationPoint, calibration: Calibration) -> CalibrationPoi
     )
 
 
-def _set_aside_cautions(points: Sequence[CalibrationPoint]) -> list[Caution]:
-    cautions = []
+def _set_aside_warnings(points: Sequence[CalibrationPoint]) -> list[LabWarning]:
+    warnings = []
     for reason in dict.fromkeys(point.set_aside for point in points if point.set_aside):
         labels = [point.label for point in points if point.set_aside == reason]
         listed = ", ".join(labels[:8]) + (f" and {len(labels) - 8} more" if len(labels) > 8 else "")
         heading = "Left out as asked" if reason == LEFT_OUT else f"Set aside for {reason}"
-        cautions.append(Caution("set_aside", f"{heading}: {listed}."))
-    return cautions
+        warnings.append(LabWarning("set_aside", f"{heading}: {listed}."))
+    return warnings
 
 
-def _warnings(calibration: Calibration, used: Sequence[CalibrationPoint], air_C: Array) -> list[Caution]:
+def _warnings(calibration: Calibration, used: Sequence[CalibrationPoint], air_C: Array) -> list[LabWarning]:
     known = air_C[np.isfinite(air_C)]
     spread_K = float(np.ptp(known)) if len(known) else 0.0
     curve = polyval(np.linspace(*calibration.voltage_range_V, 200), calibration.polynomial)
@@ -220,4 +220,4 @@ def _warnings(calibration: Calibration, used: Sequence[CalibrationPoint], air_C:
         "or the probe and its overheat ratio.",
         "unsettled": unsettled and f"The current had not settled at {unsettled}.",
     }
-    return [Caution(code, str(message)) for code, message in warnings.items() if message]
+    return [LabWarning(code, str(message)) for code, message in warnings.items() if message]

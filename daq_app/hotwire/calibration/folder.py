@@ -10,7 +10,7 @@ import numpy as np
 from daq_app.hotwire.calibration.pitot_table import PITOT_COLUMN
 from daq_app.hotwire.record_names import VELOCITY, Record, are_counted, left_out, named_records
 from daq_app.hotwire.wire_logs import AIR_COLUMN, TIME_COLUMN, VOLTAGE_COLUMN, has_no_header
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import ColumnChoiceError, Columns, ReadOptions, read_columns
 from daq_app.tables.formats.opening import open_table
 from daq_app.tables.units import Array, convert, quantity_of, tidy_unit
@@ -23,7 +23,7 @@ def read_folder(folder: Path, options: ReadOptions, is_pitot: bool = False) -> t
     """
     records, said = named_records(folder, VELOCITY)
     own = replace(options, units={key: unit for key, unit in options.units.items() if key != "velocity"})
-    means, units, cautions = [], dict[str, str](), {caution.code: caution for caution in said}
+    means, units, warnings = [], dict[str, str](), {warning.code: warning for warning in said}
     unread: dict[Record, InputError] = {}
     for record in records:
         try:
@@ -33,25 +33,25 @@ def read_folder(folder: Path, options: ReadOptions, is_pitot: bool = False) -> t
             continue
         means.append({name: _mean(values) for name, values in read.values.items()})
         units |= read.units
-        cautions = {caution.code: caution for caution in read.cautions} | cautions  # each kind once
+        warnings = {warning.code: warning for warning in read.cautions} | warnings  # each kind once
     if unread:
         if len(unread) >= len(means):
             raise next(iter(unread.values()))
         names, first = [record.path.name for record in unread], next(iter(unread.values()))
-        cautions["unread"] = left_out(names, "they cannot be read", f" {first}")
+        warnings["unread"] = left_out(names, "they cannot be read", f" {first}")
         records = [record for record in records if record not in unread]
     values = {name: np.array([each.get(name, math.nan) for each in means]) for name in units}
     if "pitot" not in values or (quantity_of(records[0].number.unit) == "velocity" and not is_pitot):
-        name, unit = _meaning(records, options, is_pitot, cautions)
+        name, unit = _meaning(records, options, is_pitot, warnings)
         units[name] = {"velocity": "m/s", "pressure": "Pa", "length": "mm"}.get(quantity_of(unit) or "", unit)
         numbers = (convert(np.array(r.number.value), r.number.unit or unit, units[name]) for r in records)
         values = {key: each for key, each in values.items() if key != "pitot"} | {name: np.array([*numbers])}
-    table = Columns(values, units, np.arange(1, len(records) + 1), list(cautions.values()))
+    table = Columns(values, units, np.arange(1, len(records) + 1), list(warnings.values()))
     return table, [f"file {number}, {record.path.name}" for number, record in enumerate(records, 1)]
 
 
 def _meaning(
-    records: list[Record], options: ReadOptions, is_pitot: bool, cautions: dict[str, Caution]
+    records: list[Record], options: ReadOptions, is_pitot: bool, warnings: dict[str, LabWarning]
 ) -> tuple[str, str]:
     """What the names hold, and in which unit."""
     first, given = records[0].number, options.units.get("pitot") or options.units.get("velocity") or ""
@@ -62,10 +62,10 @@ def _meaning(
     span = f"from {first.value:g} to {records[-1].number.value:g}"
     if are_counted(records):
         message = f"The names count {span}, which was taken as m/s. If it is not: {VELOCITY.advice}"
-        cautions["names_count"] = Caution("names_count", message)
+        warnings["names_count"] = LabWarning("names_count", message)
     else:
         message = f"The names, {span}, were read in m/s. If they are pressures, give --unit pitot=UNIT."
-        cautions["names_unit"] = Caution("names_unit", message)
+        warnings["names_unit"] = LabWarning("names_unit", message)
     return "velocity", "m/s"
 
 
@@ -83,7 +83,7 @@ def _read(path: Path, options: ReadOptions) -> Columns:
     number = min(len(open_table(path, options).fields), 2)
     record = read_columns(path, wanted, replace(options, columns={"voltage": str(number)}))
     message = f"The files have no header, so column {number} was taken as the voltage. See --column."
-    return replace(record, cautions=[Caution("voltage_assumed", message), *record.cautions])
+    return replace(record, cautions=[LabWarning("voltage_assumed", message), *record.cautions])
 
 
 def _mean(values: Array) -> float:

@@ -8,7 +8,7 @@ from daq_app.hotwire.calibration.file import Conditions, Pitot, pressure_in_kPa
 from daq_app.hotwire.pitot import PitotReading
 from daq_app.physics import pitot
 from daq_app.physics.fluids import ATMOSPHERE_PA
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, Columns
 from daq_app.tables.units import Array, convert, quantity_of
 
@@ -71,9 +71,9 @@ def with_velocities(
         uncertainty_Pa=reading.uncertainty_Pa,
     )
     values = table.values | {"velocity": pitot.velocity(dynamic_Pa, density), "pitot": dynamic_Pa}
-    cautions = [*table.cautions, *(Caution(code, message) for code, message in said.items())]
+    warnings = [*table.cautions, *(LabWarning(code, message) for code, message in said.items())]
     conditions = conditions.model_copy(update={"pitot": tube, "pressure_kPa": pressure_kPa})
-    return replace(table, values=values, cautions=cautions), conditions
+    return replace(table, values=values, cautions=warnings), conditions
 
 
 def _written_unit(table: Columns) -> str:

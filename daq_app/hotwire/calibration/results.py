@@ -8,7 +8,7 @@ from daq_app.hotwire.calibration.fit import CalibrationFit
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show
 from daq_app.presentation.views import MainResult, ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 HARMLESS = (
     "set_aside",
@@ -21,7 +21,7 @@ HARMLESS = (
 )
 
 
-def calibration_json(fit: CalibrationFit, cautions: Sequence[Caution] = ()) -> Json:
+def calibration_json(fit: CalibrationFit, warnings: Sequence[LabWarning] = ()) -> Json:
     keys: Json = {key: None for key in Calibration.model_fields if key != "simulated"}
     if fit.calibration:
         keys = fit.calibration.model_dump(mode="json")
@@ -40,8 +40,8 @@ def calibration_json(fit: CalibrationFit, cautions: Sequence[Caution] = ()) -> J
         }
         for point in fit.points
     ]
-    problems = [] if fit.calibration else [Caution("no_fit", fit.problem)]
-    return keys | {"points": points, "warnings": [*cautions, *fit.cautions, *problems]}
+    problems = [] if fit.calibration else [LabWarning("no_fit", fit.problem)]
+    return keys | {"points": points, "warnings": [*warnings, *fit.cautions, *problems]}
 
 
 def main_result(fit: CalibrationFit) -> MainResult:
@@ -54,7 +54,7 @@ def main_result(fit: CalibrationFit) -> MainResult:
         "%",
         round(found.max_error_percent or found.polynomial_max_error_percent, 2),
         detail=f"The polynomial by {found.polynomial_max_error_percent:.2f} %." if found.king else "",
-        doubtful=any(caution.code not in HARMLESS for caution in fit.cautions),
+        doubtful=any(warning.code not in HARMLESS for warning in fit.cautions),
     )
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from daq_app.hotwire.calibration.file import Calibration, Conditions, load_calibration
 from daq_app.hotwire.calibration.table import calibrate_table
 from daq_app.hotwire.record_names import is_folder
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import ReadOptions
 
 
-def open_calibration(path: Path) -> tuple[Calibration, list[Caution]]:
+def open_calibration(path: Path) -> tuple[Calibration, list[LabWarning]]:
     """From a calibration file, the session of a calibration, or the table or folder of its points."""
     if not (is_folder(path) or path.exists()):
         raise InputError(
@@ -37,4 +37,6 @@ def open_calibration(path: Path) -> tuple[Calibration, list[Caution]]:
         fit = calibrate_table(path, Conditions(), ReadOptions())
     if fit.calibration is None:
         raise InputError(f"{path} holds no calibration. {fit.problem}")
-    return fit.calibration, [Caution(each.code, f"The calibration: {each.message}") for each in fit.cautions]
+    return fit.calibration, [
+        LabWarning(each.code, f"The calibration: {each.message}") for each in fit.cautions
+    ]

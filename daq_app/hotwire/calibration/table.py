@@ -18,7 +18,7 @@ from daq_app.hotwire.record_times import middle_time
 from daq_app.hotwire.wire_logs import AIR_COLUMN, VOLTAGE_COLUMN, is_marked_simulated, read_or_take_in_order
 from daq_app.physics.hot_wire import Array
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
 from daq_app.tables.meanings.matching import fit_of
 from daq_app.tables.meanings.own_columns import own_columns
@@ -101,13 +101,13 @@ def calibrate_table(
             points.append(CalibrationPoint(label, velocity, voltage, air, excluded=is_excluded, pitot_Pa=Pa))
         return points
 
-    velocities, voltages, cautions = table.values["velocity"], table.values["voltage"], table.cautions
+    velocities, voltages, warnings = table.values["velocity"], table.values["voltage"], table.cautions
     if are_swapped(points_of(velocities, voltages)):
-        cautions, velocities, voltages = _swapped(path, table), voltages, velocities
+        warnings, velocities, voltages = _swapped(path, table), voltages, velocities
     conditions = conditions.model_copy(update={"simulated": is_marked_simulated(table)})
-    fit = fit_calibration(points_of(velocities, voltages), conditions, cautions)
+    fit = fit_calibration(points_of(velocities, voltages), conditions, warnings)
     if fit.calibration is None:
-        raise InputError(" ".join([f"{path}: {fit.problem}", *(caution.message for caution in fit.cautions)]))
+        raise InputError(" ".join([f"{path}: {fit.problem}", *(warning.message for warning in fit.cautions)]))
     return fit
 
 
@@ -125,15 +125,15 @@ def _read_table(path: Path, options: ReadOptions, is_pitot: bool) -> tuple[Colum
     return table, [f"line {line}" for line in table.lines]
 
 
-def _swapped(path: Path, table: Columns) -> list[Caution]:
+def _swapped(path: Path, table: Columns) -> list[LabWarning]:
     """An order that was only assumed is turned round. Headers that say otherwise are the user's to mend."""
-    others = [caution for caution in table.cautions if caution.code != "columns_assumed"]
+    others = [warning for warning in table.cautions if warning.code != "columns_assumed"]
     if len(others) < len(table.cautions):
         message = (
             f"{path} has no header, and its columns are swapped from the default order: HeatBench took "
             "column 1 as voltage and column 2 as velocity, as only that fits a hot wire."
         )
-        return [Caution("columns_swapped", message), *others]
+        return [LabWarning("columns_swapped", message), *others]
     low, high = np.nanmin(table.values["voltage"]), np.nanmax(table.values["voltage"])
     raise InputError(
         f"{path}: the columns of velocity and voltage are evidently swapped. The voltage would run from "

@@ -5,7 +5,7 @@ import math
 from daq_app.hotwire.calibration.file import Calibration, King
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.physics.fluids import ZERO_CELSIUS_K
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 # Shares of the resistance. The first makes about 0.3 % of the velocity, and is a cold reading's scatter.
 SAME_RESISTANCE, NEAR_RESISTANCE = 3e-4, 0.03
@@ -13,7 +13,7 @@ SAME_RESISTANCE, NEAR_RESISTANCE = 3e-4, 0.03
 
 def for_the_record(
     calibration: Calibration, used: Calibration, held_ohm: float | None
-) -> tuple[Calibration, list[Caution]]:
+) -> tuple[Calibration, list[LabWarning]]:
     """For voltages as `used` defined them, of a wire that a bench held at this resistance."""
     said = {}
     if calibration.probe and used.probe and calibration.probe.name != used.probe.name:
@@ -42,7 +42,7 @@ def for_the_record(
         raise InputError(
             "Only one of the two calibrations is of the bridge's own voltage. Convert the log again."
         )
-    return calibration, [Caution(code, f"The calibration: {words}") for code, words in said.items()]
+    return calibration, [LabWarning(code, f"The calibration: {words}") for code, words in said.items()]
 
 
 def with_probe(calibration: Calibration, probe: Probe) -> Calibration:

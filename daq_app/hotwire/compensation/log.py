@@ -24,7 +24,7 @@ from daq_app.hotwire.wire_logs import LogRecord
 from daq_app.physics import wire_lag
 from daq_app.physics.sampling import stretches
 from daq_app.presentation.notation import parse_number
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.replay import Replay
 from daq_app.tables import Column, Columns, ReadOptions
@@ -51,7 +51,7 @@ class CompensationRequest:
 class _Cooling:
     h: Array
     source: str
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     simulated: bool = False
 
 
@@ -66,10 +66,10 @@ def compensation_record(
     fluid_C = compensated(times, wire_C, tau, bandwidth_Hz)
     if not np.isfinite(fluid_C).any():
         raise InputError(f"{path} has no {wire_lag.FEWEST_SAMPLES} readings in a row without a gap.")
-    cautions = [*log.cautions, *cooling.cautions, *limits]
+    warnings = [*log.cautions, *cooling.cautions, *limits]
     if lost := int(np.isnan(fluid_C).sum()):
         message = f"{lost} rows have no reading, or too few neighbours, and are left empty."
-        cautions.append(Caution("missing_samples", message))
+        warnings.append(LabWarning("missing_samples", message))
     plan = CompensationPlan(
         probe=request.probe,
         bandwidth_Hz=bandwidth_Hz,
@@ -77,7 +77,7 @@ def compensation_record(
         h_source=cooling.source,
         source=path.name,
         origin_s=origin_s,
-        cautions=tuple(cautions),
+        cautions=tuple(warnings),
     )
     return LogRecord(
         CompensationExperiment(plan.setup()),
@@ -111,8 +111,8 @@ def _cooling(path: Path, log: Columns, request: CompensationRequest) -> _Cooling
             f"{path}, line {log.lines[wrong[0]]}: h is {column[wrong[0]]:g}, and must be above 0."
         )
     message = "The log's own column of h is used, not the h that was given. To leave it out, add --skip h."
-    cautions = (Caution("h_from_column", message),) if given else ()
-    return _Cooling(wire_logs.filled(times, column), "from the log's column", cautions)
+    warnings = (LabWarning("h_from_column", message),) if given else ()
+    return _Cooling(wire_logs.filled(times, column), "from the log's column", warnings)
 
 
 def _given(text: str, times: Array, request: CompensationRequest) -> _Cooling:
@@ -135,7 +135,7 @@ def _tracked(path: Path, times: Array, probe: Probe) -> _Cooling:
     if not points:
         raise InputError(f"{path} holds no h. Track for longer.")
     tracked_s, h = np.array(points).T
-    cautions = [Caution(each.code, f"{path.name}: {each.message}") for each in session.amended]
+    warnings = [LabWarning(each.code, f"{path.name}: {each.message}") for each in session.amended]
     reach_s = max(TRACK_REACH_S, 2 * median_step(tracked_s)) if len(h) > 1 else TRACK_REACH_S
     near = tracked_s.searchsorted(times - reach_s) < tracked_s.searchsorted(times + reach_s)
     if not near.all():
@@ -143,20 +143,20 @@ def _tracked(path: Path, times: Array, probe: Probe) -> _Cooling:
             f"{int((~near).sum())} of {len(times)} rows lie off the tracked times, {tracked_s[0]:.1f} to "
             f"{tracked_s[-1]:.1f} s, and take the nearest h. --time-offset shifts the log."
         )
-        cautions.append(Caution("outside_track", message))
+        warnings.append(LabWarning("outside_track", message))
     if not math.isclose(track.probe.diameter_m, probe.diameter_m, rel_tol=0.02):
         message = f"h was tracked with {track.probe.name}, and does not hold for a wire of another diameter."
-        cautions.append(Caution("other_probe", message))
+        warnings.append(LabWarning("other_probe", message))
     source = f"the cold wire's, from {path.name}"
-    return _Cooling(np.interp(times, tracked_s, h), source, tuple(cautions), session.header.simulated)
+    return _Cooling(np.interp(times, tracked_s, h), source, tuple(warnings), session.header.simulated)
 
 
 def _bandwidth(
     times: Array, wire_C: Array, tau: float, wanted_Hz: float | None
-) -> tuple[float, list[Caution]]:
+) -> tuple[float, list[LabWarning]]:
     known = np.isfinite(wire_C)
     rate_Hz, corner_Hz = 1 / median_step(times[known]), wire_lag.corner_frequency(tau)
-    highest_Hz, cautions = wire_lag.HIGHEST_SHARE * rate_Hz, []
+    highest_Hz, warnings = wire_lag.HIGHEST_SHARE * rate_Hz, []
     if wanted_Hz is None:
         longest = max(stretches(times[known]), key=lambda part: part.stop - part.start)
         wanted_Hz = wire_lag.best_bandwidth(wire_C[known][longest], rate_Hz, tau)
@@ -166,11 +166,11 @@ def _bandwidth(
         )
     elif wanted_Hz > highest_Hz:
         message = f"At {rate_Hz:.4g} samples a second, the bandwidth can be {highest_Hz:.4g} Hz at the most."
-        cautions.append(Caution("bandwidth_lowered", message))
+        warnings.append(LabWarning("bandwidth_lowered", message))
     if highest_Hz < corner_Hz:
         message = (
             f"The log has {rate_Hz:.4g} samples a second, too few to show the lag of a wire whose corner "
             f"frequency is {corner_Hz:.4g} Hz. Check the unit of the times."
         )
-        cautions.append(Caution("slow_log", message))
-    return min(wanted_Hz, highest_Hz), cautions
+        warnings.append(LabWarning("slow_log", message))
+    return min(wanted_Hz, highest_Hz), warnings

@@ -2,7 +2,7 @@
 
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.tunnel_runs import Plan
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 
 class CompensationPlan(Plan):
@@ -12,4 +12,4 @@ class CompensationPlan(Plan):
     h_source: str
     source: str  # the log
     origin_s: float  # the log's time at 0 s
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()

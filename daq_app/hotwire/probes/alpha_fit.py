@@ -16,7 +16,7 @@ from daq_app.physics.hot_wire import Array
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import Figure, ResultTable, Series
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ReadOptions
 
 COLUMNS = (Column("temperature", "°C", ("T", "air temperature")), Column("resistance", "Ω", ("R", "Rw")))
@@ -34,7 +34,7 @@ class AlphaFit:
     r0_ohm: float
     alpha_per_K: float
     alpha_budget: Budget | None  # two points show no scatter
-    cautions: tuple[Caution, ...]
+    cautions: tuple[LabWarning, ...]
     beta_per_K2: float = 0.0  # fitted if it has a budget, and otherwise held
     beta_budget: Budget | None = None
 
@@ -148,7 +148,7 @@ def fit_alpha(
         and "The points bend more than a metal's resistance does, so β is not fitted. Let the bath settle.",
     }
     return replace(
-        fit, cautions=tuple(Caution(code, message) for code, message in warnings.items() if message)
+        fit, cautions=tuple(LabWarning(code, message) for code, message in warnings.items() if message)
     )
 
 
@@ -182,7 +182,7 @@ def fit_alpha_table(
     temperatures_C, totals_ohm = (table.values[column.name] for column in COLUMNS)
     whole = np.isfinite(temperatures_C + totals_ohm)
     skipped = [
-        Caution("row_skipped", f"{path}, line {n} lacks a value, and is left out.")
+        LabWarning("row_skipped", f"{path}, line {n} lacks a value, and is left out.")
         for n in table.lines[~whole]
     ]
     try:

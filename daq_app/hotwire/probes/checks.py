@@ -4,14 +4,14 @@ import math
 
 from daq_app.hotwire.probes.probe import Probe, load_probe, named_probes, probe_types
 from daq_app.physics.wire_balance import HANDBOOK_K
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from resources import resource_path
 
 RESISTIVITIES_OHM_M = {"tungsten": 5.3e-8, "nickel": 7.0e-8, "platinum": 10.6e-8}  # pure metals at 20 °C
 BELOW_PURE, ABOVE_PURE = 0.05, 0.2  # handbooks differ a little, and drawing a wire raises its resistivity
 
 
-def probe_warnings(probe: Probe) -> list[Caution]:
+def probe_warnings(probe: Probe) -> list[LabWarning]:
     """For a run or a table, once. On the paper's probes, only their record remarks."""
     warnings = {
         "resistivity": (misfit := size_misfit(probe)) and not _is_built_in(probe) and misfit,
@@ -24,7 +24,7 @@ def probe_warnings(probe: Probe) -> list[Caution]:
         and f"{probe.name} is a type, not your own probe. {probe.notes} Copy it into the library, and enter "
         "the values on the probe's box.",
     }
-    return [Caution(code, message) for code, message in warnings.items() if message]
+    return [LabWarning(code, message) for code, message in warnings.items() if message]
 
 
 def size_misfit(probe: Probe) -> str:

@@ -16,7 +16,7 @@ from daq_app.acquisition.recorder import Recorder
 from daq_app.hotwire.probes.probe import Probe, library_folder, load_probe, named_probes
 from daq_app.hotwire.probes.toml_writing import write_toml
 from daq_app.physics.fluids import ZERO_CELSIUS_K
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.system.outputs import claim_output
 from daq_app.tables.toml_files import load_model, validate
 
@@ -118,9 +118,9 @@ def note_measured(recorder: Recorder[Any], probe: Probe, total_ohm: float, air_K
         if (name := library_name(probe)) is None:
             return
         add_cold_reading(name, total_ohm, air_K - ZERO_CELSIUS_K, "measured in a run")
-        warnings = drift_cautions(probe, cold_readings(name))
+        warnings = drift_warnings(probe, cold_readings(name))
     except (InputError, OSError) as error:
-        warnings = [Caution("probe_history", f"The cold resistance was not added to the history. {error}")]
+        warnings = [LabWarning("probe_history", f"The cold resistance was not added to the history. {error}")]
     for warning in warnings:
         recorder.warn(warning)
 
@@ -130,14 +130,14 @@ def drifts_percent(probe: Probe, readings: Sequence[ColdReading]) -> list[float]
     return [100 * (reading.referred_ohm(probe) / readings[0].referred_ohm(probe) - 1) for reading in readings]
 
 
-def drift_cautions(probe: Probe, readings: Sequence[ColdReading]) -> list[Caution]:
+def drift_warnings(probe: Probe, readings: Sequence[ColdReading]) -> list[LabWarning]:
     if not readings or abs(drift := drifts_percent(probe, readings)[-1]) <= DRIFT_LIMIT_PERCENT:
         return []
     message = (
         f"The cold resistance of {probe.name} drifted by {drift:+.1f} % since {readings[0].date:%Y-%m-%d}. "
         "Look for oxidation, a stretched wire or a poor contact, and calibrate again."
     )
-    return [Caution("cold_resistance_drift", message)]
+    return [LabWarning("cold_resistance_drift", message)]
 
 
 def _check_new_name(name: str) -> None:

@@ -11,7 +11,7 @@ from daq_app.hotwire.probes.probe import Probe, load_probe
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import Figure, ResultTable, Series
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 DAY_S = 86_400
 
@@ -23,7 +23,7 @@ class ProbeRecord:
     probe: Probe | None = None  # None: its file cannot be read
     readings: tuple[ColdReading, ...] = ()
     calibrations: dict[Path, Calibration] = field(default_factory=dict)
-    cautions: list[Caution] = field(default_factory=list)
+    cautions: list[LabWarning] = field(default_factory=list)
 
     @property
     def description(self) -> str:
@@ -36,7 +36,7 @@ class ProbeRecord:
     def remark(self) -> str:
         """What would be a warning, were the probe not one of the paper's."""
         misfit = size_misfit(self.probe) if self.probe else ""
-        return "" if misfit in [caution.message for caution in self.cautions] else misfit
+        return "" if misfit in [warning.message for warning in self.cautions] else misfit
 
     def json(self) -> Json:
         readings = [
@@ -116,12 +116,12 @@ def probe_record(name: str) -> ProbeRecord:
         record.probe = load_probe(name)
         record.cautions += probe_warnings(record.probe)
         record.readings = library.cold_readings(name)
-        record.cautions += library.drift_cautions(record.probe, record.readings)
+        record.cautions += library.drift_warnings(record.probe, record.readings)
     except InputError as error:
-        record.cautions.append(Caution("unreadable", str(error)))
+        record.cautions.append(LabWarning("unreadable", str(error)))
     for path in library_calibrations(name):
         try:
             record.calibrations[path] = load_calibration(path)
         except InputError as error:
-            record.cautions.append(Caution("unreadable", str(error)))
+            record.cautions.append(LabWarning("unreadable", str(error)))
     return record

@@ -15,7 +15,7 @@ from daq_app.hotwire.velocity.plan import RecordPlan
 from daq_app.hotwire.velocity.results import FlowResults
 from daq_app.hotwire.velocity.scales import peak_frequency
 from daq_app.hotwire.velocity.uncertainty import COVERAGE
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 MOST_OUTSIDE = 0.01  # the share of a point's samples that may lie outside the calibration
 # What a record's own doubts mean for a profile's points.
@@ -99,22 +99,22 @@ def after_event(plan: TraversePlan, state: TraverseState, event: Event, history:
     return state if dwell is state.dwell else replace(state, dwell=dwell)
 
 
-def cautions(plan: TraversePlan, state: TraverseState) -> list[Caution]:
+def cautions(plan: TraversePlan, state: TraverseState) -> list[LabWarning]:
     """Those of the run; the station has the profile's."""
     found = [*plan.record.cautions, *state.dwell.cautions]
     for code, words in POINT_WARNINGS.items():
         points = [point for point in state.station.used if code in state.flags[point.number - 1]]
         if numbers := ", ".join(map(str, sorted(point.number for point in points))):
-            found.append(Caution(code, f"At point{'s' * (len(points) > 1)} {numbers}, {words}."))
+            found.append(LabWarning(code, f"At point{'s' * (len(points) > 1)} {numbers}, {words}."))
     if again := sorted({count for count in state.zeros if 0 < count < len(state.planned_mm)}):
         message = f"The zero was set again after point {', '.join(map(str, again))}. Look for a step there."
-        found.append(Caution("zero_set_again", message))
+        found.append(LabWarning("zero_set_again", message))
     return found
 
 
 def point_of(record: FlowResults, number: int, y_m: float) -> tuple[Point, set[str]]:
     """With the codes of the record's warnings."""
-    found, flags = record.state.statistics, {caution.code for caution in record.cautions}
+    found, flags = record.state.statistics, {warning.code for warning in record.cautions}
     if found.below + found.above <= MOST_OUTSIDE * found.moments.count:
         flags.discard("outside_calibration")
     u95, rms = found.correlation.mean_uncertainty().u95, math.sqrt(found.moments.variance)

@@ -105,8 +105,8 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
 
     def main_result(self, state: TraverseState) -> MainResult:
         main = results.main_result(state.station)
-        is_spoilt = any(caution.code in SPOILING for caution in analyser.cautions(self.plan, state))
-        return replace(main, doubtful=main.value is not None and (main.doubtful or is_spoilt))
+        is_invalid = any(warning.code in SPOILING for warning in analyser.cautions(self.plan, state))
+        return replace(main, doubtful=main.value is not None and (main.doubtful or is_invalid))
 
     def headline(self, state: TraverseState) -> str:
         if not state.survey.points:

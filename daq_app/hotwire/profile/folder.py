@@ -15,7 +15,7 @@ from daq_app.hotwire.record_names import POSITION, Record, are_counted, left_out
 from daq_app.hotwire.velocity.log import velocity_record
 from daq_app.hotwire.velocity.plan import RecordPlan
 from daq_app.hotwire.velocity.results import FlowResults
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import ReadOptions
 from daq_app.tables.options import Progress
 from daq_app.tables.units import convert, quantity_of
@@ -30,11 +30,11 @@ def reduce_folder(
     options: ReadOptions,
     positions_mm: Sequence[float],
     progress: Progress,
-) -> tuple[list[Station], list[Caution]]:
+) -> tuple[list[Station], list[LabWarning]]:
     """Each record is converted sample by sample, and only its statistics are kept."""
     method.check()
-    records, cautions = named_records(folder, POSITION)
-    y_m = _positions(folder, records, positions_mm, options.units.get("y", ""), method, cautions)
+    records, warnings = named_records(folder, POSITION)
+    y_m = _positions(folder, records, positions_mm, options.units.get("y", ""), method, warnings)
     options = replace(options, units={name: unit for name, unit in options.units.items() if name != "y"})
     points: dict[Record, Point] = {}
     said: dict[str, tuple[str, list[str]]] = {}  # by code: the first message, and the files that it is about
@@ -63,8 +63,8 @@ def reduce_folder(
     if len(unread) >= len(points):
         raise next(iter(unread.values()))
     if unread:
-        cautions.append(left_out(list(unread), "they cannot be read", f" {next(iter(unread.values()))}"))
-    cautions += [*plan.cautions, *(_about(code, *each, len(points)) for code, each in said.items())]
+        warnings.append(left_out(list(unread), "they cannot be read", f" {next(iter(unread.values()))}"))
+    warnings += [*plan.cautions, *(_about(code, *each, len(points)) for code, each in said.items())]
     method = replace(method, viscosity_m2_s=method.viscosity_m2_s or float(np.mean(viscosities)))
     plan = plan.model_copy(update={"drift": drift})
     stations = [
@@ -73,17 +73,17 @@ def reduce_folder(
     ]
     if not any(station.profile.momentum_thickness > 0 for station in stations):
         raise InputError(f"{folder}: {stations[0].warnings[-1].message}")
-    return stations, cautions
+    return stations, warnings
 
 
 def _part(progress: Progress, index: int, count: int, done: float) -> None:
     progress((index + done) / count)
 
 
-def _about(code: str, message: str, names: Sequence[str], count: int) -> Caution:
+def _about(code: str, message: str, names: Sequence[str], count: int) -> LabWarning:
     more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
     place = "In all records" if len(names) == count else f"In {', '.join(names[:MOST_NAMED])}{more}"
-    return Caution(code, f"{place}: {message}")
+    return LabWarning(code, f"{place}: {message}")
 
 
 def _positions(
@@ -92,7 +92,7 @@ def _positions(
     given_mm: Sequence[float],
     unit: str,
     method: Method,
-    cautions: list[Caution],
+    warnings: list[LabWarning],
 ) -> list[float]:
     """In m, as the wall's offset takes them."""
     if unit and quantity_of(unit) != "length":
@@ -104,7 +104,7 @@ def _positions(
     if not (given_mm or unit or records[0].number.unit):
         span = f"from {1e3 * y.min():g} to {1e3 * y.max():g}"
         message = f"The names, {span}, were read in mm. If they are not, give --unit y=UNIT or --positions."
-        cautions.append(Caution("names_count" if are_counted(records) else "names_unit", message))
+        warnings.append(LabWarning("names_count" if are_counted(records) else "names_unit", message))
     offset = method.wall_offset_m
     if method.kind == "wake" or offset == "fit" or y.min() + offset >= 0:
         return [float(each) for each in y.round(12)]
@@ -113,7 +113,9 @@ def _positions(
             f"{folder}: y reaches {1e3 * y.min():g} mm, and must be the distance from the wall. "
             "Shift it with --wall-offset MM or --wall-offset fit, or use --kind wake."
         )
-    cautions.append(Caution("y_reversed", "No y is above 0, so the distance from the wall is taken as −y."))
+    warnings.append(
+        LabWarning("y_reversed", "No y is above 0, so the distance from the wall is taken as −y.")
+    )
     return [float(each) for each in -y.round(12)]
 
 

@@ -44,7 +44,7 @@ class Mover:
         """
         assert bench.traverse, "`check_bench` has passed"
         self._run, self._traverse, self._origin = run, bench.traverse, origin
-        self._is_unattended = bench.simulation is not None and not run.desk.attended
+        self._is_unattended = bench.simulation is not None and not run.prompter.attended
         self._is_at_start = not run.analysis.zeros  # the probe stands where a run begins
         self._faults = 0  # since the last point
         self.repeats: deque[int] = deque()  # the numbers of the points that are to be taken again
@@ -92,11 +92,11 @@ class Mover:
 
     def serve(self, request: Request | None, is_over: Callable[[], bool]) -> float | None:
         """Carry out the operator's commands, until the request is answered or `is_over`."""
-        desk = self._run.desk
-        prompt = desk.post(request) if request else None
+        prompter = self._run.prompter
+        prompt = prompter.post(request) if request else None
         try:
             while True:
-                answer = None if prompt is None else desk.poll(prompt)
+                answer = None if prompt is None else prompter.poll(prompt)
                 if command := self._run.next_command():  # it was given before that answer
                     self._obey(command)
                     is_free = not (self._run.paused or self._traverse.by_hand)  # of hands in the tunnel
@@ -117,7 +117,7 @@ class Mover:
                     self._run.idle()
         finally:
             if prompt is not None:
-                desk.withdraw(prompt)
+                prompter.withdraw(prompt)
 
     @property
     def _wants_signal(self) -> bool:

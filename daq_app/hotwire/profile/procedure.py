@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from daq_app.acquisition.desk import Stopped
+from daq_app.acquisition.prompts import Stopped
 from daq_app.acquisition.run import Run, RunFailed
 from daq_app.bench.bench import Bench
 from daq_app.hotwire.profile.analyser import TraverseState
@@ -39,7 +39,7 @@ class Traversing:
     def perform(self) -> None:
         run, plan = self._run, self._plan
         self._wire.prepare_at(plan.bench.overheat, plan.record.calibration)
-        run.desk.assume(Request(plan.kind, "Put the plate or the body into the tunnel."))
+        run.prompter.assume(Request(plan.kind, "Put the plate or the body into the tunnel."))
         if self._bench.simulation:
             self._bench.simulation.set(turbulence_percent=plan.bench.turbulence_percent)
         try:

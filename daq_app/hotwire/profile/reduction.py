@@ -12,7 +12,7 @@ from daq_app.physics import profiles, wall_offset
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.profiles import Profile
 from daq_app.physics.wall_fit import FEWEST_FOR_WALL, WALL_Y_PLUS, LogLaw, Wall
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 Kind = Literal["boundary-layer", "wake"]
 KINDS: dict[Kind, str] = {"boundary-layer": "Boundary layer", "wake": "Wake"}
@@ -47,7 +47,7 @@ class Method:
     free_stream_m_s: float | None = None  # for Squire and Young's formula
     half: bool | None = None  # of a wake; None: as the points suggest
     wall_offset_m: Offset = 0.0  # added to every y
-    law: LogLaw = profiles.USUAL_LAW
+    law: LogLaw = profiles.DEFAULT_LAW
     wire_length_m: float | None = None
     y_unit: str = "m"  # or WALL_UNITS, or the length that y is divided by, such as /δ
     velocity_unit: str = "m/s"  # or WALL_UNITS
@@ -73,7 +73,7 @@ class Method:
                 raise InputError(f"The {name} must be above 0; got {value:g}.")
         if self.kind != "wake" and (self.chord_m or self.half):
             raise InputError("A chord and mirroring apply only to a wake. Leave them out.")
-        if self.kind == "wake" and (self.fits_wall or self.law != profiles.USUAL_LAW):
+        if self.kind == "wake" and (self.fits_wall or self.law != profiles.DEFAULT_LAW):
             raise InputError(NO_WALL)
 
 
@@ -98,7 +98,7 @@ class Station:
     points: tuple[Point, ...]
     used: tuple[Point, ...]  # by position
     profile: Profile
-    warnings: tuple[Caution, ...]
+    warnings: tuple[LabWarning, ...]
     offset_m: float = 0.0  # that is added to each point's y
     wall: Wall | None = None  # as the points show it, with its offset from the measured y
     at_wall: tuple[Point, ...] = ()  # left out by the wall's fit
@@ -196,7 +196,7 @@ def reduce_station(
         **_warnings(station, y, velocity),
     }
     return replace(
-        station, warnings=tuple(Caution(code, str(words)) for code, words in warnings.items() if words)
+        station, warnings=tuple(LabWarning(code, str(words)) for code, words in warnings.items() if words)
     )
 
 

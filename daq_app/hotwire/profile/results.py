@@ -10,7 +10,7 @@ from daq_app.physics.wall_fit import Wall
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import MainResult, ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 
 def station_json(station: Station) -> Json:
@@ -75,7 +75,7 @@ def _keys(station: Station) -> Json:
     }
 
 
-def profiles_json(stations: Sequence[Station], cautions: Sequence[Caution]) -> Json:
+def profiles_json(stations: Sequence[Station], warnings: Sequence[LabWarning]) -> Json:
     law = stations[0].method.law
     method = {
         "kappa": law.kappa,
@@ -87,20 +87,20 @@ def profiles_json(stations: Sequence[Station], cautions: Sequence[Caution]) -> J
     return {
         "profiles": [station_json(station) for station in stations],
         "clauser": method,
-        "warnings": all_cautions(stations, cautions),
+        "warnings": all_warnings(stations, warnings),
     }
 
 
-def all_cautions(stations: Sequence[Station], cautions: Sequence[Caution]) -> list[Caution]:
+def all_warnings(stations: Sequence[Station], warnings: Sequence[LabWarning]) -> list[LabWarning]:
     """A doubt that several stations share is told once."""
-    labels: dict[Caution, list[str]] = {}
+    labels: dict[LabWarning, list[str]] = {}
     for station in stations:
         for warning in station.warnings:
             labels.setdefault(warning, []).extend(filter(None, [station.label]))
     return [
-        *cautions,
+        *warnings,
         *(
-            Caution(warning.code, f"{', '.join(at)}: {warning.message}") if at else warning
+            LabWarning(warning.code, f"{', '.join(at)}: {warning.message}") if at else warning
             for warning, at in labels.items()
         ),
     ]

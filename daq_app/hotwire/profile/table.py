@@ -13,7 +13,7 @@ from daq_app.hotwire.profile.reduction import WALL_UNITS, Method, Point, Station
 from daq_app.hotwire.profile.results import station_json
 from daq_app.physics.warm_air import air_viscosity
 from daq_app.presentation.notation import parse_number
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ColumnChoiceError, Columns, ReadOptions, read_columns
 from daq_app.tables.meanings.names import words
 from daq_app.tables.meanings.own_columns import own_columns
@@ -67,20 +67,20 @@ LARGEST_PROFILE_M = 2.0
 
 def reduce_table(
     path: Path, method: Method, options: ReadOptions, wall_offset_m: float = 0.0
-) -> tuple[list[Station], list[Caution]]:
+) -> tuple[list[Station], list[LabWarning]]:
     """A table in which no station gives a thickness is an InputError."""
     method = replace(method, wall_offset_m=wall_offset_m or method.wall_offset_m)
     method.check()
     table = _read(path, options)
-    cautions = [caution for caution in table.cautions if caution.code != "blocks_joined"]
+    warnings = [warning for warning in table.cautions if warning.code != "blocks_joined"]
     y, velocity = table.values["y"], table.values["velocity"]
     whole = np.isfinite(y + velocity)
     if not whole.any():
         raise InputError(f"{path} has no row with both y and velocity.")
     if len(lacking := table.lines[~whole]):
         more = f", as are {len(lacking) - 1} more" * (len(lacking) > 1)
-        cautions.append(
-            Caution("row_skipped", f"{path}, line {lacking[0]} lacks y or velocity and is left out{more}.")
+        warnings.append(
+            LabWarning("row_skipped", f"{path}, line {lacking[0]} lacks y or velocity and is left out{more}.")
         )
     # A scale that counts from elsewhere may be negative and yet rise away from the wall.
     is_shifted = (
@@ -88,8 +88,8 @@ def reduce_table(
     )
     if method.kind != "wake" and y[whole].max() <= 0 and not is_shifted:
         y = -y
-        cautions.append(
-            Caution("y_reversed", "No y is above 0, so the distance from the wall is taken as −y.")
+        warnings.append(
+            LabWarning("y_reversed", "No y is above 0, so the distance from the wall is taken as −y.")
         )
     below = whole & (False if method.wall_offset_m == "fit" else y + method.wall_offset_m < 0)
     if method.kind != "wake" and below.any():
@@ -102,9 +102,9 @@ def reduce_table(
     )
     if method.viscosity_m2_s is None and "viscosity (m²/s)" in own[0]:
         method = replace(method, viscosity_m2_s=float(own[0]["viscosity (m²/s)"]))
-    method, scale = _without_dimensions(table, method, cautions), 1.0
+    method, scale = _without_dimensions(table, method, warnings), 1.0
     if method.velocity_unit != WALL_UNITS:
-        method, scale = _in_units(table, method, cautions)
+        method, scale = _in_units(table, method, warnings)
     rms = _rms(table)
     grouped: dict[str, list[Point]] = defaultdict(list)
     name, marks = "", table.texts.get("excluded") or [""] * len(y)
@@ -128,8 +128,8 @@ def reduce_table(
             "Positions repeat, and were averaged. If they are stations, name their column: "
             "--column station=HEADER."
         )
-        cautions.append(Caution("positions_repeat", message))
-    return stations, cautions
+        warnings.append(LabWarning("positions_repeat", message))
+    return stations, warnings
 
 
 def write_profiles(path: Path, stations: Sequence[Station], decimal_comma: bool) -> None:
@@ -182,7 +182,7 @@ def _named(table: Columns, cell: str) -> tuple[float | str | None, str]:
     return number, f"{field.name} = {number:g} {field.unit}".strip()
 
 
-def _without_dimensions(table: Columns, method: Method, cautions: list[Caution]) -> Method:
+def _without_dimensions(table: Columns, method: Method, warnings: list[LabWarning]) -> Method:
     """For y⁺ and U⁺, and for y over a thickness, none of which can be made metres."""
     y, velocity = (
         "" if field.unit else field.header for field in map(table.fields.__getitem__, ("y", "velocity"))
@@ -195,19 +195,19 @@ def _without_dimensions(table: Columns, method: Method, cautions: list[Caution])
     if y_unit != "m" and (method.wall_offset_m or method.wire_length_m or method.chord_m):
         raise InputError(f"“{y}” is no length, so it takes no --wall-offset, --wire-length or --chord.")
     headers = [header for header in (y * (y_unit != "m"), velocity * is_plus) if header]
-    cautions[:] = [
-        each for each in cautions if not any(f"“{header}”, so it" in each.message for header in headers)
+    warnings[:] = [
+        each for each in warnings if not any(f"“{header}”, so it" in each.message for header in headers)
     ]
     named = " and ".join(f"“{header}”" for header in headers)
     message = f"With {named}, the results have no dimension either. If that is wrong, give --unit."
-    cautions.append(Caution("no_dimension", message))
+    warnings.append(LabWarning("no_dimension", message))
     viscosity = 1.0 if is_plus and y_unit == WALL_UNITS else None
     return replace(
         method, y_unit=y_unit, velocity_unit=WALL_UNITS if is_plus else "m/s", viscosity_m2_s=viscosity
     )
 
 
-def _in_units(table: Columns, method: Method, cautions: list[Caution]) -> tuple[Method, float]:
+def _in_units(table: Columns, method: Method, warnings: list[LabWarning]) -> tuple[Method, float]:
     """The method with what had to be assumed, each stated, and the factor that makes the velocities m/s."""
     field, fastest = table.fields["velocity"], float(np.nanmax(table.values["velocity"]))
     is_ratio = not field.unit and (
@@ -239,5 +239,5 @@ def _in_units(table: Columns, method: Method, cautions: list[Caution]) -> tuple[
     span = np.nanmax(np.abs(table.values["y"]))
     if method.y_unit == "m" and not table.fields["y"].unit and span > LARGEST_PROFILE_M:
         said["implausible_size"] = f"Read in m, y reaches {span:g} m. If it is in mm, give --unit y=mm."
-    cautions += [Caution(code, message) for code, message in said.items()]
+    warnings += [LabWarning(code, message) for code, message in said.items()]
     return method, scale

@@ -1,4 +1,4 @@
-"""The check on a resistor as a run, so that it has a run's custody, prompts and safe state."""
+"""The check on a resistor as a run, so that it has a run's bench lock, prompts and safe state."""
 
 import tempfile
 from collections.abc import Sequence

@@ -47,8 +47,8 @@ class ResistorProcedure:
             "Where a later prompt says “probe”, it means the resistor."
         )
         swap = Request("resistor", text, values={"resistance_ohm": plan.resistor_ohm})
-        self._run.desk.instruct(swap)
-        self._run.desk.assume(swap)
+        self._run.prompter.instruct(swap)
+        self._run.prompter.assume(swap)
         steps = {
             "air": self._air,
             "standby": self._standby,
@@ -162,7 +162,7 @@ class ResistorProcedure:
 
     def _ohms_law(self) -> bool:
         text = "Measure the voltage across the resistor, at its own two ends. It may be hot."
-        due_A = abs(self._run.desk.ask(Request("resistor_voltage", text, "V"))) / self._plan.resistor_ohm
+        due_A = abs(self._run.prompter.ask(Request("resistor_voltage", text, "V"))) / self._plan.resistor_ohm
         if isinstance(current_A := self._current(), Missing):
             return self._skipped(f"The current cannot be compared. {current_A.reason}")
         ratio = abs(current_A) / due_A if due_A else math.inf

@@ -17,7 +17,7 @@ from daq_app.hotwire.sweep.correction import cold_uncertainty
 from daq_app.hotwire.sweep.fit import Point, Sweep, analyse_sweep
 from daq_app.hotwire.sweep.plan import SweepPlan
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 COLD_RESISTANCE_LIMIT = 0.02  # at the most; with a thermometer, three standard uncertainties
 THERMOMETER_K = 0.3  # standard uncertainty
@@ -32,7 +32,7 @@ class SweepState:
     newest_velocity: float | None = None  # of the sweep that changed last
     last_point_s: float = 0.0
     air_drift_K: Mapping[float, float] = field(default_factory=dict)
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     truths: Mapping[int, Json] = field(default_factory=dict)  # the simulator's, by point; for display only
     sweep_truths: Mapping[float, Json] = field(default_factory=dict)  # or by velocity
     defers_fits: bool = False  # only within `end_state`
@@ -65,8 +65,8 @@ def after_event(plan: SweepPlan, state: SweepState, event: Event, history: Histo
         case "cold_resistance":
             probe = probe_after_cold_reading(plan.probe, event, history)
             straight = probe_after_cold_reading(plan.probe.as_ideal(), event, history)
-            cautions = cold_warnings(plan.probe, probe, event, history)
-            return replace(state, probe=probe, straight=straight, cautions=cautions)
+            warnings = cold_warnings(plan.probe, probe, event, history)
+            return replace(state, probe=probe, straight=straight, cautions=warnings)
         case "point_taken":
             if "true_h_W_m2K" in data:
                 state = replace(state, truths={**state.truths, len(state.steps) + 1: dict(data)})
@@ -152,7 +152,7 @@ def curved_overheat(reading: WireReading, probe: Probe, straight: Probe) -> floa
     return reading.overheat * (straight.cold_resistance(reading.air_K) / probe.cold_resistance(reading.air_K))
 
 
-def cold_warnings(on_file: Probe, measured: Probe, event: Event, history: History) -> tuple[Caution, ...]:
+def cold_warnings(on_file: Probe, measured: Probe, event: Event, history: History) -> tuple[LabWarning, ...]:
     """Leads that a cold reading includes hardly bend a sweep, so only this comparison shows them."""
     warnings, air_K = probe_warnings(on_file), air_temperature(history, on_file, event.time_s)
     has_thermometer = np.isfinite(history.window(AIR, end_s=event.time_s)[1]).any()
@@ -165,10 +165,10 @@ def cold_warnings(on_file: Probe, measured: Probe, event: Event, history: Histor
             f"{measured.r0_ohm - on_file.r0_ohm:+.2g} Ω. If the difference lies in the leads, set "
             "lead_resistance_ohm there and analyse again; if in the wire, correct r0_ohm."
         )
-        warnings.append(Caution("cold_resistance", message))
+        warnings.append(LabWarning("cold_resistance", message))
     if not has_thermometer:
         warnings.append(
-            Caution(
+            LabWarning(
                 "no_air_temperature",
                 "The bench has no air thermometer, so the air is taken to be at the probe's T0.",
             )

@@ -12,7 +12,7 @@ from daq_app.hotwire.corrections import SweepCorrections
 from daq_app.hotwire.pitot import PitotReading
 from daq_app.hotwire.pitot_tube import check_tube
 from daq_app.hotwire.probes.probe import Probe, load_probe
-from daq_app.hotwire.revision import revision_cautions
+from daq_app.hotwire.revision import revision_warnings
 from daq_app.hotwire.sweep import figures as sweep_figures
 from daq_app.hotwire.sweep import results as sweep_results
 from daq_app.hotwire.sweep.analyser import SweepState, after_event, end_state
@@ -22,7 +22,7 @@ from daq_app.hotwire.wire_experiment import WireExperiment
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 DEMO_VELOCITIES, DEMO_OVERHEATS = (1.0, 3.0, 5.0), (1.2, 1.35, 1.5, 1.65, 1.8)
 
@@ -85,8 +85,8 @@ class SweepExperiment(WireExperiment[SweepState]):
     def main_result(self, state: SweepState) -> MainResult:
         return sweep_results.both_values(state.newest)[0]
 
-    def differences(self, stored: Mapping[str, Json], state: SweepState) -> list[Caution]:
-        return revision_cautions(
+    def differences(self, stored: Mapping[str, Json], state: SweepState) -> list[LabWarning]:
+        return revision_warnings(
             (stored.get(f"sweep at {s.label}", {}), s.fit.h_end_corrected)
             for s in state.sweeps.values()
             if s.fit
@@ -116,7 +116,7 @@ class SweepExperiment(WireExperiment[SweepState]):
         published = show_with_uncertainty(sweep.fit.h, sweep.fit.budget.u95)
         return f"{point}; h = {corrected} {sweep_results.H_UNIT}, slope method {published}"
 
-    def warnings_before(self, bench: Bench) -> list[Caution]:
+    def warnings_before(self, bench: Bench) -> list[LabWarning]:
         return [*super().warnings_before(bench), *check_tube(bench, self.plan.pitot)]
 
     def check_bench(self, bench: Bench) -> None:

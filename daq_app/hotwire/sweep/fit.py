@@ -15,7 +15,7 @@ from daq_app.physics import hot_wire
 from daq_app.physics.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K, fluid_properties
 from daq_app.physics.gum import Budget
 from daq_app.physics.wire_correlations import CORRELATIONS, PUBLISHED_AIR, PUBLISHED_CORRELATIONS
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 __all__ = ["Fit", "Point", "Sweep", "analyse_sweep"]
 
@@ -29,7 +29,7 @@ class Sweep:
     reynolds: float | None = None
     correlations: dict[str, float] = field(default_factory=dict)
     out_of_range: tuple[str, ...] = ()
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     names_air: bool = False  # it is one of a table's sweeps at several air temperatures
     film_C: float | None = None  # at which the air's properties are taken
     prandtl: float | None = None
@@ -93,7 +93,7 @@ def analyse_sweep(
     try:
         return _with_air(sweep, fit, straight, published_constants)
     except InputError as error:
-        return replace(sweep, cautions=(*sweep.cautions, Caution("no_air_properties", str(error))))
+        return replace(sweep, cautions=(*sweep.cautions, LabWarning("no_air_properties", str(error))))
 
 
 def _fit(probe: Probe, straight: Probe, sweep: Sweep) -> Fit:

@@ -1,6 +1,6 @@
 """The sweep, as the lab manual would put it."""
 
-from daq_app.acquisition.desk import Stopped
+from daq_app.acquisition.prompts import Stopped
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench
 from daq_app.hotwire.pitot_tube import PitotTube
@@ -45,15 +45,15 @@ def _review(run: Run[SweepState], tube: PitotTube, plan: SweepPlan) -> None:
     """An odd point often shows only when all are there, so the session stays open until it is finished."""
     while True:
         tube.wire.rest()
-        prompt = run.desk.post(REVIEW)
+        prompt = run.prompter.post(REVIEW)
         try:
             while not (command := run.next_command()):
-                if run.desk.is_answered(prompt):
+                if run.prompter.is_answered(prompt):
                     return
                 run.idle()
         except Stopped:
             return
         finally:
-            run.desk.withdraw(prompt)
+            run.prompter.withdraw(prompt)
         _take_point(run, tube, plan, *run.analysis.steps[command.argument - 1])
         run.announce("All points are taken")

@@ -13,7 +13,7 @@ from daq_app.physics.wire_correlations import CORRELATIONS
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import MainResult, ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 H_UNIT = "W/(m² K)"
 METHOD_NAMES = {"measured": "Slope method"} | {key: each.name for key, each in CORRELATIONS.items()}
@@ -71,22 +71,22 @@ def sweep_json(sweep: Sweep) -> Json:
             }
             for point in sweep.points
         ],
-        "warnings": sweep_cautions(sweep),
+        "warnings": warnings_of_sweep(sweep),
     }
 
 
-def sweep_cautions(sweep: Sweep) -> list[Caution]:
-    found = sweep.cautions if sweep.fit else [Caution("no_fit", f"there is no h. {sweep.problem}")]
-    return [Caution(caution.code, f"For {sweep.label}, {caution.message}") for caution in found]
+def warnings_of_sweep(sweep: Sweep) -> list[LabWarning]:
+    found = sweep.cautions if sweep.fit else [LabWarning("no_fit", f"there is no h. {sweep.problem}")]
+    return [LabWarning(caution.code, f"For {sweep.label}, {caution.message}") for caution in found]
 
 
-def sweeps_json(sweeps: Sequence[Sweep], cautions: Sequence[Caution] = ()) -> Json:
-    warnings = [*cautions, *(caution for sweep in sweeps for caution in sweep_cautions(sweep))]
+def sweeps_json(sweeps: Sequence[Sweep], cautions: Sequence[LabWarning] = ()) -> Json:
+    warnings = [*cautions, *(warning for sweep in sweeps for warning in warnings_of_sweep(sweep))]
     for sweep in sweeps:
         if sweep.out_of_range:
             names = ", ".join(METHOD_NAMES[key] for key in sweep.out_of_range)
             message = f"For {sweep.label}, Re = {sweep.reynolds:.3g} is outside the range of {names}."
-            warnings.append(Caution("out_of_range", message))
+            warnings.append(LabWarning("out_of_range", message))
     return {
         "sweeps": [sweep_json(s) for s in sweeps],
         "distances_W_m2K": distances(sweeps),

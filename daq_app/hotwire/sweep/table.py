@@ -12,7 +12,7 @@ from daq_app.hotwire.probes.checks import probe_warnings
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.fit import Point, Sweep, analyse_sweep
 from daq_app.physics.fluids import ZERO_CELSIUS_K
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ReadOptions, read_columns
 from daq_app.tables.meanings.own_columns import own_columns
 
@@ -31,7 +31,7 @@ SAME_AIR_K, OTHER_AIR_K = 0.95, 5.0  # a step between these starts a sweep only 
 
 def fit_table(
     path: Path, probe: Probe, options: ReadOptions, published_constants: bool = False
-) -> tuple[list[Sweep], list[Caution]]:
+) -> tuple[list[Sweep], list[LabWarning]]:
     """One sweep for each velocity and air temperature. A table in which none gives h is an InputError."""
     table = read_columns(path, SWEEP_COLUMNS, options)
     heating = next((name for name in _HEATING_COLUMNS if name in table.values), None)
@@ -40,12 +40,12 @@ def fit_table(
             f"{path} has no column for overheat, resistance or voltage. Name one: --column overheat=HEADER."
         )
     needed = [name for name in table.values if name == heating or name not in _HEATING_COLUMNS]
-    cautions, rows = [*table.cautions, *probe_warnings(probe)], {}
+    warnings, rows = [*table.cautions, *probe_warnings(probe)], {}
     for index, line in enumerate(table.lines):
         row = {name: float(table.values[name][index]) for name in needed}
         if lacking := [name for name, value in row.items() if math.isnan(value)]:
-            cautions.append(
-                Caution("row_skipped", f"{path}, line {line} has no {lacking[0]} and is left out.")
+            warnings.append(
+                LabWarning("row_skipped", f"{path}, line {line} has no {lacking[0]} and is left out.")
             )
         else:
             rows[index] = row
@@ -53,7 +53,7 @@ def fit_table(
         raise InputError(f"{path} has no row with values for {' and '.join(needed)}.")
     if _has_the_wires_temperature(list(rows.values()), probe):
         message = "The temperatures follow the wire's resistance, so they are not taken as the air's: T0 is."
-        cautions.append(Caution("no_air_temperature", f"{path}: {message}"))
+        warnings.append(LabWarning("no_air_temperature", f"{path}: {message}"))
         for row in rows.values():
             del row["air_temperature"]
     by_velocity: dict[float | None, list[Point]] = defaultdict(list)
@@ -75,7 +75,7 @@ def fit_table(
     if not any(sweep.fit for sweep in sweeps):
         place = sweeps[0].place and f",{sweeps[0].place}"
         raise InputError(f"{path}{place}: {sweeps[0].problem}")
-    return sweeps, cautions
+    return sweeps, warnings
 
 
 def _as_measured(probe: Probe, own: Mapping[str, float | str]) -> tuple[Probe, Probe]:

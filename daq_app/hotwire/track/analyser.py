@@ -15,7 +15,7 @@ from daq_app.hotwire.sweep.correction import point_values, trend_of
 from daq_app.hotwire.track.plan import TrackPlan
 from daq_app.physics import hot_wire
 from daq_app.physics.tracking import Reading, Tracker
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 # The share of Nu that needs no flow (about 0.35) grows with the air's conductivity, and the rest hardly grows
 # with the wire's temperature. This is that growth of h d, in W/(m K²).
@@ -48,14 +48,14 @@ class TrackState:
     unsettled: int = 0
     elapsed_s: float = 0.0
     chosen_velocity_m_s: float | None = None  # the operator's, which replaces the plan's
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
 
 
 def after_event(plan: TrackPlan, state: TrackState, event: Event, history: History) -> TrackState:
     match event.kind:
         case "cold_resistance":
             probe = probe_after_cold_reading(plan.probe, event, history)
-            cautions = cold_warnings(plan.probe, probe, event, history)
+            warnings = cold_warnings(plan.probe, probe, event, history)
             straight = probe_after_cold_reading(plan.probe.as_ideal(), event, history)
             return replace(
                 state,
@@ -63,7 +63,7 @@ def after_event(plan: TrackPlan, state: TrackState, event: Event, history: Histo
                 straight=straight,
                 tracker=Tracker(),
                 model_tracker=Tracker(),
-                cautions=cautions,
+                cautions=warnings,
             )
         case "paused" | "point_spoilt":
             return _interrupted(state)

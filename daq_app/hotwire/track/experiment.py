@@ -14,7 +14,7 @@ from daq_app.bench.bench import Bench
 from daq_app.hotwire.corrections import WireCorrections
 from daq_app.hotwire.probes.cold_wire import time_constant
 from daq_app.hotwire.probes.probe import Probe
-from daq_app.hotwire.revision import revision_cautions
+from daq_app.hotwire.revision import revision_warnings
 from daq_app.hotwire.sweep.checks import low_points_off
 from daq_app.hotwire.sweep.fit import Fit, Point, analyse_sweep
 from daq_app.hotwire.sweep.results import H_UNIT
@@ -28,7 +28,7 @@ from daq_app.physics.sampling import thinned
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import parse_number, show, show_duration, show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Series
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 MOST_MARKS = 300  # points are joined by a line alone from here on
 
@@ -83,9 +83,9 @@ class TrackExperiment(WireExperiment[TrackState]):
     def main_result(self, state: TrackState) -> MainResult:
         return self.both_values(state)[0]
 
-    def differences(self, stored: Mapping[str, Json], state: TrackState) -> list[Caution]:
+    def differences(self, stored: Mapping[str, Json], state: TrackState) -> list[LabWarning]:
         numbered = enumerate(state.points, 1)
-        return revision_cautions((stored.get(f"h {n}", {}), point.h_end_corrected) for n, point in numbered)
+        return revision_warnings((stored.get(f"h {n}", {}), point.h_end_corrected) for n, point in numbered)
 
     def newest_fit(self, state: TrackState) -> Fit | None:
         """The newest line as a sweep of two points, for its uncertainty."""
@@ -99,7 +99,7 @@ class TrackExperiment(WireExperiment[TrackState]):
         ]
         return analyse_sweep(state.probe, points, straight=state.straight).fit
 
-    def cautions(self, state: TrackState) -> list[Caution]:
+    def cautions(self, state: TrackState) -> list[LabWarning]:
         fit = self.newest_fit(state)
         warnings = {
             "no_h": state.readings >= 8
@@ -110,7 +110,10 @@ class TrackExperiment(WireExperiment[TrackState]):
             "That is to be expected of a restless flow; otherwise check the bridge.",
             "intercept": fit and _intercept_warning(state.probe, fit),
         }
-        return [*state.cautions, *(Caution(code, message) for code, message in warnings.items() if message)]
+        return [
+            *state.cautions,
+            *(LabWarning(code, message) for code, message in warnings.items() if message),
+        ]
 
     def tables(self, state: TrackState) -> list[ResultTable]:
         rows = [

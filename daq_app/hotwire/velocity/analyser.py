@@ -22,7 +22,7 @@ from daq_app.physics.flow_statistics import (
     with_even_block,
 )
 from daq_app.physics.sampling import even_times, is_even, stretches
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from drivers.roles import Channel
 
 VOLTAGE, VELOCITY = Channel("wire_voltage", "V"), Channel("air_velocity", "m/s")
@@ -63,7 +63,7 @@ class FlowState:
     statistics: Statistics = field(default_factory=Statistics)
     blocks: Chain[Block] = field(default_factory=Chain)
     measured_s: float = 0.0
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
 
 
 def after_event(plan: RecordPlan, state: FlowState, event: Event, history: History) -> FlowState:
@@ -161,14 +161,14 @@ def _with_stretch(found: Statistics, block: Mapping[str, Any], times: Array, val
     )
 
 
-def _cold_warnings(plan: RecordPlan, event: Event, history: History) -> tuple[Caution, ...]:
+def _cold_warnings(plan: RecordPlan, event: Event, history: History) -> tuple[LabWarning, ...]:
     warnings = []
     if plan.calibration and (then := plan.calibration.probe) and plan.bench:
         now = probe_after_cold_reading(plan.bench.probe, event, history)
         if abs(change := now.cold_resistance(then.t0_K) / then.r0_ohm - 1) > R0_LIMIT:
             message = f"The cold resistance is {100 * change:+.1f} % off the calibration's. Calibrate again."
-            warnings.append(Caution("cold_resistance", message))
+            warnings.append(LabWarning("cold_resistance", message))
     if plan.air_C is None and not np.isfinite(history.window(AIR, end_s=event.time_s)[1]).any():
         message = "The bench has no air thermometer, so the air is taken to be as in the calibration."
-        warnings.append(Caution("no_air_temperature", message))
+        warnings.append(LabWarning("no_air_temperature", message))
     return tuple(warnings)

@@ -13,7 +13,7 @@ from daq_app.physics.drift import MeanDrift
 from daq_app.physics.flow_statistics import SLOW_FINENESS, Spectrum, with_even_block
 from daq_app.physics.spectral_lines import LOBE, Line, narrow_lines, without_lines
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 MAINS_HZ, MAINS_TOLERANCE, HIGHEST_HARMONIC = (50, 60), 0.005, 40
 SHEDDING_STROUHAL = (0.1, 0.3)
@@ -151,7 +151,7 @@ class Disturbances:
             if part > FAINTEST * variance > 0
         ]
 
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         moments, gradient, found = self.found.moments, self.gradient, []
         rest = "It is left out of the scales, and stays in the RMS and the spectrum."
         remedies = {
@@ -167,7 +167,7 @@ class Disturbances:
                 where = ", ".join(f"{each:.4g}" for each in sorted(line.frequency for line in strongest))
                 what = NAMES[kind] if kind == "hum" else "A narrow line"
                 found.append(
-                    Caution(
+                    LabWarning(
                         kind, f"{what} at {where} Hz holds {_percent(share)} of the variance. {rest} {remedy}"
                     )
                 )
@@ -176,14 +176,14 @@ class Disturbances:
                 f"Above {gradient.noise_from_Hz:.0f} Hz the spectrum is mostly noise, such as a bridge's. "
                 f"That holds {_percent(gradient.shaped_noise / moments.variance)} of the variance. {rest}"
             )
-            found.append(Caution("bridge_noise", message))
+            found.append(LabWarning("bridge_noise", message))
         if (drift := self.drift) and drift.size > HARMLESS_DRIFT * abs(moments.mean):
             message = (
                 f"The flow is not steady: its mean drifts by {drift.size:.2g} m/s, which makes "
                 f"{_percent(drift.variance / moments.variance)} of the variance. {rest} The mean's U95 "
                 "spans the drift."
             )
-            found.append(Caution("not_steady", message))
+            found.append(LabWarning("not_steady", message))
         return found
 
     def _may_be_shedding(self, hertz: float) -> bool:

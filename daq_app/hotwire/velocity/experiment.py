@@ -24,7 +24,7 @@ from daq_app.hotwire.wire_signal import FASTEST_BURST_HZ, check_readout
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Series
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.reader import Session
@@ -96,7 +96,7 @@ class VelocityExperiment(RecordExperiment[FlowState]):
     def results(self, state: FlowState) -> Json:
         return FlowResults(self.plan, state).json()
 
-    def differences(self, stored: Mapping[str, Json], state: FlowState) -> list[Caution]:
+    def differences(self, stored: Mapping[str, Json], state: FlowState) -> list[LabWarning]:
         then, results = stored.get("velocity", {}), FlowResults(self.plan, state)
         found = results.disturbances
         if not then or "disturbances" in then or not (found.slow_variance or found.gradient.shaped_noise):
@@ -105,7 +105,7 @@ class VelocityExperiment(RecordExperiment[FlowState]):
             "The recorded scales and U95 took hum, tones, a bridge's noise and drift for turbulence, and "
             "this analysis does not. The mean and the RMS are the same."
         )
-        return [Caution("results_differ", message)]
+        return [LabWarning("results_differ", message)]
 
     def main_result(self, state: FlowState) -> MainResult:
         return FlowResults(self.plan, state).main()

@@ -28,7 +28,7 @@ from daq_app.hotwire.velocity.experiment import VelocityExperiment
 from daq_app.hotwire.velocity.plan import Drift, RecordPlan, VelocityPlan
 from daq_app.hotwire.wire_logs import AIR_COLUMN, TIME_COLUMN, VOLTAGE_COLUMN, LogRecord, pieces
 from daq_app.physics.sampling import rails
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ColumnChoiceError, ReadOptions
 from daq_app.tables.meanings.columns import SIMULATED
 from daq_app.tables.meanings.logs import NoTimeError
@@ -44,7 +44,7 @@ SEGMENT_RANGE = (8, LONGEST_SEGMENT)
 LONG_LOG = 10**6  # readings, from which blocks are twice as long, as each costs some time of its own
 MARKER_RATIO = 1000  # a voltage so far above the calibration's is a logger's mark for a fault
 HIGHEST_VOLTAGE_RATIO = 10  # over the calibration's; beyond it the unit is wrong
-UNTIMED = Caution(
+UNTIMED = LabWarning(
     "no_time",
     "No column tells the time, so there is no spectrum, no scale and no statistical part of U95, and times "
     "count the samples. Give the seconds between them with --interval, or --column time=HEADER.",
@@ -63,7 +63,7 @@ def velocity_plan(
     after: Path | None = None,
 ) -> VelocityPlan:
     """With the calibration at `path`. A log has that one's gain and offset unless it is given its own."""
-    calibration, cautions = open_calibration(path)
+    calibration, warnings = open_calibration(path)
     if own := {
         key: value for key, value in {"gain": gain, "offset_V": offset_V}.items() if value is not None
     }:
@@ -72,16 +72,16 @@ def velocity_plan(
         calibration = calibration.model_copy(update=own)
     if pressure and calibration.pressure_kPa is None:
         message = "The calibration does not name its air's pressure, so 101.325 kPa is taken for it."
-        cautions.append(Caution("pressure_assumed", message))
+        warnings.append(LabWarning("pressure_assumed", message))
     keys = vars(plan_without_calibration(air_C, pressure, viscosity_m2_s, size_m))
     curve = curve if calibration.king else "polynomial"
     if after:
         later, more = open_calibration(after)
         later, carried = for_the_record(later, calibration, calibration.resistance_ohm)
-        cautions += [Caution(each.code, f"After the run: {each.message}") for each in (*more, *carried)]
+        warnings += [LabWarning(each.code, f"After the run: {each.message}") for each in (*more, *carried)]
         keys = keys | {"drift": Drift.over(later, 0.0, 0.0)}  # its times come with the log
     return VelocityPlan.model_validate(
-        keys | {"calibration": calibration, "curve": curve, "cautions": cautions}
+        keys | {"calibration": calibration, "curve": curve, "cautions": warnings}
     )
 
 
@@ -160,16 +160,16 @@ def velocity_record(
     if calibration and calibration.king and log.is_exported:
         calibration = calibration.model_copy(update={"gain": 1.0, "offset_V": 0.0})
         plan = plan.model_copy(update={"calibration": calibration})
-    cautions = [*plan.cautions, *log.cautions]
+    warnings = [*plan.cautions, *log.cautions]
     if calibration and calibration.temperatures_C is None and (len(log.slow) or plan.air_C is not None):
         message = "The air's temperature is not corrected for: the calibration lacks its own, or the wire's."
-        cautions.append(Caution("not_corrected", message))
+        warnings.append(LabWarning("not_corrected", message))
     if not calibration and not log.has_unit:
         message = "The log states no unit, and was taken to be in m/s. Voltages need a calibration."
-        cautions.append(Caution("unit_assumed", message))
-    drift = _drift(plan, log, of_series, not facts, cautions)
+        warnings.append(LabWarning("unit_assumed", message))
+    drift = _drift(plan, log, of_series, not facts, warnings)
     changes = {
-        "cautions": tuple(cautions),
+        "cautions": tuple(warnings),
         "source": path.name,
         "origin_s": log.signal.time_at(0),
         "started": _started(log),
@@ -203,7 +203,7 @@ def _started(log: SpooledLog) -> str | None:
 
 
 def _drift(
-    plan: RecordPlan, log: SpooledLog, of_series: bool, is_timed: bool, cautions: list[Caution]
+    plan: RecordPlan, log: SpooledLog, of_series: bool, is_timed: bool, warnings: list[LabWarning]
 ) -> Drift | None:
     if not (plan.drift and plan.calibration):
         return None
@@ -212,7 +212,7 @@ def _drift(
     drift = plan.drift.dated(plan.calibration, started, 0.0, last_s - first_s if is_timed else 1e-3)
     if drift.by_dates:
         return drift
-    cautions.append(drift.undated(plan.calibration, started, of_series))
+    warnings.append(drift.undated(plan.calibration, started, of_series))
     return plan.drift if of_series else Drift.over(drift.after, 0.0, last_s - first_s)
 
 

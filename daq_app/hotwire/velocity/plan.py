@@ -13,7 +13,7 @@ from daq_app.hotwire.readings import AIR, AIR_SPAN_S
 from daq_app.hotwire.tunnel_runs import Plan
 from daq_app.physics.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K
 from daq_app.physics.warm_air import air_viscosity
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 RATES_HZ = (32, 10_000_000)
 SAME_AIR_K = 0.002  # makes 0.004 % of the velocity
@@ -57,13 +57,13 @@ class Drift(Plan):
                 return Drift(after=self.after, start_s=start_s, end_s=end_s, by_dates=True)
         return self.over(self.after, first_s, last_s)
 
-    def undated(self, before: Calibration, started: str | None, of_series: bool = False) -> Caution:
+    def undated(self, before: Calibration, started: str | None, of_series: bool = False) -> LabWarning:
         """The warning that the dates did not serve, and why."""
         reason = f"No date is known of {'a calibration' if started else 'the record'}"
         if started and before.taken_s and self.after.taken_s:
             reason = "The record is not dated between the calibrations"
         rule = "count alike" if of_series else "were taken to hold at the record's start and at its end"
-        return Caution("drift_undated", f"{reason}, so the two calibrations {rule}.")
+        return LabWarning("drift_undated", f"{reason}, so the two calibrations {rule}.")
 
     def weights(self, times: Array) -> Array:
         if self.start_s == self.end_s:
@@ -83,7 +83,7 @@ class RecordPlan(Plan):
     pressure_kPa: float | None = None  # None: as in the calibration
     viscosity_m2_s: float | None = None  # None: the air's
     size_m: float | None = None  # of the body, for the Strouhal number
-    cautions: tuple[Caution, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()
     source: str = ""  # the log
     origin_s: float = 0.0  # the log's time at 0 s
     started: str | None = None  # the log's date at 0 s; its session is dated by when it was converted

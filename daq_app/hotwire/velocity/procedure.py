@@ -17,14 +17,14 @@ from daq_app.hotwire.tunnel_runs import (
 from daq_app.hotwire.velocity.plan import BenchPlan, RecordPlan, VelocityPlan
 from daq_app.hotwire.wire_bench import ATTEMPTS, WireBench
 from daq_app.hotwire.wire_signal import SEGMENTS, SINGLE_READINGS, STREAM, WireSignal, current_station
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 
 if TYPE_CHECKING:
     from daq_app.bench.bench import Bench
 
 __all__ = ["SEGMENTS", "SINGLE_READINGS", "STREAM", "current_station", "plan_on_bench", "run_velocity"]
 
-FOREIGN_CALIBRATION = Caution(
+FOREIGN_CALIBRATION = LabWarning(
     "foreign_calibration",
     "The calibration comes from a table. It holds here only if its voltage is the current times the "
     "resistance of the probe and the calibration's series resistance.",

@@ -12,7 +12,7 @@ from daq_app.hotwire.velocity.uncertainty import u95_parts
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import MainResult, ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 CURVE_NAMES = {"king": "King's law", "polynomial": "Polynomial"}
 HIGHEST_INTENSITY = 0.3  # beyond it the flow reverses at times, which one wire cannot tell
@@ -114,11 +114,11 @@ class FlowResults:
             summary["mean_m_s"],
             summary["mean_U95_m_s"],
             f"Its parts: {detail}." if detail else "",
-            any(caution.code in SPOILING_THE_MEAN for caution in self.cautions),
+            any(warning.code in SPOILING_THE_MEAN for warning in self.cautions),
         )
 
     @cached_property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         found, calibration = self.state.statistics, self.plan.calibration
         moments, (low, high) = found.moments, calibration.velocity_range_m_s if calibration else (0, 0)
         outside = found.below + found.above
@@ -161,8 +161,8 @@ class FlowResults:
             and not self.plan.bench
             and "The calibration is simulated.",
         }
-        own = (Caution(code, str(message)) for code, message in warnings.items() if message)
-        is_timed = all(caution.code != "no_time" for caution in self.plan.cautions)
+        own = (LabWarning(code, str(message)) for code, message in warnings.items() if message)
+        is_timed = all(warning.code != "no_time" for warning in self.plan.cautions)
         scales = self.scales.cautions if moments.count and is_timed else []
         return [*self.plan.cautions, *self.state.cautions, *own, *self.disturbances.cautions(), *scales]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from daq_app.hotwire.velocity.analyser import Statistics
 from daq_app.hotwire.velocity.disturbances import FEWEST_SAMPLES, Disturbances
 from daq_app.physics import turbulence
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 INTEGRAL = ("integral_length_m",)
 SMALL = ("dissipation_m2_s3", "taylor_length_m", "kolmogorov_length_m", "taylor_reynolds")
@@ -24,14 +24,14 @@ LEAST_REACH, NO_TURBULENCE_REACH = 0.41, 0.1
 class Scales:
     values: dict[str, float] = field(default_factory=dict)  # by JSON key
     withheld: dict[str, str] = field(default_factory=dict)  # the reason, by JSON key
-    cautions: list[Caution] = field(default_factory=list)
+    cautions: list[LabWarning] = field(default_factory=list)
 
     def __getitem__(self, key: str) -> float:
         return self.values.get(key, math.nan)
 
     def withhold(self, keys: tuple[str, ...], what: str, reason: str) -> None:
         self.withheld |= dict.fromkeys(keys, reason)
-        self.cautions.append(Caution("scale_withheld", f"No {what}: {reason}."))
+        self.cautions.append(LabWarning("scale_withheld", f"No {what}: {reason}."))
 
 
 def find_scales(disturbances: Disturbances, viscosity: float) -> Scales:
@@ -50,7 +50,7 @@ def find_scales(disturbances: Disturbances, viscosity: float) -> Scales:
         scales.withhold(INTEGRAL, "integral length", reason)
     if scales.values and found.moments.intensity > DOUBTFUL_INTENSITY:
         message = "Above 20 % of turbulence, Taylor's hypothesis holds poorly, so the scales are only rough."
-        scales.cautions.append(Caution("taylor_hypothesis", message))
+        scales.cautions.append(LabWarning("taylor_hypothesis", message))
     return scales
 
 
@@ -116,7 +116,7 @@ def _add_integral_length(scales: Scales, disturbances: Disturbances, variance: f
     }
     if share > DOUBTFUL_U95:
         message = f"The integral length is uncertain by {math.ceil(100 * share)} %, as {cause}. {remedy}"
-        scales.cautions.append(Caution("integral_length_uncertain", message))
+        scales.cautions.append(LabWarning("integral_length_uncertain", message))
     return ""
 
 
@@ -148,7 +148,7 @@ def _add_small_scales(
         if highest_Hz < kolmogorov_Hz or reach < NO_TURBULENCE_REACH:
             return early
         message = f"The dissipation reads low, and the small lengths high, as {early}."
-        scales.cautions.append(Caution("dissipation_low", message))
+        scales.cautions.append(LabWarning("dissipation_low", message))
     taylor_m = turbulence.taylor_length(variance, dissipation, viscosity)
     small = dissipation, taylor_m, kolmogorov_m, math.sqrt(variance) * taylor_m / viscosity
     scales.values |= dict(zip(SMALL, small, strict=True))

@@ -10,7 +10,7 @@ from daq_app.physics.hot_wire import Array
 from daq_app.physics.repeats import Estimate
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import GREY, Figure, ResultTable, Series
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.studies.groups import Group, Member, Run, describe, some_of
 from daq_app.studies.kind import Choices, Products, StudyKind, marks
 
@@ -77,7 +77,7 @@ class CalibrationStudy(StudyKind):
                 f"{some_of(run.member.name for run, _ in far)}: the calibration has drifted by up to "
                 f"{max(size for _, size in far):.1f} % of U. Give records between them --calibration-after."
             )
-            made.cautions.append(Caution("calibration_drift", message))
+            made.cautions.append(LabWarning("calibration_drift", message))
         return made
 
 

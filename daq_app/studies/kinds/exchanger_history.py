@@ -10,7 +10,7 @@ from scipy.special import stdtr
 
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import GREY, Figure, ResultTable, Series
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.studies.groups import Group, Member
 from daq_app.studies.kind import Products, marks
 
@@ -110,7 +110,7 @@ def _figure(standings: Sequence[Standing]) -> Figure:
     )
 
 
-def _warnings(standings: Sequence[Standing]) -> Iterator[Caution]:
+def _warnings(standings: Sequence[Standing]) -> Iterator[LabWarning]:
     if (count := len(standings)) < 3:
         return
     departures = np.array([each.departure for each in standings])
@@ -120,7 +120,7 @@ def _warnings(standings: Sequence[Standing]) -> Iterator[Caution]:
         chance = stdtr(count - 2, r * math.sqrt((count - 2) / max(1 - r**2, 1e-12)))
         if chance < TREND_CHANCE and fall > LEAST_TREND:
             added = fmean(standings[-1].resistances) - fmean(standings[0].resistances)
-            yield Caution(
+            yield LabWarning(
                 "fouling",
                 f"k falls by {100 * fall / (1 + departures[0]):.1f} % from {standings[0].member.name} to "
                 f"{standings[-1].member.name}, as it does with fouling; 1/k rises by {1e3 * added:.2g} m² "
@@ -135,7 +135,7 @@ def _warnings(standings: Sequence[Standing]) -> Iterator[Caution]:
     for each, share in zip(standings, apart.tolist(), strict=True):
         if abs(share) > max(STRAY_SPREADS * spread, LEAST_STRAY):
             operator = each.member.header.operator
-            yield Caution(
+            yield LabWarning(
                 "stray_session",
                 f"In {each.member.name}{f' ({operator})' * bool(operator)}, k is {100 * abs(share):.1f} % "
                 f"{'above' if share > 0 else 'below'} the other sessions'. Check it, or add --leave-out.",

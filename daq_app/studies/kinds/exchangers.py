@@ -14,7 +14,7 @@ from daq_app.exchanger.states.state import State
 from daq_app.physics.repeats import NORMAL_95, Estimate, Repeats
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Panels
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.studies.groups import Group, Member, Run, group_table, some_of, with_u95
 from daq_app.studies.kind import Choices, Products, StudyKind
 from daq_app.studies.kinds.exchanger_history import add_history
@@ -106,7 +106,7 @@ class ExchangerStudy(StudyKind):
         if len(by_duty) > 1:
             duties = "; ".join(f"{duty} in {some_of(names)}" for duty, names in by_duty.items())
             made.cautions.append(
-                Caution("duties_differ", f"k rests on different duties: {duties}. Add --duty.")
+                LabWarning("duties_differ", f"k rests on different duties: {duties}. Add --duty.")
             )
         return made
 

@@ -10,7 +10,7 @@ from daq_app.exchanger.fit.results import constants_table, fit_figures, fit_json
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.studies.groups import Group, Run
 from daq_app.studies.kind import Products
 
@@ -28,7 +28,7 @@ def add_film_fit(made: Products, groups: Sequence[Group]) -> None:
             fit = fit_films(replace(data, cautions=()))  # the states' warnings stand with their sessions
         except InputError as error:
             made.cautions.append(
-                Caution("no_film_fit", f"{of}There is no fit of the film coefficients. {error}")
+                LabWarning("no_film_fit", f"{of}There is no fit of the film coefficients. {error}")
             )
             continue
         fits[name] = fit_json(fit)
@@ -43,7 +43,7 @@ def add_film_fit(made: Products, groups: Sequence[Group]) -> None:
             f"{of}fit-{each.title}": replace(each, title=of + each.title) for each in fit_figures(fit)
         }
         made.cautions += [
-            Caution(each.code, f"{of}Inverse fit: {each.message}") for each in fit_warnings(fit)
+            LabWarning(each.code, f"{of}Inverse fit: {each.message}") for each in fit_warnings(fit)
         ]
     made.json |= {"film_fit": next(iter(fits.values()), None), "film_fits": fits}
 

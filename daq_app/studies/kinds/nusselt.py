@@ -12,7 +12,7 @@ from daq_app.physics.repeats import NORMAL_95
 from daq_app.physics.wire_correlations import CORRELATIONS, PUBLISHED_CORRELATIONS, Correlation
 from daq_app.presentation.notation import MISSING, show_with_uncertainty
 from daq_app.presentation.views import GREY, INK, Figure, ResultTable, Series
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.studies.groups import Group
 from daq_app.studies.kind import Choices, Products, marks
 from daq_app.studies.kinds.sweep_means import OWN, VELOCITY, mean_of, nusselt, velocity_of
@@ -74,7 +74,7 @@ def add_nusselt_law(made: Products, probes: Probes, choices: Choices) -> None:
             "allow. "
             "The constants' U95 is widened for it. Check the probes' diameters and the velocities."
         )
-        made.cautions.append(Caution("nusselt_misfit", message))
+        made.cautions.append(LabWarning("nusselt_misfit", message))
 
 
 def _point(group: Group, choices: Choices) -> NusseltPoint:
@@ -97,13 +97,13 @@ def _point(group: Group, choices: Choices) -> NusseltPoint:
 
 
 def _fitted(
-    points: Sequence[NusseltPoint], exponent: float | None, cautions: list[Caution]
+    points: Sequence[NusseltPoint], exponent: float | None, warnings: list[LabWarning]
 ) -> NusseltLaw | None:
     levels = {round(math.log(point.re) * 20) for point in points}  # 5 % apart
     re = [point.re for point in points]
     if len(levels) < 2 or max(re) < 1.1 * min(re):
-        cautions.append(
-            Caution("no_nusselt_fit", "A law of Nu needs at least two Reynolds numbers in moving air.")
+        warnings.append(
+            LabWarning("no_nusselt_fit", "A law of Nu needs at least two Reynolds numbers in moving air.")
         )
         return None
     if exponent is not None:
@@ -115,7 +115,7 @@ def _fitted(
         except InputError as error:
             why = str(error)
     message = f"The exponent of Re is held at {USUAL_EXPONENT:g}, as {why}. --exponent sets another."
-    cautions.append(Caution("exponent_held", message))
+    warnings.append(LabWarning("exponent_held", message))
     return fit_nusselt(points, USUAL_EXPONENT)
 
 

@@ -10,7 +10,7 @@ from daq_app.physics.repeats import Estimate, Repeats
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.studies.groups import (
     Group,
     Member,
@@ -177,13 +177,13 @@ def _probe_table(probes: dict[str, list[Group]]) -> ResultTable:
     )
 
 
-def _unlike(groups: Sequence[Group]) -> Iterator[Caution]:
+def _unlike(groups: Sequence[Group]) -> Iterator[LabWarning]:
     def spread_K(group: Group) -> float:
         wire_C = [sweep.fit.wire_C for sweep in group.details]
         return float(max(wire_C) - min(wire_C))
 
     if apart := [group for group in groups if spread_K(group) > SAME_WIRE_K]:
-        yield Caution(
+        yield LabWarning(
             "overheats_differ",
             f"The wire's mean temperature differs by up to {max(map(spread_K, apart)):.0f} K between the "
             f"runs at {some_of((describe(g.setting) for g in apart), '; ')}. h rises with it, which adds to "
@@ -192,7 +192,7 @@ def _unlike(groups: Sequence[Group]) -> Iterator[Caution]:
     members = {run.member: None for group in groups for run in group.runs}
     published = [member.name for member in members if member.experiment.setup["published_constants"]]
     if 0 < len(published) < len(members):
-        yield Caution(
+        yield LabWarning(
             "constants_differ",
             f"Re, Nu and the correlations of {some_of(published)} rest on the published constants, and the "
             "others' do not. Add --published-constants or --no-published-constants.",

@@ -10,7 +10,7 @@ from warnings import catch_warnings
 
 import numpy as np
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import limits
 from daq_app.tables.messages import LineWarnings
 from daq_app.tables.options import Progress, ReadOptions
@@ -79,7 +79,9 @@ class ArrayFile:
             options = self._with_interval(options, cautions)
         for index in dated:
             headers[index] = headers[index] or "time"
-            cautions.append(Caution("time_unit_assumed", f"Column {index + 1} was read as MATLAB's datenum."))
+            cautions.append(
+                LabWarning("time_unit_assumed", f"Column {index + 1} was read as MATLAB's datenum.")
+            )
         units = ["d" * (index in dated) for index in range(len(headers))]
         kinds: list[Any] = ["date" if column.dtype.kind == "M" else "number" for column in columns]
         sample = next(chunks(LineWarnings(), no_progress, 200))
@@ -109,25 +111,25 @@ class ArrayFile:
         start = column[:200]
         return bool(DATENUMS[0] < start.min() and start.max() < DATENUMS[1] and np.any(start % 1))
 
-    def _warnings(self, names: list[str]) -> Iterator[Caution]:
+    def _warnings(self, names: list[str]) -> Iterator[LabWarning]:
         variables, series = self.load(), self._series()
         if others := [name for name, array in variables.items() if array.size > 1 and name not in names]:
             message = f"Not read, as they have another length or shape: {', '.join(others)}. See --sheet."
-            yield Caution("column_ignored", message)
+            yield LabWarning("column_ignored", message)
         for name in names:
             if variables[name].ndim == 2 and variables[name].shape != series[name].shape:
                 rows, columns = variables[name].shape
-                yield Caution(
+                yield LabWarning(
                     "transposed", f"Each row of the {rows} × {columns} matrix was read as a channel."
                 )
 
-    def _with_interval(self, options: ReadOptions, cautions: list[Caution]) -> ReadOptions:
+    def _with_interval(self, options: ReadOptions, warnings: list[LabWarning]) -> ReadOptions:
         for name, array in self.load().items() if options.interval_s is None else ():
             is_rate = _RATE.fullmatch(name)
             if array.size == 1 and (is_rate or _INTERVAL.fullmatch(name)) and 0 < array.item() < np.inf:
                 interval_s = float(1 / array.item() if is_rate else array.item())
                 message = f"Going by {name}, the rows are {interval_s:g} s apart. If not, give --interval."
-                cautions.append(Caution("time_assumed", message))
+                warnings.append(LabWarning("time_assumed", message))
                 return replace(options, interval_s=interval_s)
         return options
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice, zip_longest
 from pathlib import Path
 
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables import limits
 from daq_app.tables.formats.decoding import LENIENT
 from daq_app.tables.options import Progress, ReadOptions
@@ -50,5 +50,5 @@ def long_row_table(path: Path, options: ReadOptions, encoding: str, start: bytes
 
     table = grid_table(path, options, rows, "," if delimiter[0] == "," else ";", {})
     message = "The record runs along a row, which was read as a column, so “line” means a place in the row."
-    cautions = [Caution("transposed", message), *table.cautions]
-    return replace(table, encoding=encoding, cautions=cautions, titles=titles)
+    warnings = [LabWarning("transposed", message), *table.cautions]
+    return replace(table, encoding=encoding, cautions=warnings, titles=titles)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.system.outputs import note_input
 from daq_app.tables import limits
 from daq_app.tables.formats import labview, tdms, tecplot, workbooks
@@ -104,11 +104,11 @@ def _tecplot_table(path: Path, options: ReadOptions, encoding: str) -> Table:
     return replace(table, fields=fields, format="Tecplot", encoding=encoding)
 
 
-def _encoding_warnings(table: Table, encoding: Encoding) -> Iterator[Caution]:
+def _encoding_warnings(table: Table, encoding: Encoding) -> Iterator[LabWarning]:
     for field in table.fields if encoding.rival else ():
         other = field.header.encode(encoding.name, "replace").decode(encoding.rival or "", "replace")
         if other != field.header:
-            yield Caution(
+            yield LabWarning(
                 "encoding_assumed",
                 f"The file was read as {encoding.name}. If {quoted(field.header)} should be {quoted(other)}, "
                 f"give --encoding {encoding.rival}.",
@@ -117,9 +117,9 @@ def _encoding_warnings(table: Table, encoding: Encoding) -> Iterator[Caution]:
 
 
 def _sheet_table(path: Path, options: ReadOptions, name: str, check: Check | None) -> Table:
-    rows, cautions = workbooks.sheet_rows(path, name)
+    rows, warnings = workbooks.sheet_rows(path, name)
     table = oriented_table(path, options, rows, None, {}, check)
-    return replace(table, format="workbook", cautions=[*table.cautions, *cautions])
+    return replace(table, format="workbook", cautions=[*table.cautions, *warnings])
 
 
 def _choose_sheet(
@@ -153,7 +153,7 @@ def _choose_sheet(
         message = (
             f"Sheet “{table.sheet}” was read, but “{others[0].sheet}” would also do. Choose with --sheet."
         )
-        table.cautions.append(Caution("sheet_assumed", message))
+        table.cautions.append(LabWarning("sheet_assumed", message))
     return table
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import limits
 from daq_app.tables.messages import LineWarnings
 from daq_app.tables.options import Progress, ReadOptions
@@ -53,18 +53,18 @@ def tdms_table(path: Path, options: ReadOptions, group: str) -> Table:
         units = ["s" if is_clock else str(c.properties.get("unit_string", "")) for c, is_clock in columns]
         kinds: list[Any] = ["date" if c.dtype.kind == "M" else "number" for c, _ in columns]
         started = next((burst.start for burst in bursts.get(channels[0].path, ())), None)
-        cautions = [Caution("truncated", "The file was cut short; its last readings are missing.")]
+        cautions = [LabWarning("truncated", "The file was cut short; its last readings are missing.")]
         cautions *= bool(file.file_status.incomplete_final_segment)
         for index, (channel, is_clock) in enumerate(columns):
             if is_clock and (count := len(bursts[channel.path])) > 1:
                 message = f"“{channel.name}” was recorded in {count} bursts, and each keeps its own time."
-                cautions.append(Caution("bursts", message))
+                cautions.append(LabWarning("bursts", message))
             elif not is_clock and (scale := _unknown_scale(file, channel)):
                 message = (
                     f"“{channel.name}” has a scale of the type {scale}, which cannot be applied, so it is "
                     "kept as raw counts. Save the file scaled, or export it as text."
                 )
-                cautions.append(Caution("not_scaled", message))
+                cautions.append(LabWarning("not_scaled", message))
                 units[index] = "counts"
         if not any(is_clock for _, is_clock in columns):
             cautions += _other_axis(channels[0])
@@ -139,12 +139,12 @@ def _seconds_per_step(properties: Any) -> float:
     return unit.factor if unit and unit.quantity == "time" else 0.0
 
 
-def _other_axis(channel: Any) -> list[Caution]:
+def _other_axis(channel: Any) -> list[LabWarning]:
     given = channel.properties
     if not given.get("wf_increment") or _seconds_per_step(given):
         return []
     axis = given.get("wf_xunit_string") or given.get("wf_xname")
-    return [Caution("axis_not_time", f"The axis of “{channel.name}” is in {axis}, which is no time.")]
+    return [LabWarning("axis_not_time", f"The axis of “{channel.name}” is in {axis}, which is no time.")]
 
 
 def _bursts(path: Path) -> dict[str, list[_Burst]]:

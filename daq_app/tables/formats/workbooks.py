@@ -11,7 +11,7 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import Row, Rows
 from daq_app.tables.writing import EXCEL_ROWS
@@ -28,7 +28,7 @@ def sheet_names(path: Path) -> list[str]:
         return [sheet.name for sheet in sorted(sheets, key=lambda s: s.visible != SheetVisibleEnum.Visible)]
 
 
-def sheet_rows(path: Path, name: str) -> tuple[Rows, list[Caution]]:
+def sheet_rows(path: Path, name: str) -> tuple[Rows, list[LabWarning]]:
     """A sheet that is full goes on in `name (2)`, as HeatBench's own exports do."""
     with _opened(path, name) as (book, strays):
         sheets = [_sheet(book, name)]
@@ -50,7 +50,7 @@ def sheet_rows(path: Path, name: str) -> tuple[Rows, list[Caution]]:
                     yield number, margin + texts
 
     message = f"Left out, as far from the table of sheet “{name}”: cell {', '.join(strays)}."
-    return rows, [Caution("stray_cells", message)] * bool(strays)
+    return rows, [LabWarning("stray_cells", message)] * bool(strays)
 
 
 def _sheet(book: CalamineWorkbook, name: str) -> CalamineSheet:

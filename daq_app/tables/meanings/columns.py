@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables.formats.opening import READINGS_SHEET, open_table
 from daq_app.tables.meanings.logs import Block, Log, NoTimeError, open_log
 from daq_app.tables.meanings.matching import Column
@@ -19,7 +19,7 @@ from daq_app.tables.structure.fields import Field
 from daq_app.tables.structure.table import Lines, Table, no_progress
 from daq_app.tables.units import Array
 
-SIMULATED = Caution("simulated", "The table holds simulated data, not measurements.")
+SIMULATED = LabWarning("simulated", "The table holds simulated data, not measurements.")
 OWN_READINGS = {"start (s)", "end (s)", "excluded"}  # the last headers of `export --what readings`
 
 
@@ -28,7 +28,7 @@ class Columns:
     values: dict[str, Array]  # NaN is a missing reading; an optional column that is absent has no entry
     units: dict[str, str]
     lines: Lines  # of each row in the file, from 1
-    cautions: list[Caution]
+    cautions: list[LabWarning]
     fields: dict[str, Field] = field(default_factory=dict)  # the file's column behind each name
     texts: dict[str, list[str]] = field(default_factory=dict)  # the wanted columns of words
     unused: list[Field] = field(default_factory=list)
@@ -89,11 +89,11 @@ def pick_columns(table: Table, wanted: Sequence[Column]) -> tuple[list[Pick], Se
     if {each.header for each in table.fields} >= OWN_READINGS:
         selection.cautions[:] = [each for each in selection.cautions if each.code != "column_ignored"]
     if re.search("amended|corrected|not zeroed", table.note):
-        selection.cautions.append(Caution("export_note", f"The table's note says: {table.note}."))
+        selection.cautions.append(LabWarning("export_note", f"The table's note says: {table.note}."))
     for zones in (f for f in selection.fields if f.names_zones):
         if len(names := list(dict.fromkeys(table.sample.texts(zones)))) > 1:
             message = f"Several blocks of rows were read as one table: {', '.join(map(quoted, names[:8]))}."
-            selection.cautions.append(Caution("blocks_joined", message))
+            selection.cautions.append(LabWarning("blocks_joined", message))
     return picks, selection
 
 
@@ -114,5 +114,5 @@ def _gathered(log: Log, progress: Progress) -> Columns:
         for column, pick in enumerate(log.traces[number].picks, 1):
             values[pick.name][places] = part[:, column]
     units = {TIME: "s"} | {pick.name: pick.unit for pick in log.picks}
-    cautions = [*log.cautions, *[SIMULATED] * log.table.simulated]
-    return Columns(values, units, lines, cautions, {pick.name: pick.field for pick in log.picks})
+    warnings = [*log.cautions, *[SIMULATED] * log.table.simulated]
+    return Columns(values, units, lines, warnings, {pick.name: pick.field for pick in log.picks})

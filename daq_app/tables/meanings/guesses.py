@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables.meanings.matching import Column, fit_of
 from daq_app.tables.meanings.names import AMONG_WORDS, is_qualified, likeness
 from daq_app.tables.structure.fields import Field
@@ -12,7 +12,7 @@ from daq_app.tables.units import quantity_of
 
 def taken_by_number(
     wanted: Sequence[Column], guessed: Mapping[str, Field], unused: Sequence[Field]
-) -> Iterator[Caution]:
+) -> Iterator[LabWarning]:
     """Nothing but one rig's habit says that T1 is the hot inlet."""
     numbered = {
         c.name: guessed[c.name] for c in wanted if c.name in guessed and _by_number(c, guessed[c.name])
@@ -28,7 +28,7 @@ def taken_by_number(
         return
     warning = f" The series also has {', '.join(further)}, so these may be other sensors." if further else ""
     pairs = ", ".join(f"“{field.header}” as {name}" for name, field in numbered.items())
-    yield Caution(
+    yield LabWarning(
         "column_by_number",
         f"These columns were chosen by their numbers alone: {pairs}.{warning} "
         f"Confirm or correct each with --column {next(iter(numbered))}=HEADER.",
@@ -37,7 +37,7 @@ def taken_by_number(
 
 def ignored(
     wanted: Sequence[Column], found: Mapping[str, Field], chosen: Sequence[str], unused: Sequence[Field]
-) -> Iterator[Caution]:
+) -> Iterator[LabWarning]:
     """Columns that go unused but look like a wanted one, unless the user has `chosen` that."""
     for field in unused:
         if field.kind == "empty" or field.is_bookkeeping or is_qualified(field.name):
@@ -46,7 +46,7 @@ def ignored(
             taken = found.get(column.name)
             if fit_of(column, field)[0] if taken else _could_be(column, field):
                 instead = f", for which {taken} was taken" if taken else ""
-                yield Caution(
+                yield LabWarning(
                     "column_ignored",
                     f"No result uses {field}, which looks like {column.name}{instead}. "
                     f"If it is, give --column {column.name}={field.index + 1}.",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.formats.opening import open_table
 from daq_app.tables.meanings.matching import Column, ColumnChoiceError, find_field, list_fields
 from daq_app.tables.meanings.selection import TIME, Pick, Selection, has_some_numbers
@@ -100,7 +100,7 @@ class Log:
         return (clock and clock.moment(float(self._origin))) or self.table.started
 
     @property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[LabWarning]:
         """Complete once all blocks have been read."""
         return [*self._cautions, *self._warnings.cautions()]
 

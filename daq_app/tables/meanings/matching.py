@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import limits
 from daq_app.tables.meanings.names import AMONG_WORDS, SAME_LETTERS, is_qualified, likeness, words
 from daq_app.tables.structure.fields import Field, split_suffix
@@ -89,7 +89,7 @@ def list_fields(fields: Sequence[Field]) -> str:
 
 def match_fields(
     fields: Sequence[Field], wanted: Sequence[Column], given: dict[str, Field]
-) -> tuple[dict[str, Field], list[Caution]]:
+) -> tuple[dict[str, Field], list[LabWarning]]:
     """Add to the columns that the user has `given`. The closest names are paired first."""
     found = dict(given)
     offers = [
@@ -150,9 +150,9 @@ def _is_repeat(field: Field) -> bool:
 
 def _match_by_unit(
     fields: Sequence[Field], wanted: Sequence[Column], found: dict[str, Field]
-) -> list[Caution]:
+) -> list[LabWarning]:
     """A header in any language is clear if it alone has the unit that one column alone needs."""
-    cautions = []
+    warnings = []
     for column in wanted:
         quantity = quantity_of(column.unit)
         alike = [field for field in fields if quantity_of(field.unit) == quantity and field.kind == "number"]
@@ -163,13 +163,13 @@ def _match_by_unit(
         if not is_taken and not is_qualified(alike[0].name):
             found[column.name] = alike[0]
             message = f"Going by its unit, {alike[0]} was taken as {column.name}."
-            cautions.append(Caution("column_by_unit", message))
-    return cautions
+            warnings.append(LabWarning("column_by_unit", message))
+    return warnings
 
 
 def _match_the_last(
     fields: Sequence[Field], wanted: Sequence[Column], found: dict[str, Field]
-) -> list[Caution]:
+) -> list[LabWarning]:
     """Without a telling header, one column that is needed can only be the one column that is left."""
     taken = {field.index for field in found.values()}
     left = [field for field in fields if field.kind == "number" and field.index not in taken]
@@ -185,7 +185,9 @@ def _match_the_last(
     reason = "There is no other channel" if field.header else "There is no header"
     message = f"{reason}, so {field} was taken as {column.name}, in its default unit."
     return [
-        Caution("column_by_number", f"{message} Confirm that with --column {column.name}={field.index + 1}.")
+        LabWarning(
+            "column_by_number", f"{message} Confirm that with --column {column.name}={field.index + 1}."
+        )
     ]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from daq_app.presentation.notation import show
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.formats.opening import open_table
 from daq_app.tables.meanings.columns import pick_columns
 from daq_app.tables.meanings.logs import Log
@@ -29,7 +29,7 @@ class Use:
 class Preview:
     table: Table | None = None
     uses: dict[int, Use] = field(default_factory=dict)  # by the column's index
-    cautions: list[Caution] = field(default_factory=list)
+    cautions: list[LabWarning] = field(default_factory=list)
     problem: str | None = None  # what keeps the file from being read
 
 
@@ -37,7 +37,7 @@ def preview(
     path: Path,
     options: ReadOptions,
     wanted: Sequence[Column],
-    check_log: Callable[[Log], list[Caution]] | None = None,
+    check_log: Callable[[Log], list[LabWarning]] | None = None,
 ) -> Preview:
     """With `check_log`, all channels are read against time; without, only the wanted columns."""
     try:
@@ -52,21 +52,21 @@ def preview(
 
 
 def _understand(
-    table: Table, wanted: Sequence[Column], check_log: Callable[[Log], list[Caution]] | None
+    table: Table, wanted: Sequence[Column], check_log: Callable[[Log], list[LabWarning]] | None
 ) -> Preview:
     uses: dict[int, Use] = {}
     if check_log or any(column.name == TIME and column.required for column in wanted):
         log = Log(table, wanted, others=bool(check_log))
-        picks, cautions = log.picks, [*log.cautions, *(check_log(log) if check_log else ())]
+        picks, warnings = log.picks, [*log.cautions, *(check_log(log) if check_log else ())]
         for clock in filter(None, (trace.clock for trace in log.traces)):
             uses |= {part.index: Use(TIME, part.unit, "part of the time") for part in clock.columns.fields}
             uses[clock.columns.time.index] = Use(TIME, clock.columns.time.unit, clock.description)
     else:
         picks, selection = pick_columns(table, wanted)
-        cautions = [*table.cautions, *selection.cautions]
+        warnings = [*table.cautions, *selection.cautions]
         uses |= {f.index: Use(name, "", table.sample.texts(f)[0]) for name, f in selection.texts.items()}
     uses |= {pick.field.index: Use(pick.name, pick.field.unit, _first_reading(table, pick)) for pick in picks}
-    return Preview(table, uses, cautions)
+    return Preview(table, uses, warnings)
 
 
 def _partial_uses(table: Table, wanted: Sequence[Column], is_log: bool) -> Iterator[dict[int, Use]]:

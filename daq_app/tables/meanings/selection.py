@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 from daq_app.tables.meanings import guesses
 from daq_app.tables.meanings.matching import (
     Column,
@@ -83,7 +83,7 @@ class Selection:
         self.given = {name: self.with_unit(name, fields[field.index]) for name, field in given.items()}
         self.fields = [field for field in fields if field.index not in skipped]
         self.texts: dict[str, Field] = {}  # the wanted columns of words
-        self.cautions: list[Caution] = []
+        self.cautions: list[LabWarning] = []
         for name, field in given.items():
             if twin := next((other for other in given if other != name and given[other] == field), None):
                 raise ColumnChoiceError(
@@ -141,7 +141,7 @@ class Selection:
             )
         if _FACTOR.search(field.header):
             message = f"The header of {field} seems to have a factor, which was not applied to its numbers."
-            self.cautions.append(Caution("unit_assumed", message))
+            self.cautions.append(LabWarning("unit_assumed", message))
         if field.unit and not (field.unit in BARE_DEGREES and unit == "°C"):
             return Pick(replace(field, unit=column.spelt_out(field.unit)), column.name, unit)
         said = parted_words(field.header)
@@ -155,7 +155,7 @@ class Selection:
                 f"No unit is given for {field}, so it was read in {hinted or unit}. "
                 f"Confirm or correct that with --unit {column.name}=UNIT."
             )
-            self.cautions.append(Caution("unit_assumed", message))
+            self.cautions.append(LabWarning("unit_assumed", message))
         if hinted:
             return Pick(replace(field, unit=hinted), column.name, column.unit_for(hinted) or unit)
         return Pick(field, column.name, unit)

@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import chain
 from pathlib import Path
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import limits
 from daq_app.tables.formats.plain_runs import PlainRuns
 from daq_app.tables.messages import LineWarnings, quoted
@@ -124,8 +124,8 @@ def _without_box(table: Table, sample: Sequence[Row], box: Sequence[int]) -> Tab
     lines = (" ".join(cells[i] for i in box if i < len(cells)).strip() for _, cells in sample)
     titles = list(filter(None, lines))
     message = f"The box beside the table, from {quoted(titles[0])} on, was not read as columns."
-    cautions = [*table.cautions, Caution("box_skipped", message)]
-    return replace(table, titles=[*table.titles, *titles], cautions=cautions)
+    warnings = [*table.cautions, LabWarning("box_skipped", message)]
+    return replace(table, titles=[*table.titles, *titles], cautions=warnings)
 
 
 def find_decimal(cells: Sequence[str], delimiter: str | None, warnings: LineWarnings) -> str:

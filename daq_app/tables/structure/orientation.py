@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice, takewhile, zip_longest
 from pathlib import Path
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables.options import ReadOptions
 from daq_app.tables.structure.cell_units import bare_number
 from daq_app.tables.structure.cells import VALUES, kind_of
@@ -56,7 +56,7 @@ def oriented_table(
         return upright()
     table = turned()
     message = "Each row was read as a quantity and each column as a reading, so “line” means a column."
-    return replace(table, cautions=[Caution("transposed", message), *table.cautions])
+    return replace(table, cautions=[LabWarning("transposed", message), *table.cautions])
 
 
 def lack(read: Callable[[], Table], check: Check) -> float:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import limits
 from daq_app.tables.messages import LineWarnings, quoted
 from daq_app.tables.options import Progress, ReadOptions
@@ -55,7 +55,7 @@ class Table:
     sheet: str | None = None
     sheets: Sequence[str] = ()
     started: datetime | None = None  # if the file says so outside the table
-    cautions: list[Caution] = field(default_factory=list)
+    cautions: list[LabWarning] = field(default_factory=list)
     titles: Sequence[str] = ()  # the lines above the data, other than the header
 
     @property

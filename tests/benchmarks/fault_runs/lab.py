@@ -102,8 +102,8 @@ class Lab:
         """Returns the run's last status."""
         live = self.live = self.open(self.session, resuming)
         self._origin_s, self.clock = self.now() - live.run.clock.now(), live.run.clock
-        desk, recorder, emit = live.run.desk, live.run.recorder, live.run.recorder.emit
-        desk.attended, desk.stand_in = False, lambda request: self.operator(request)
+        prompter, recorder, emit = live.run.prompter, live.run.recorder, live.run.recorder.emit
+        prompter.attended, prompter.stand_in = False, lambda request: self.operator(request)
         recorder.annotate = partial(self.experiment.truth, self.simulation)
 
         def emit_and_tell(kind, /, **data):

@@ -99,7 +99,7 @@ def test_the_pumps_stay_on_for_a_heater_that_nobody_has_switched_off(tmp_path):
     live = open_run(Campaign(**SHORT), options(tmp_path, without=["heater"]))
 
     def leave(live):
-        live.run.desk.attended = True
+        live.run.prompter.attended = True
         live.interrupt(attended=False)
 
     play(live, at_100=leave)

@@ -164,13 +164,13 @@ def test_readings_check_a_step_and_nothing_is_logged_during_the_start_up(tmp_pat
 def test_a_typed_value_is_refused_beyond_its_scale_and_can_be_corrected(tmp_path):
     plan = Plan(load_rig(), campaign=False, start_up=False, duration_s=40)
     scene = Scene(tmp_path / "run.heatbench", plan, typed=("cold_flow",))
-    scene.run.desk.attended = True
-    number = scene.run.desk.post(Request("hot_flow", "Read it.", "divisions", span=(0, 100)))
+    scene.run.prompter.attended = True
+    number = scene.run.prompter.post(Request("hot_flow", "Read it.", "divisions", span=(0, 100)))
     with pytest.raises(InputError, match="from 0 to 100 divisions"):
-        scene.run.desk.answer(number, 180)
-    assert not scene.run.desk.is_answered(number)
-    scene.run.desk.withdraw(number)
-    scene.run.desk.attended = False
+        scene.run.prompter.answer(number, 180)
+    assert not scene.run.prompter.is_answered(number)
+    scene.run.prompter.withdraw(number)
+    scene.run.prompter.attended = False
     for time_s, *words in ((10, "log", ""), (20, "correct", "cold_flow 123"), (22, "log", "")):
         scene.at(time_s, lambda words=words: scene.live.experiment.obey(scene.run, *words))
     assert [state["cold_flow_l_h"] for state in scene.play()["states"]] == [123, 123]

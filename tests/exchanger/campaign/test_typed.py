@@ -29,7 +29,7 @@ def test_an_unanswered_question_holds_up_neither_the_alarms_nor_the_state(tmp_pa
     def prompts():
         return scene.live.snapshot.status.prompts
 
-    scene.when(prompts, lambda: scene.run.desk.answer(prompts()[0].number, 650))
+    scene.when(prompts, lambda: scene.run.prompter.answer(prompts()[0].number, 650))
     scene.at(1300, lambda: scene.spoilt.update(wall_1=lambda _: 99.0))
     result = scene.play()
     (state,) = result["states"]

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QMessageBox
 
 from daq_app.bench.bench import builtin_bench, load_bench
-from daq_app.bench.usual import USUAL
+from daq_app.bench.presets import PRESETS
 from daq_app.gui.bench_setup.channel_panel import NAME, READING
 from daq_app.gui.bench_setup.dialog import SIZE, BenchSetupDialog
 from daq_app.gui.bench_setup.key_form import KeyForm
@@ -95,7 +95,7 @@ def test_pick_test_and_save(dialog, qtbot, tmp_path):
     assert text.index("simulated://34461a") < text.index("## A multimeter in series")
 
 
-@pytest.mark.parametrize("key", USUAL)
+@pytest.mark.parametrize("key", PRESETS)
 def test_each_usual_bench_saves_once_what_it_asks_for_is_filled_in(dialog, tmp_path, key):
     answers = {
         "Limits": ("limits", "20 50"),
@@ -113,7 +113,7 @@ def test_each_usual_bench_saves_once_what_it_asks_for_is_filled_in(dialog, tmp_p
             form = dialog.instruments.channels.form if name == "top_ohm" else dialog.instruments.form
             assert form.editors[name].isVisible()
             form.editors[name].setText(text.format(attempt))
-    assert load_bench(tmp_path / "lab.toml").kind == USUAL[key].kind
+    assert load_bench(tmp_path / "lab.toml").kind == PRESETS[key].kind
 
 
 def test_fan_thermometer_and_traverse_outlast_a_change_of_bench(dialog, tmp_path):

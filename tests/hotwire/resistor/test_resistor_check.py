@@ -18,7 +18,7 @@ def checked(variant, edit=("", ""), mounted=None, ohms=5.6, meddle=None, **optio
     assert edit[0] in text
     file = parse_bench(text.replace(*edit))
     live = ResistorCheck(file, plan_for(file, S1, ohms, **options), speed=math.inf)
-    plant, respond = live.bench.rack.plant, live.run.desk.stand_in
+    plant, respond = live.bench.rack.plant, live.run.prompter.stand_in
 
     def operator(request):
         if meddle:
@@ -28,7 +28,7 @@ def checked(variant, edit=("", ""), mounted=None, ohms=5.6, meddle=None, **optio
             plant.resistor_ohm = mounted
         return answer
 
-    live.run.desk.stand_in = operator
+    live.run.prompter.stand_in = operator
     live.execute()
     assert not (plant.operating or plant.source_A or plant.burnt or plant.tunnel.fan_m_s)
     assert not live.path.parent.exists()

@@ -26,7 +26,7 @@ from daq_app.hotwire.calibration.figures import calibration_figures
 from daq_app.hotwire.calibration.file import save_calibration
 from daq_app.hotwire.calibration.fit import CalibrationFit, refitted
 from daq_app.hotwire.readings import CURRENT
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.live import LiveRun
 from daq_app.system.folders import sessions_folder
 
@@ -59,15 +59,15 @@ class CalibrationView(ResultView):
             plot.view.scene().sigMouseClicked.connect(partial(self._toggle_clicked, plot))
         self.show_fit(CalibrationFit())
 
-    def show_fit(self, fit: CalibrationFit, cautions: Sequence[Caution] = ()) -> None:
-        self.fit, self._cautions = fit, cautions
+    def show_fit(self, fit: CalibrationFit, warnings: Sequence[LabWarning] = ()) -> None:
+        self.fit, self._cautions = fit, warnings
         self.calibration = found = fit.calibration
         self.save_button.setEnabled(found is not None)
         self.saved.dismiss()
         self.big.show_result(calibration_results.main_result(fit))
         king = found.king if found else None
         law = [f"E² = {king.a:.4f} + {king.b:.4f} Uⁿ,  n = {king.n:.4f}"] if king else []
-        self.show_results(law, calibration_results.calibration_tables(fit), [*cautions, *fit.cautions])
+        self.show_results(law, calibration_results.calibration_tables(fit), [*warnings, *fit.cautions])
         rows = [
             [cells[i].partition(":")[0] for i in (1, 2, 5 if found and not king else 4, 6)]
             for cells in calibration_results.point_table(fit).rows

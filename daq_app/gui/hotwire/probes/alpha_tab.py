@@ -12,7 +12,7 @@ from daq_app.gui.kit.plot import Plot
 from daq_app.hotwire.probes.alpha_fit import AlphaFit, fit_alpha, fit_alpha_table
 from daq_app.hotwire.probes.library import REFERENCE_C
 from daq_app.hotwire.probes.probe import Probe
-from daq_app.problems import Caution, InputError
+from daq_app.problems import InputError, LabWarning
 from daq_app.tables import ReadOptions
 from daq_app.tables.toml_files import validate
 
@@ -50,7 +50,7 @@ class AlphaTab(QWidget):
             )
         )
 
-    def refit(self, *cautions: Caution) -> None:
+    def refit(self, *warnings: LabWarning) -> None:
         self._show(None)
         if not (self.temperatures.text().strip() and self.resistances.text().strip()):
             return
@@ -62,7 +62,7 @@ class AlphaTab(QWidget):
             self.notice.error(error)
         else:
             self._show(fit)
-            self.notice.cautions([*cautions, *fit.cautions])
+            self.notice.cautions([*warnings, *fit.cautions])
 
     def _probe(self) -> Probe | None:
         """Only its curve matters here, so what the form still lacks is made up."""

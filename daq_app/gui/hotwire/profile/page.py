@@ -157,16 +157,16 @@ class ProfileTablePage(FilePage):
             self.fields[name].setEnabled(self.kind.currentData() != "wake")
 
     def show_result(self, result: Profiles | None) -> None:
-        self.stations, cautions = result or ([], [])
+        self.stations, warnings = result or ([], [])
         tables = results.profile_tables(self.stations) if self.stations else []
-        self.view.show_results([], tables, results.all_cautions(self.stations, cautions))
+        self.view.show_results([], tables, results.all_warnings(self.stations, warnings))
         self.view.show_stations(self.stations)
         self.view.turbulence_plot.setVisible(any(p.rms_m_s >= 0 for s in self.stations for p in s.used))
         self.station_table.clearSelection()
         self.station_table.set_headers(tables[0].headers if tables else [])
         self.station_table.set_rows(tables[0].rows if tables else [])
         self.csv.setEnabled(bool(self.stations))
-        self.badge.setVisible(any(caution.code == "simulated" for caution in cautions))
+        self.badge.setVisible(any(warning.code == "simulated" for warning in warnings))
         self._offer_wake()
         self._show_selected()
 

@@ -16,7 +16,7 @@ from daq_app.hotwire.profile.analyser import TraverseState, cautions
 from daq_app.hotwire.profile.experiment import TraverseExperiment, may_jog
 from daq_app.hotwire.profile.procedure import SHOWING
 from daq_app.hotwire.profile.reduction import Point, Station
-from daq_app.hotwire.profile.results import all_cautions, point_table
+from daq_app.hotwire.profile.results import all_warnings, point_table
 from daq_app.hotwire.velocity.analyser import VELOCITY
 from daq_app.presentation.notation import show
 from daq_app.sessions.live import LiveRun
@@ -73,7 +73,7 @@ class TraverseScreen(Screen[TraverseState]):
         # While points are still to come, the profile's own doubts are premature.
         is_whole = set(analysis.planned_mm) >= set(self.experiment.plan.positions_mm)
         self.view.notice.cautions(
-            all_cautions([station] * is_whole, cautions(self.experiment.plan, analysis))
+            all_warnings([station] * is_whole, cautions(self.experiment.plan, analysis))
         )
 
     def show_frame(self, snapshot: Snapshot[TraverseState], time_s: float) -> None:

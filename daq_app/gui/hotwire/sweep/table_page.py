@@ -26,9 +26,9 @@ class SweepTablePage(FilePage):
         self.notice.info("Choose a table of points, and the probe that they were measured with.")
 
     def show_result(self, result: FittedTable | None) -> None:
-        _, sweeps, cautions = result or (None, [], [])
+        _, sweeps, warnings = result or (None, [], [])
         self.view.show_sweeps(
-            sweeps, next((sweep for sweep in reversed(sweeps) if sweep.fit), None), cautions
+            sweeps, next((sweep for sweep in reversed(sweeps) if sweep.fit), None), warnings
         )
         source, published = self.file.path() or Path(), bool(self.given()["published_constants"])
         self.report_button.offer(

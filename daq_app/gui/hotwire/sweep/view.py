@@ -16,7 +16,7 @@ from daq_app.hotwire.sweep import figures as sweep_figures
 from daq_app.hotwire.sweep import results as sweep_results
 from daq_app.hotwire.sweep.fit import Point, Sweep
 from daq_app.presentation.notation import show, show_with_uncertainty
-from daq_app.problems import Caution
+from daq_app.problems import LabWarning
 
 RESIDUALS = {
     "Residuals about the wire's model": sweep_figures.model_residual_figure,
@@ -67,14 +67,19 @@ class SweepView(QWidget):
         self,
         sweeps: Sequence[Sweep],
         newest: Sweep | None,
-        cautions: Sequence[Caution] = (),
+        warnings: Sequence[LabWarning] = (),
         true_h: Mapping[float, float] | None = None,
     ) -> None:
         self._show_h(newest)
         self.notice.cautions(
             [
-                *cautions,
-                *(c for s in sweeps if s.fit or len(s.points) > 1 for c in sweep_results.sweep_cautions(s)),
+                *warnings,
+                *(
+                    c
+                    for s in sweeps
+                    if s.fit or len(s.points) > 1
+                    for c in sweep_results.warnings_of_sweep(s)
+                ),
             ]
         )
         had = len(self.points)

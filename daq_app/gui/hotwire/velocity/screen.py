@@ -64,11 +64,11 @@ class VelocityScreen(Screen[FlowState]):
         results, found = FlowResults(self.experiment.plan, analysis), analysis.statistics
         self.view.big.show_result(results.main())
         # Why a scale is withheld is no alarm, and stands with the scales.
-        cautions = [caution for caution in results.cautions if caution.code != "scale_withheld"]
-        reasons = [[caution.message] for caution in results.cautions if caution not in cautions]
+        warnings = [warning for warning in results.cautions if warning.code != "scale_withheld"]
+        reasons = [[warning.message] for warning in results.cautions if warning not in warnings]
         tables = results.tables()
         tables[3:3] = [ResultTable("Withheld", ["Reason"], reasons)] if reasons else []
-        self.view.show_results(_details(results.summary), tables, cautions)
+        self.view.show_results(_details(results.summary), tables, warnings)
         self.view.details.setToolTip(plain_tooltip("\n".join(reason for (reason,) in reasons)))
         self.histogram_plot.draw(histogram_figure(found))
         self.spectrum_plot.draw(spectrum_figure(found, self.experiment.plan.size_m))

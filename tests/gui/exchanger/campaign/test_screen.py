@@ -115,7 +115,7 @@ def test_a_state_is_excluded_and_repeated_when_the_shut_down_is_due(qtbot, windo
 
     for words in ("counterflow", "parallel flow"):
         until(qtbot, lambda words=words: f"Connect the rig for {words}" in instruction.text())
-        page.live.run.desk.answer(page.live.snapshot.status.prompts[0].number)
+        page.live.run.prompter.answer(page.live.snapshot.status.prompts[0].number)
         until(qtbot, lambda: "Leave the valves alone" in instruction.text())
         screen.buttons.log.click()
     until(

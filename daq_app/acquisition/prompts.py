@@ -1,4 +1,4 @@
-"""The operator's desk: requests go out as prompts, and answers come back from the window or terminal."""
+"""Operator prompts: requests go out as prompts, and answers come back from the window or terminal."""
 
 import itertools
 import math
@@ -29,7 +29,7 @@ def check_reading(value: float, span: tuple[float, float], unit: str) -> None:
         )
 
 
-class Desk:
+class OperatorPrompts:
     """The `Operator` that drivers and procedures talk to."""
 
     def __init__(self, recorder: Recorder[Any], attended: bool) -> None:
@@ -116,7 +116,7 @@ class Desk:
         """The calling thread's prompts are for the safe state, so they are shown after a stop too."""
         self._thread.outlasts_stop = True
 
-    def desert(self) -> None:
+    def cancel(self) -> None:
         """Nobody is left to answer, not even about the safe state."""
         with self._changed:
             self._deserted = True

@@ -14,7 +14,7 @@ from daq_app.system.unconfirmed import Unconfirmed
 from drivers.roles import InstrumentError, Operator
 
 
-class Custody:
+class BenchLock:
     def __init__(self, file: BenchFile, holder: str, resumed: Path | None = None) -> None:
         """Refuses a bench that is in use, or whose fan cools a live wire that this file cannot switch off."""
         self._file, self._held = file, ExitStack()
@@ -41,10 +41,10 @@ class Custody:
                 self._marker = ExitStack()
                 self._marker.enter_context(entry.lock())
                 entry.save()
-            self.settle(())
+            self.clear_marker(())
             self._entries = [entry]
 
-    def settle(self, unconfirmed_roles: Collection[str]) -> None:
+    def clear_marker(self, unconfirmed_roles: Collection[str]) -> None:
         for entry in self._entries:
             entry.keep_only(unconfirmed_roles)
 
@@ -56,7 +56,7 @@ class Custody:
 def make_bench_safe(file: BenchFile, operator: Operator) -> dict[str, str | None]:
     """For each actuator, None if it is confirmed safe, or else what to do by hand."""
     with (
-        closing(Custody(file, "`heatbench bench safe`")) as custody,
+        closing(BenchLock(file, "`heatbench bench safe`")) as bench_lock,
         closing(open_bench(file, operator=operator, now=monotonic, seed=0, plant={})) as bench,
     ):
         if bench.tunnel:
@@ -68,7 +68,7 @@ def make_bench_safe(file: BenchFile, operator: Operator) -> dict[str, str | None
             role: f"{by_hand} {faults[role]}" if role in faults else by_hand
             for role, by_hand in make_safe(bench.stations, reached)
         }
-        custody.settle([role for role, by_hand in outcome.items() if by_hand])
+        bench_lock.clear_marker([role for role, by_hand in outcome.items() if by_hand])
     return outcome
 
 

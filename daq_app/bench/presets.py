@@ -13,7 +13,7 @@ AIR = "air_temperature"
 
 
 @dataclass(frozen=True)
-class UsualBench:
+class BenchPreset:
     kind: str
     title: str
     advice: str
@@ -35,38 +35,38 @@ _FAST = (
     "hand, from the CTA's manual, and the gain and offset of a signal conditioner if there is one."
 )
 _BUS = "All modules share one pair of wires and one adapter, and each has its own address. "
-USUAL = {
-    "typed": UsualBench(
+PRESETS = {
+    "typed": BenchPreset(
         "cta",
         "CTA set by hand, current read by eye",
         "Nothing is connected to the computer. HeatBench tells you what to set on the constant-temperature "
         "anemometer (CTA), and you type the current. This works with any equipment.",
         {},
     ),
-    "multimeter": UsualBench(
+    "multimeter": BenchPreset(
         "cta",
         "CTA set by hand, with a multimeter",
         "You set the constant-temperature anemometer (CTA) as prompted, and HeatBench reads the current. The "
         "meter is in series with the wire, or else across a shunt or on the CTA's output.",
         _METER,
     ),
-    "ni": UsualBench("cta", "CTA with an NI digitiser", _FAST, _digitiser("ni-daqmx")),
-    "labjack": UsualBench("cta", "CTA with a LabJack T7", _FAST, _digitiser("labjack-t7")),
-    "commands": UsualBench(
+    "ni": BenchPreset("cta", "CTA with an NI digitiser", _FAST, _digitiser("ni-daqmx")),
+    "labjack": BenchPreset("cta", "CTA with a LabJack T7", _FAST, _digitiser("labjack-t7")),
+    "commands": BenchPreset(
         "cta",
         "CTA that takes commands",
         "HeatBench sets the CTA and reads a multimeter, so a sweep runs by itself. Have the CTA's manual at "
         "hand: you enter its commands for the resistance and for standby.",
         {"setter": {"driver": "template"}, **_METER},
     ),
-    "smu": UsualBench(
+    "smu": BenchPreset(
         "cta",
         "Source-measure unit, no CTA",
         "A Keithley 2400 or 2450 heats the wire and measures it. It gives steady points, but no turbulence. "
         "Run the two sense leads as close to the probe as you can.",
         {"setter": {"driver": "keithley-2400"}, "current": None},
     ),
-    "decade": UsualBench(
+    "decade": BenchPreset(
         "cta",
         "Decade resistor on a bridge",
         "An IET PRS-200 in the bridge's opposite arm sets the wire's resistance, and a multimeter reads the "
@@ -76,33 +76,33 @@ USUAL = {
             "current": {"driver": "34401a", "channels": {"current": {"signal": "bridge"}}},
         },
     ),
-    "glass": UsualBench(
+    "glass": BenchPreset(
         "exchanger",
         "Glass thermometers and rotameters",
         "Nothing is connected to the computer: HeatBench asks for each value, and you type it. A rotameter "
         "that is marked in divisions needs its calibration table.",
         {},
     ),
-    "recorder": UsualBench(
+    "recorder": BenchPreset(
         "exchanger",
         "Scanning recorder",
         "A Keysight 34970A or a Keithley 2700 or DAQ6510 reads the thermocouples. Note which input each is "
         "on. You type the flows, unless you give them to the recorder or another instrument.",
         _thermometers("34970a", 101),
     ),
-    "adam": UsualBench(
+    "adam": BenchPreset(
         "exchanger",
         "RS-485 modules: ADAM or DCON",
         _BUS + "Add a further module as another instrument with the same port.",
         _thermometers("adam", 0),
     ),
-    "modbus": UsualBench(
+    "modbus": BenchPreset(
         "exchanger",
         "RS-485 modules: Modbus",
         _BUS + "Check the registers against the module's manual: they are taken to count in 0.1 °C.",
         _thermometers("modbus", 0, scale=0.1),
     ),
-    "automatic": UsualBench(
+    "automatic": BenchPreset(
         "exchanger",
         "Rig that sets itself",
         "HeatBench sets a thermostat and two pumps, so a campaign needs nobody. It must read both flows with "
@@ -141,9 +141,9 @@ EXTRAS: dict[str, tuple[str, dict[str, Table | None]]] = {
 }
 
 
-def usual_draft(key: str) -> Draft:
-    draft = Draft(new_bench_text(USUAL[key].kind))
-    for role, table in USUAL[key].tables.items():
+def preset_draft(key: str) -> Draft:
+    draft = Draft(new_bench_text(PRESETS[key].kind))
+    for role, table in PRESETS[key].tables.items():
         _fit(draft, role, table)
     return draft
 
