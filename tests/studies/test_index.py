@@ -11,7 +11,7 @@ from tests.studies.made import FIXTURES, damage
 
 @pytest.fixture
 def tree(sweeps, tmp_path):
-    shutil.copytree(sweeps[0], tmp_path / "march")
+    shutil.copytree(sweeps[0], tmp_path / "march", copy_function=shutil.copy)
     shutil.copy(FIXTURES / "campaign_v1.heatbench", tmp_path)
     (tmp_path / "march" / "queue.toml").write_text("")
     return tmp_path

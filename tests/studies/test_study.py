@@ -17,7 +17,7 @@ CAMPAIGN = FIXTURES / "campaign_v2.heatbench"
 
 @pytest.fixture
 def folder(sweeps, tmp_path):
-    return Path(shutil.copytree(sweeps[0], tmp_path / "runs"))
+    return Path(shutil.copytree(sweeps[0], tmp_path / "runs", copy_function=shutil.copy))
 
 
 def codes(result):

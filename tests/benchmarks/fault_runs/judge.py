@@ -166,8 +166,10 @@ class Judge:
             true = {"air_temperature": wire.air_C()}
             if "bridge" in told:
                 return true | dict(zip(("current", "voltage"), told["bridge"], strict=True))
-            amperes, volts = told.get("fed", (0, 0)) if wire.source_A else (0, 0)
-            return true | {"current": amperes, "resistance": volts / amperes if amperes else math.nan}
+            # An interlock switches the source off before the reading that tripped it is recorded.
+            amperes, volts = told.get("fed", (0, 0))
+            resistance = volts / amperes if amperes else math.nan
+            return true | {"current": amperes * bool(wire.source_A), "resistance": resistance}
 
         remember("bridge", wire.bridge)
         remember("fed", wire.fed)
