@@ -56,6 +56,14 @@ def test_readings_give_the_amended_results(name, tmp_path):
         assert {"export_note"} == {"export_note", "column_ignored"} & {w["code"] for w in found["warnings"]}
 
 
+def test_a_tracks_readings_give_its_h_as_a_sweep(tmp_path):
+    path = copy_of("track_v2", tmp_path)
+    api.export(path, to=tmp_path / "readings.csv", what="readings")
+    (sweep,) = api.cta_fit(tmp_path / "readings.csv", probe="S2")["sweeps"]
+    tracked = [point["h_end_corrected_W_m2K"] for point in api.analyse_session(path)["track"]]
+    assert tracked == pytest.approx([sweep["h_end_corrected_W_m2K"]] * 2, rel=1e-3)
+
+
 def test_a_digitisers_record_reads_back_from_every_format(tmp_path):
     bench, calibration, path = (
         resource_path("benches", "cta-ni.toml"),
