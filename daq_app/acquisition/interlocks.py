@@ -26,6 +26,8 @@ class Sight:
 
     def note(self, reading: Reading, age_s: float = 0.0) -> None:
         if not isinstance(reading, Missing):
+            if self._clock.now() - age_s < self._overloaded_s < math.inf:
+                return  # a burst's sample from before the overload
             self._unseen_s, self.fault, self._overloaded_s = 0.0, None, math.inf
             return
         self.fault = reading

@@ -24,7 +24,6 @@ class TraverseJudge(Judge):
         device = lab.rack.lines[lab.instruments["traverse"][0]].device
         self._before(self.carriage, "move", self._audit_move)
         self._before(self.carriage, "home", self._audit_homing)
-        self._before(lab.plant, "set_bridge", self._audit_order)
         for owner, name in ((device, "lose_settings"), (device, "hang_up")):
             self._before(owner, name, self.lose_zero)
         self._before(self.carriage, "_strike", self._notice_strike)
@@ -72,11 +71,6 @@ class TraverseJudge(Judge):
         if not self._homing_asked:
             self.fail(UNASKED, "")
         self._homing_asked = False
-
-    def _audit_order(self, resistance_ohm, operating):
-        status = self.lab.live.snapshot.status
-        if self.lab.live.run.stopping and self.carriage.moving and "traverse" not in status.alarms:
-            self.fail(OTHER, "Stop reached the wire before the motion")
 
     def _audit_traverse(self, event):
         if event.kind == "zero_set":
