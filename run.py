@@ -34,7 +34,8 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("[test]")
         check_qt = "from daq_app.cli.window import *; raise SystemExit(missing_qt_packages(False) or 0)"
-        tests = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]]
+        # More workers than cores, as many tests wait for an instrument's timeout.
+        tests = [PYTHON, "-m", "pytest", "-n", "4", "--dist=worksteal", *arguments[1:]]
         return subprocess.call([PYTHON, "-c", check_qt]) or subprocess.call(tests, cwd=ROOT)
     install("")
     command = [PYTHON, "-m", "daq_app", *arguments]

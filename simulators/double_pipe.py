@@ -56,7 +56,7 @@ class Flaws:
     mains_K: float = 0.0  # by which the tap water warms for each 100 l/h less of cold flow
 
 
-PRESETS = Flaws()
+USUAL = Flaws()
 IDEAL = Flaws(False, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
@@ -72,7 +72,7 @@ class DoublePipe:
         rig: Mapping[str, Any],
         now: Callable[[], float],
         seed: int = 0,
-        flaws: Flaws = PRESETS,
+        flaws: Flaws = USUAL,
         hot_liquid: Callable[[float], tuple[float, float, float, float]] = water,
         cold_liquid: Callable[[float], tuple[float, float, float, float]] = water,
         controls: RigControls | None = None,

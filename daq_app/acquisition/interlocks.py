@@ -22,17 +22,19 @@ class Sight:
         self._clock, self._longest_s = clock, interval_s + blind_s
         self._unseen_s = 0.0  # counted in looks, so that a PC that stands still does not blame the instrument
         self.fault: Missing | None = None
-        self._overloaded_s = math.inf
+        self._overloaded_s, self._was_overloaded_just_now = math.inf, False
 
     def note(self, reading: Reading, age_s: float = 0.0) -> None:
         if not isinstance(reading, Missing):
-            if self._clock.now() - age_s < self._overloaded_s < math.inf:
-                return  # a burst's sample from before the overload
+            if age_s and self._was_overloaded_just_now:
+                return  # a burst's samples are older than that news
+            self._was_overloaded_just_now = False
             self._unseen_s, self.fault, self._overloaded_s = 0.0, None, math.inf
             return
         self.fault = reading
         if reading.code == "overload":
             self._overloaded_s = min(self._overloaded_s, self._clock.now() - age_s)
+            self._was_overloaded_just_now |= not age_s
 
     def look(self) -> float:
         """Returns the seconds until the next look."""

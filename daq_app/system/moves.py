@@ -152,6 +152,8 @@ RENAMED: dict[str, dict[str, str]] = {
     "exchanger.states.results": {"remarks": "warning_text"},
     "hotwire.calibration.fit": {"USUAL_EXPONENTS": "PLAUSIBLE_EXPONENTS"},
     "hotwire.calibration.plan": {"USUAL_VELOCITIES": "DEFAULT_VELOCITIES"},
+    "hotwire.probe_library": {"drift_cautions": "drift_warnings"},
+    "hotwire.sweep_results": {"sweep_cautions": "warnings_of_sweep"},
     "hotwire.probes.checks": {"probe_doubts": "probe_warnings"},
     "hotwire.profile.analyser": {"POINT_DOUBTS": "POINT_WARNINGS"},
     "hotwire.profile.plan": {

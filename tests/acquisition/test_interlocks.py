@@ -6,8 +6,8 @@ from daq_app.acquisition.interlocks import Sight
 from drivers.roles import Missing
 
 
-@pytest.mark.parametrize(("age_s", "trips"), [(0.9, True), (0.1, False)])
-def test_only_a_reading_from_after_an_overload_ends_it(age_s, trips):
+@pytest.mark.parametrize(("age_s", "trips"), [(0.9, True), (0.1, True), (0.0, False)])
+def test_only_a_fresh_reading_ends_an_overload(age_s, trips):
     clock = SimpleNamespace(now=lambda: 10.0)
     sight = Sight(clock, 0.1)
     sight.note(Missing("overload", "It is overloaded."))
