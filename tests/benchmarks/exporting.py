@@ -31,7 +31,10 @@ def main(rows):
             Path(to).unlink(missing_ok=True)
             return measure(*command)
 
-        rounds = [{name: afresh(command) for name, command in commands.items()} for _ in range(6 if rows < 10**7 else 3)][1:]
+        rounds = [
+            {name: afresh(command) for name, command in commands.items()}
+            for _ in range(6 if rows < 10**7 else 3)
+        ][1:]
         for name in commands:
             seconds, peak = (statistics.median(each[name][part] for each in rounds) for part in (0, 1))
             print(f"{name:24} {seconds:6.2f} s {peak:5.0f} MB")

@@ -148,7 +148,10 @@ def bare_keeps_up(bench, ports, rate_Hz):
         task.start()
         start_s = time.perf_counter()
         for tenth in range(1, round(10 * TRIAL_S) + 1):
-            reader.read_many_sample(values, values.shape[1])
+            try:
+                reader.read_many_sample(values, values.shape[1])
+            except nidaqmx.errors.DaqReadError:  # the card's buffer has overflowed
+                return False
             writer.write_segment([ChannelObject("run", f"ai{n}", row) for n, row in enumerate(values)])
             if time.perf_counter() - start_s - tenth / 10 > LONGEST_LAG_S:
                 return False
