@@ -123,7 +123,7 @@ def _calibration_points(replay: Replay[Any]) -> Iterator[TakenPoint]:
 def _positions(replay: Replay[Any]) -> Iterator[TakenPoint]:
     from daq_app.hotwire.profile.analyser import curve_share
 
-    curve = curve_share(replay.experiment.plan)  # type: ignore[attr-defined]
+    curve = curve_share(replay.experiment.plan.record)  # type: ignore[attr-defined]
     station = replay.final.analysis.station
     friction, viscosity = station.profile.friction_velocity or math.nan, station.method.viscosity_m2_s
     for event, point in zip(_events(replay, "position_taken"), station.points, strict=True):

@@ -47,6 +47,10 @@ def packed(pages: Sequence[Array]) -> Iterator[bytes]:
             yield b"".join([MARK, head.tobytes(), *cells])
 
 
+def row_count(block: bytes, columns: int) -> int:
+    return PAGE_ROWS if block.startswith(MARK) else len(block) // (8 * columns)
+
+
 def rows_of(block: bytes, columns: int) -> Array:
     """Of a block that is packed or plain."""
     if not block.startswith(MARK):

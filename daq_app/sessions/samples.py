@@ -10,7 +10,7 @@ import numpy as np
 from daq_app.acquisition.history import History
 from daq_app.acquisition.pages import PAGE_ROWS, SUMMARY_ROWS, PagedRows
 from daq_app.acquisition.records import Array, Stream
-from daq_app.sessions.packing import MARK, rows_of
+from daq_app.sessions.packing import row_count, rows_of
 from daq_app.sessions.salvage import Damage, Row, Tables
 from daq_app.sessions.schema import SAMPLE_TYPE, reading
 from drivers.roles import Channel
@@ -87,22 +87,17 @@ class StoredSamples:
         # Not by the index, which would pass over wiped rows in silence.
         condition = "+stream = ? AND +first_row >= ? OR typeof(stream) != 'text'"
         blocks = tables.select("blocks", condition, name, known)
-        return max((first + len(rows_of(data, columns)) for _, first, data in blocks), default=known)
+        return max((first + row_count(data, columns) for _, first, data in blocks), default=known)
 
     def _rows(self, tables: Tables, stream: Stream, first: int, count: int) -> Array:
         """Lost rows have no values, and the time of the last row before them that is known."""
         columns = len(stream.channels) + 1
         place = (stream.name, first, first + count)
         blocks = tables.select("blocks", "stream = ? AND first_row >= ? AND first_row < ?", *place)
-        if tables.has_checksums and [block[:2] for block in blocks] == [(stream.name, first)]:
-            whole = rows_of(blocks[0][2], columns)
-            if len(whole) == count:
-                return whole
-        if (
-            sum(PAGE_ROWS if data.startswith(MARK) else len(data) // (8 * columns) for *_, data in blocks)
-            < count
-        ):
+        if sum(row_count(data, columns) for *_, data in blocks) < count:
             blocks = self._without_index(tables, *place)
+        elif tables.has_checksums and [block[:2] for block in blocks] == [(stream.name, first)]:
+            return rows_of(blocks[0][2], columns)[:count]
         rows = np.full((count, columns), np.nan)
         for name, start, data in blocks:
             block = rows_of(data, columns)

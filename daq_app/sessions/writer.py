@@ -19,7 +19,6 @@ from daq_app.presentation.jsonable import jsonable
 from daq_app.problems import InputError
 from daq_app.sessions import packing, schema
 from daq_app.sessions.locations import WriterLock, beside, is_on_network_share
-from daq_app.sessions.packing import is_worth_packing
 from daq_app.sessions.reader import read_session
 from daq_app.sessions.salvage import Tables
 from daq_app.sessions.samples import load_page
@@ -264,7 +263,11 @@ class SessionWriter:
     def _packed(self, pages: Pages) -> dict[tuple[str, int], bytes]:
         found: dict[tuple[str, int], bytes] = {}
         for name in self.history.streams:
-            fit = {key: page for key, (page, _) in pages.items() if key[0] == name and is_worth_packing(page)}
+            fit = {
+                key: page
+                for key, (page, _) in pages.items()
+                if key[0] == name and packing.is_worth_packing(page)
+            }
             found |= zip(fit, packing.packed(list(fit.values())), strict=True)
         return found
 

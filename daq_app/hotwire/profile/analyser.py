@@ -145,11 +145,7 @@ def _with_point(plan: TraversePlan, state: TraverseState, event: Event) -> Trave
     )
 
 
-def curve_share(plan: TraversePlan) -> float:
-    return _curve_share(plan.record)
-
-
-def _curve_share(plan: RecordPlan) -> float:
+def curve_share(plan: RecordPlan) -> float:
     """An error that all velocities share cancels in U/Ue, so of the calibration only its curve's counts."""
     return (
         COVERAGE * plan.calibration.error_percent(plan.curve) / 100 / math.sqrt(3)
@@ -169,7 +165,7 @@ def calibrated_station(
     edge_m_s = max((point.velocity_m_s for point in points if not point.excluded), default=math.nan)
     drift = plan.drift_share(edge_m_s)
     drift_u95 = COVERAGE * abs(drift) / math.sqrt(12)
-    station = reduce_station(points, method, name, label, math.hypot(_curve_share(plan), drift_u95))
+    station = reduce_station(points, method, name, label, math.hypot(curve_share(plan), drift_u95))
     if not (calibration := plan.calibration):
         return station
     tube = float(calibration.pitot.share(edge_m_s)) if calibration.pitot else 0.0
