@@ -155,7 +155,7 @@ def replay_of(
         if not session.damage:  # an analysis may stumble over samples that turn out to be lost
             raise
     if session.damage and not salvage:
-        raise InputError(session.cautions[0].message)
+        raise InputError(session.warnings[0].message)
     return Replay(session, PlainLog({}), as_recorded=True) if session.damage or not replay else replay
 
 
@@ -163,7 +163,7 @@ def resumable_experiment(session: "Session") -> "BenchExperiment[Any]":
     from daq_app.sessions.experiment import BenchExperiment
 
     if session.damage:
-        raise InputError(session.cautions[0].message)
+        raise InputError(session.warnings[0].message)
     experiment = experiment_of(session)
     if not isinstance(experiment, BenchExperiment) or not session.header.bench:
         raise InputError(f"{session.path} was not recorded on a bench, so there is no run to resume.")

@@ -197,8 +197,8 @@ class AbbAcs(FanDrive):
             raise
         except InstrumentError:
             pass  # it refuses to tell
-        doubt = ". Its scale cannot be checked: see that full_scale_Hz suits its parameter 1105."
-        return identity + doubt * (not self._span_Hz)
+        warning = ". Its scale cannot be checked: see that full_scale_Hz suits its parameter 1105."
+        return identity + warning * (not self._span_Hz)
 
     def _parameter(self, number: int) -> int:
         return self.link.read(self.settings.address, number - 1)[0]

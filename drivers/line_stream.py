@@ -93,9 +93,9 @@ class LineStream(TextDriver):
             if self.settings.request or time.monotonic() > deadline:
                 raise self.link.garbled(text)
         pairs = zip(self.context.inputs, self._places, strict=True)
-        return [self._screened(wanted, line.values[place - 1]) for wanted, place in pairs]
+        return [self._validated(wanted, line.values[place - 1]) for wanted, place in pairs]
 
-    def _screened(self, wanted: Input, value: Reading) -> Reading:
+    def _validated(self, wanted: Input, value: Reading) -> Reading:
         """Sketches print the codes of their thermometer chips as if they were temperatures."""
         if wanted.unit != "°C" or isinstance(value, Missing):
             return value

@@ -20,9 +20,10 @@ from drivers.scpi import (
 )
 from drivers.settings import Baud, FlowControl, Framing, Positive, TextSettings
 
-USUAL_RANGE = {"CURR": 1.0, "VOLT": 10.0}
+DEFAULT_RANGE = {"CURR": 1.0, "VOLT": 10.0}
 NPLC_STEPS = (1.0, 0.2, 0.06, 0.02, 0.006, 0.002, 0.001)
-SHORTEST_USUAL_NPLC = 0.02  # shorter ones need the DIG option
+SHORTEST_STANDARD_NPLC = 0.02  # shorter ones need the DIG option
+USUAL_RANGE, SHORTEST_USUAL_NPLC = DEFAULT_RANGE, SHORTEST_STANDARD_NPLC  # released names
 SHORTEST_INTERVAL_S, MOST_SAMPLES = 2e-4, 50_000
 SLOWEST_TRANSFER_S = 1e-3  # for each reading of a burst
 
@@ -44,8 +45,8 @@ class Multimeter(ScpiDriver):
         super().__init__(settings, context)
         if len(context.inputs) != 1:
             raise ValueError("a multimeter reads one channel")
-        self.function = function_for(context.inputs[0], list(USUAL_RANGE))
-        self.range = self.settings.range or USUAL_RANGE[self.function]
+        self.function = function_for(context.inputs[0], list(DEFAULT_RANGE))
+        self.range = self.settings.range or DEFAULT_RANGE[self.function]
         self.nplc = next_step(self.nplc_steps, self.settings.nplc)
 
     def reset(self) -> None:
@@ -100,9 +101,12 @@ class Keysight34465a(Multimeter):
         """Paced by the sample timer, which the other meters lack."""
         if not 2 <= count <= MOST_SAMPLES:
             raise InstrumentError(f"A burst has 2 to {MOST_SAMPLES} samples, not {count}.")
-        interval_s, usual_s = max(interval_s, SHORTEST_INTERVAL_S), integration_s(1, SHORTEST_USUAL_NPLC)
-        if interval_s < usual_s and not self._digitises:
-            interval_s = usual_s
+        interval_s, standard_s = (
+            max(interval_s, SHORTEST_INTERVAL_S),
+            integration_s(1, SHORTEST_STANDARD_NPLC),
+        )
+        if interval_s < standard_s and not self._digitises:
+            interval_s = standard_s
         nplc = next(step for step in NPLC_STEPS if integration_s(1, step) <= interval_s)
         function = f"{self.function}:DC"
         timing = ["TRIG:DEL 0", f"SAMP:COUN {count}", "SAMP:SOUR TIM", f"SAMP:TIM {interval_s:.6f}"]
@@ -120,7 +124,7 @@ class Keysight34465a(Multimeter):
         with suppress(Refused):
             self.configure([f"{setting} {NPLC_STEPS[-1]:g}"])
             taken = self.link.query_if_known(f"{setting}?")
-            return taken is not None and self.number(taken)[0] < SHORTEST_USUAL_NPLC
+            return taken is not None and self.number(taken)[0] < SHORTEST_STANDARD_NPLC
         return False
 
 

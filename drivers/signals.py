@@ -129,8 +129,8 @@ class ChannelSettings(Settings):
         """Of the numbers that a person can have read."""
         if self.signal != "direct":
             return -math.inf, math.inf
-        usual = {"°C": BELIEVABLE_C, "l/h": (0.0, math.inf)}.get(channel_unit, (-math.inf, math.inf))
-        ends = (self.table[0][0], self.table[-1][0]) if self.table else usual
+        default = {"°C": BELIEVABLE_C, "l/h": (0.0, math.inf)}.get(channel_unit, (-math.inf, math.inf))
+        ends = (self.table[0][0], self.table[-1][0]) if self.table else default
         low, high = sorted(end / self.scale for end in ends)
         return low, high
 

@@ -92,9 +92,9 @@ CTA: dict[str, Callable[[Wiring[HotWire]], Device]] = {
 
 def _thermometers(readings: Mapping[str, float], first: int) -> dict[int, float]:
     """Hot in and out, cold in and out and the walls on consecutive inputs; others as they are wired."""
-    usual = [value for name, value in readings.items() if "flow" not in name and "input" not in name]
+    default = [value for name, value in readings.items() if "flow" not in name and "input" not in name]
     wired = {int(name.split()[1]): value for name, value in readings.items() if "input" in name}
-    return dict(enumerate(usual, first)) | wired
+    return dict(enumerate(default, first)) | wired
 
 
 def _flows(readings: Readings, factor: float = 1.0) -> Sequence[float]:

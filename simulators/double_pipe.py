@@ -56,7 +56,8 @@ class Flaws:
     mains_K: float = 0.0  # by which the tap water warms for each 100 l/h less of cold flow
 
 
-USUAL = Flaws()
+TYPICAL_FLAWS = Flaws()
+USUAL = TYPICAL_FLAWS  # its released name
 IDEAL = Flaws(False, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
@@ -72,7 +73,7 @@ class DoublePipe:
         rig: Mapping[str, Any],
         now: Callable[[], float],
         seed: int = 0,
-        flaws: Flaws = USUAL,
+        flaws: Flaws = TYPICAL_FLAWS,
         hot_liquid: Callable[[float], tuple[float, float, float, float]] = water,
         cold_liquid: Callable[[float], tuple[float, float, float, float]] = water,
         controls: RigControls | None = None,
@@ -145,7 +146,7 @@ class DoublePipe:
     def turn(self, knob: str, value: float) -> None:
         """Set one of `KNOBS`; like a real one, it stops at its ends."""
         if knob in ("film_law", "valve_creep", "mains_K"):
-            self._spoil(knob, value)
+            self._with_flaws(knob, value)
             return
         limits = {"hot_flow": (0, MOST_FLOW_L_H), "cold_flow": (0, MOST_FLOW_L_H), "heater_C": HEATER_RANGE_C}
         low, high = limits.get(knob, (0, 1))
@@ -158,7 +159,7 @@ class DoublePipe:
             self._knobs[knob] = float(min(max(value, low), high))
             self._connect()
 
-    def _spoil(self, flaw: str, value: float) -> None:
+    def _with_flaws(self, flaw: str, value: float) -> None:
         """`film_law` counts through the kinds, each with the wall factor that real films have."""
         change: dict[str, Any] = (
             {"films": FilmLaw(KINDS[int(value)], 0.11)} if flaw == "film_law" else {flaw: value}

@@ -15,7 +15,7 @@ BURNS_ABOVE_LIMIT_K = 400.0  # at the wire's hottest point, over the probe's sta
 AMPLIFIER_OFFSET_V = 8e-6
 CURRENT_NOISE, PITOT_NOISE_PA = 5e-5, 0.01
 SETTLING = ((0.96, 0.15), (0.04, 0.9))  # share and seconds: the amplifier, then the prongs warming up
-PATIENCE_S = 15.0  # an operator reads a display once it has come to rest
+READING_DELAY_S = 15.0  # an operator reads a display once it has come to rest
 LONGEST_STEP_S, MOST_STEPS = 0.05, 100
 TOP_OHM, SHUNT_OHM = 20.0, 1.0
 IDLE_V, FULL_V = 0.04, 6.0  # at the top of a bridge that a fixed resistor keeps from balancing
@@ -144,9 +144,9 @@ class HotWire:
         """What an operator reads off a display: ohms, milliamperes, volts, Pa or °C."""
         readers = {
             "cold_resistance": lambda: round(self.cold_ohm(), 4),
-            "current": lambda: round(1e3 * self.bridge(PATIENCE_S)[0], 3),
+            "current": lambda: round(1e3 * self.bridge(READING_DELAY_S)[0], 3),
             "resistor_voltage": lambda: round((self.bridge()[0] + self.fed()[0]) * self.resistor_ohm, 3),
-            "pitot": lambda: round(self.tunnel.pitot_Pa(self.now() + PATIENCE_S), 2),
+            "pitot": lambda: round(self.tunnel.pitot_Pa(self.now() + READING_DELAY_S), 2),
             "air_temperature": lambda: round(self.air_C(), 1),
         }
         return readers[topic]()

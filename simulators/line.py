@@ -113,9 +113,9 @@ class Line:
         self._babbling = fault == "endless"
         if fault == "late":
             self._held = reply
-        return late + self._spoilt(reply, fault)
+        return late + self._corrupted(reply, fault)
 
-    def _spoilt(self, reply: bytes, fault: str) -> bytes:
+    def _corrupted(self, reply: bytes, fault: str) -> bytes:
         chance, end = self._chance, self.device.terminator
         body = reply.removesuffix(end)
         if fault == "half_line":  # the rest is lost, with or without the end of the line

@@ -13,7 +13,7 @@ FAN_LAG_S = 1.2
 TURBULENCE_STEP_S, TURBULENCE_SAMPLES = turbulence.STEP_S, turbulence.SERIES  # names of release 0.1.0
 TURBULENCE_CORNER_HZ = turbulence.CORNER_HZ
 TABLE_ERROR_PERCENT = -4.0  # of a fan that is set by a table: a drive's, or one by hand beside a manometer
-USUAL_VISCOSITY_M2_S = 1.53e-5  # of air at 21.5 °C
+DEFAULT_VISCOSITY_M2_S = 1.53e-5  # of air at 21.5 °C
 # Each knob's start, and its limits. The velocity step is added to the fan's velocity at once.
 KNOBS = {
     "velocity_step_m_s": (0.0, -100.0, 100.0),
@@ -88,7 +88,7 @@ class Tunnel:
             + self._tone_m_s(times_s)
         )
 
-    def scales(self, time_s: float, viscosity_m2_s: float = USUAL_VISCOSITY_M2_S) -> dict[str, float]:
+    def scales(self, time_s: float, viscosity_m2_s: float = DEFAULT_VISCOSITY_M2_S) -> dict[str, float]:
         """The truth under Taylor's hypothesis and isotropy."""
         intensity = self.knobs["turbulence_percent"] / 100
         return {

@@ -41,7 +41,7 @@ class OperatorPrompts:
         self._open: dict[int, Request] = {}
         self._answers: dict[int, float] = {}
         self._thread = threading.local()
-        self._stopped = self._deserted = False
+        self._stopped = self._unattended = False
 
     def instruct(self, request: Request) -> None:
         self.ask(request)
@@ -119,13 +119,13 @@ class OperatorPrompts:
     def cancel(self) -> None:
         """Nobody is left to answer, not even about the safe state."""
         with self._changed:
-            self._deserted = True
+            self._unattended = True
             self._changed.notify_all()
 
     def _check_open(self, request: Request | None) -> None:
         if self._stopped and not hasattr(self._thread, "outlasts_stop"):
             raise Stopped
-        if self._deserted and self.attended:
+        if self._unattended and self.attended:
             raise Unanswered(
                 f"Nobody is there to answer the prompt. {request.text if request else ''}".strip()
             )

@@ -28,7 +28,7 @@ class RunStatus:
     total: int = 0
     prompts: tuple[Prompt, ...] = ()
     alarms: Mapping[str, LabWarning] = field(default_factory=dict)  # those in force, by key
-    cautions: Mapping[str, LabWarning] = field(default_factory=dict)  # the first alarm of each key, and gaps
+    warnings: Mapping[str, LabWarning] = field(default_factory=dict)  # the first alarm of each key, and gaps
     warned: tuple[
         LabWarning, ...
     ] = ()  # the warnings that were no alarms, which front ends show as they come
@@ -74,12 +74,12 @@ class RunStatus:
                 gap = LabWarning(
                     "gap", f"The run {how} at {show_duration(data['gap_start_s'])} and resumed later."
                 )
-                warnings = {**self.cautions, f"gap {event.time_s}": gap}
-                return replace(self, phase="running", prompts=(), alarms={}, cautions=warnings)
+                warnings = {**self.warnings, f"gap {event.time_s}": gap}
+                return replace(self, phase="running", prompts=(), alarms={}, warnings=warnings)
             case "cautioned":
                 warning = LabWarning(data["code"], data["message"])
-                warnings = {**self.cautions, f"caution {event.time_s}": warning}
-                return replace(self, cautions=warnings, warned=(*self.warned, warning))
+                warnings = {**self.warnings, f"warning {event.time_s}": warning}
+                return replace(self, warnings=warnings, warned=(*self.warned, warning))
             case "stalled":
                 start = show_duration(data["start_s"])
                 stall = LabWarning(
@@ -87,7 +87,7 @@ class RunStatus:
                     f"HeatBench stood still for {data['length_s']:.0f} s at {start}: "
                     "the PC slept or was overloaded. Nothing was measured or watched meanwhile.",
                 )
-                return replace(self, cautions={**self.cautions, f"stall {event.time_s}": stall})
+                return replace(self, warnings={**self.warnings, f"stall {event.time_s}": stall})
             case "ended":
                 return replace(self, phase=data["phase"], activity=data["message"], prompts=())
         return self
@@ -106,5 +106,5 @@ class RunStatus:
             )
         alarm = LabWarning(event.data["code"], event.data["message"])
         past = LabWarning(alarm.code, f"Alarm at {show_duration(event.time_s)}: {alarm.message}")
-        warnings = self.cautions if key in self.cautions else {**self.cautions, key: past}
-        return replace(self, alarms={**self.alarms, key: alarm}, cautions=warnings)
+        warnings = self.warnings if key in self.warnings else {**self.warnings, key: past}
+        return replace(self, alarms={**self.alarms, key: alarm}, warnings=warnings)

@@ -31,7 +31,7 @@ from drivers.signals import SIGNAL_KEYS, keys_of
 from resources import resource_path
 
 SOURCE = "This bench"
-USUAL_CHANNELS = {
+DEFAULT_CHANNELS = {
     "cta": ("current", "air_temperature", "pitot"),
     "exchanger": (
         *("hot_in", "hot_out", "cold_in", "cold_out"),
@@ -128,7 +128,7 @@ class Draft:
         named = [name for role in self.roles for name in self.channels(role)]
         walls = [int(match[1]) + 1 for name in named if (match := WALL.fullmatch(name))]
         named = [*named, *("hot_mid", "cold_mid") * (self.kind == "exchanger")]
-        names = [*USUAL_CHANNELS[self.kind], *named, *(f"wall_{number}" for number in walls)]
+        names = [*DEFAULT_CHANNELS[self.kind], *named, *(f"wall_{number}" for number in walls)]
         return [name for name in dict.fromkeys(names) if name not in self._owned()]
 
     def set(self, role: str, keys: Sequence[str], value: Any) -> None:
@@ -215,8 +215,8 @@ class Draft:
             table, other = self.table(name), self.add_sensor()
             self.remove(name)
             self.put(other, table)
-        usual = "prompt" if name == "traverse" else "delta-vfd" if name.endswith("_flow") else "julabo"
-        self.put(name, {"driver": usual})
+        default = "prompt" if name == "traverse" else "delta-vfd" if name.endswith("_flow") else "julabo"
+        self.put(name, {"driver": default})
         return name
 
     def remove(self, role: str) -> None:

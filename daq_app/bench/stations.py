@@ -35,7 +35,7 @@ from drivers.signals import ChannelSettings
 from drivers.traverses.adapter import TraverseAdapter
 from drivers.traverses.traverse import Traverse
 
-CURRENT_INTERVAL_S, USUAL_INTERVAL_S = 0.1, 1.0
+CURRENT_INTERVAL_S, DEFAULT_INTERVAL_S = 0.1, 1.0
 AIR_W_MK, STILL_NUSSELT = 0.03, 0.3
 FASTEST_RE_PER_M = 100 / 1.5e-5  # at 100 m/s
 SENSING_OVERHEAT = 1e-3
@@ -110,7 +110,9 @@ class StationBuilder:
         else:
             reads_current = any(channel.name == "current" for channel in sensor.channels)
             yield Station(
-                role, sensor, entry.interval_s or (CURRENT_INTERVAL_S if reads_current else USUAL_INTERVAL_S)
+                role,
+                sensor,
+                entry.interval_s or (CURRENT_INTERVAL_S if reads_current else DEFAULT_INTERVAL_S),
             )
 
     def _driver(self, entry: Entry) -> Driver:

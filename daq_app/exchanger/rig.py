@@ -185,8 +185,8 @@ class Rig(Section):
 
     def label(self, channel: str) -> str:
         """As written on the rig. A usual label gives way where the lab uses it for another sensor."""
-        usual = DEFAULT_LABELS.get(channel, "")
-        return self.labels.get(channel, "" if usual in self.labels.values() else usual)
+        default = DEFAULT_LABELS.get(channel, "")
+        return self.labels.get(channel, "" if default in self.labels.values() else default)
 
     def named(self, channel: str) -> str:
         """With its label, if that is known to be written on this rig."""

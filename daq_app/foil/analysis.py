@@ -54,7 +54,7 @@ class FoilResult:
 
     @property
     def warnings(self) -> list[LabWarning]:
-        return [*self.readings.cautions, *_smoothing_warnings(self), *_h_warnings(self)]
+        return [*self.readings.warnings, *_smoothing_warnings(self), *_h_warnings(self)]
 
 
 def example_settings() -> list[Setting]:

@@ -35,7 +35,7 @@ class Readings:
     temperature: Array
     sigma: Array
     lines: NDArray[np.int64]
-    cautions: tuple[LabWarning, ...]
+    warnings: tuple[LabWarning, ...]
 
 
 def read_readings(path: Path, setup: FoilSetup, calibration: Path | None, options: ReadOptions) -> Readings:
@@ -52,7 +52,7 @@ def read_readings(path: Path, setup: FoilSetup, calibration: Path | None, option
     table = _complete_rows(_with_sigma(path, table, setup.temperature_sigma_K), ("x", "temperature"))
     _check_readings(path, table, setup.length_m)
     x, temperature, sigma = (table.values[name] for name in ("x", "temperature", "sigma"))
-    return Readings(x, temperature, sigma, table.lines, tuple(table.cautions))
+    return Readings(x, temperature, sigma, table.lines, tuple(table.warnings))
 
 
 def name_lines(lines: Iterable[int]) -> str:
@@ -83,8 +83,8 @@ def _from_hues(path: Path, table: Columns, calibration: Columns, common_hue_sigm
     if "sigma" not in values and ("sigma" in calibration.values or np.any(hue_sigma)):
         scatter = np.interp(hue, known, calibration.values.get("sigma", 0 * known))
         values["sigma"] = np.hypot(scatter, curve(hue, 1) * hue_sigma)
-    warnings = [LabWarning(each.code, f"Hue calibration: {each.message}") for each in calibration.cautions]
-    return replace(table, values=values, cautions=table.cautions + warnings)
+    warnings = [LabWarning(each.code, f"Hue calibration: {each.message}") for each in calibration.warnings]
+    return replace(table, values=values, warnings=table.warnings + warnings)
 
 
 def _read_calibration(path: Path, given: ReadOptions) -> Columns:
@@ -133,7 +133,7 @@ def _set_aside(table: Columns, unusable: NDArray[np.bool_], code: str, reason: s
     if not unusable.any():
         return table
     warning = LabWarning(code, f"Left out {name_lines(table.lines[unusable])}: {reason}.")
-    return replace(_rows(table, ~unusable), cautions=[*table.cautions, warning])
+    return replace(_rows(table, ~unusable), warnings=[*table.warnings, warning])
 
 
 def _rows(table: Columns, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> Columns:

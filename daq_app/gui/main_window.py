@@ -124,7 +124,7 @@ class MainWindow(QMainWindow):
         page.start()
         warnings = QTimer(page, interval=500)
         warnings.timeout.connect(
-            lambda: self.notice.cautions(live.snapshot.status.warned) if live.active else None
+            lambda: self.notice.warn(live.snapshot.status.warned) if live.active else None
         )
         warnings.start()
 

@@ -150,4 +150,4 @@ def _say_saved(notice: Notice, target: Path, warnings: object) -> None:
     damage = (
         [each.message for each in warnings if each.code == "damaged"] if isinstance(warnings, list) else []
     )
-    notice.say("caution" if damage else "info", [f"Saved {target}", *damage])
+    notice.say("warning" if damage else "info", [f"Saved {target}", *damage])

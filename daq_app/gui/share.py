@@ -163,7 +163,7 @@ class ShareDialog(QDialog):
 
     def _show_news(self) -> None:
         while not self._said.empty():
-            self.notice.say("caution", [self._said.get()])
+            self.notice.say("warning", [self._said.get()])
         if self.watcher and not self.watcher.is_running:
             self._running.clear()
             self.address.clear()

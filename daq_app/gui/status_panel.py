@@ -72,9 +72,9 @@ def _instruction(status: RunStatus) -> tuple[str, str]:
         return "✖ " + " ".join(status.unsafe), theme.ALARM
     if status.prompts:
         more = len(status.prompts) - 1
-        return "➜ " + status.prompts[0].text + (f"  ({more} more to follow)" if more else ""), theme.CAUTION
+        return "➜ " + status.prompts[0].text + (f"  ({more} more to follow)" if more else ""), theme.WARNING
     if status.phase == "paused":
-        return "Paused. Press Resume to go on.", theme.CAUTION
+        return "Paused. Press Resume to go on.", theme.WARNING
     if status.phase == "failed":
         return f"✖ {status.activity}", theme.ALARM
     return status.activity, theme.GOOD if status.phase == "finished" else theme.NEUTRAL

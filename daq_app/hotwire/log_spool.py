@@ -67,7 +67,7 @@ class SpooledLog:
     signal: Spool  # with rising times; NaN is a missing reading
     slow: Spool  # the readings that an optional third column has
     has_unit: bool  # the file or the user has stated the signal's
-    cautions: list[LabWarning]
+    warnings: list[LabWarning]
     is_exported: bool = False  # by HeatBench, so that its voltage is the bridge's own
     started: datetime | None = None  # at its 0 s
 
@@ -116,7 +116,7 @@ def spool_log(
         path, wanted[1].name, count, bool(count and signal.time_at(0) < signal.time_at(len(signal) - 1))
     )
     has_unit = bool(log.traces[trace].picks[column - 1].field.unit)
-    warnings += [*log.cautions, *[SIMULATED] * log.table.simulated]
+    warnings += [*log.warnings, *[SIMULATED] * log.table.simulated]
     return SpooledLog(signal, slow, has_unit, warnings, is_exported, log.started or started(log.table))
 
 

@@ -87,7 +87,7 @@ def measured(
     )
 
 
-def doubts(found: Measured | None, set_m_s: float, pressure_kPa: float | None) -> list[LabWarning]:
+def pitot_warnings(found: Measured | None, set_m_s: float, pressure_kPa: float | None) -> list[LabWarning]:
     if found is None:
         return []
     is_far = abs(found.velocity_m_s - set_m_s) > FAR_FROM_SET * set_m_s + found.u95_m_s

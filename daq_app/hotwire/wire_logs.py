@@ -70,11 +70,11 @@ def read_or_take_in_order(
     table, warnings = in_order_without_header(
         path, wanted, options, lambda chosen: read_columns(path, wanted, chosen, progress)
     )
-    return replace(table, cautions=[*warnings, *table.cautions])
+    return replace(table, warnings=[*warnings, *table.warnings])
 
 
 def is_marked_simulated(table: Columns) -> bool:
-    return SIMULATED in table.cautions
+    return SIMULATED in table.warnings
 
 
 def read_log(
@@ -87,7 +87,7 @@ def read_log(
     if np.diff(times).all():
         return log
     values = log.values | {"time": spread_repeated(times)}
-    return replace(log, values=values, cautions=[*log.cautions, REPEATED_TIMES])
+    return replace(log, values=values, warnings=[*log.warnings, REPEATED_TIMES])
 
 
 def check_log(path: Path, signal: str, readings: int, time_passes: bool) -> None:

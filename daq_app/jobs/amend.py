@@ -50,7 +50,7 @@ class Amend(Job, AnyCorrections):
                     "amendments": [a.as_json() for a in amendments],
                 }
             )
-            warnings += [warning for warning in replay.cautions if warning.code != "amended"]
+            warnings += [warning for warning in replay.warnings if warning.code != "amended"]
             tables = [amendment_table(amendments), Comparison.of(replay).table() if len(paths) == 1 else None]
             shown += [f"{path}: {words}.", *(table for table in tables if table and table.rows)]
         result = {

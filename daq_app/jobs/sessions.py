@@ -48,7 +48,7 @@ class Sessions(Job, Search):
             entries.sort(key=sort_key(self.sort, folder))
         problems = [LabWarning("damaged", f"{e['path']}: {e['problem']}") for e in entries if e["problem"]]
         readable = [entry for entry in entries if "kind" in entry]
-        result = {"folder": folder, "sessions": readable, "warnings": [*listing.cautions, *problems]}
+        result = {"folder": folder, "sessions": readable, "warnings": [*listing.warnings, *problems]}
         count = f"{len(readable)} of {len(listing.entries)} sessions in {folder}"
         lines = _aligned([COLUMNS, *(cells(entry, folder) for entry in readable)]) if readable else ""
         return Outcome(entries, result, [*filter(None, [lines]), count])

@@ -116,7 +116,7 @@ class MakeStudy(Job, SessionOptions, FigureOptions, Search):
         )
         members, left_out = selection.members(sources, progress)
         study = Study(members, Choices(tuple(self.by), self.exponent, self.velocity_uncertainty), left_out)
-        _ = study.cautions  # the slow work, which the window's thread must not be left with
+        _ = study.warnings  # the slow work, which the window's thread must not be left with
         return study
 
     def write_report(self, study: Study, path: Path | None) -> Report:

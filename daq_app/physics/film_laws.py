@@ -23,9 +23,9 @@ _CREDIT = np.array([3.0, 1.0, 1.0, 1.0, 1.0])
 # Standard uncertainties of a real film about its law, in ln α.
 _FACTOR, _CURVATURE, _PRANDTL_EXPONENT = 1.5, 0.035, 0.05
 _TURBULENT_EXPONENT, _LAMINAR_EXPONENT = 0.035, 0.08
-_WALL_SHARE, _WALL_SHARE_DOUBT = 0.9, 0.5  # of the wall factor's logarithm
+_WALL_SHARE, _WALL_SHARE_UNCERTAINTY = 0.9, 0.5  # of the wall factor's logarithm
 _UNLISTED_LAW = 0.05  # for a film that has but a small share of 1/UA
-_USUAL_FACTOR = 0.15  # the scale of a Student's t: few rigs are far from their law's own size
+_TYPICAL_FACTOR = 0.15  # the scale of a Student's t: few rigs are far from their law's own size
 _TRUST_IN_SIZE, _TRUST_IN_FIT = 0.5, 0.7  # powers on the evidence, as no law is exact
 _SCATTERS = 0.001 * 2.0 ** np.arange(8)  # of ln UA, which is not known beforehand
 _SCATTER_CREDIT = np.array([1, 1, 1, 1, 0.5, 0.2, 0.05, 0.02])
@@ -114,7 +114,7 @@ def _terms(side: Side, measured: Side) -> Array:
     wall = np.log(side.wall_factor) - np.mean(np.log(measured.wall_factor)) + 0 * reynolds
     limits = np.log([LAMINAR_BELOW, TURBULENT_ABOVE / 2])
     exponent = np.interp(np.log(measured.reynolds).mean(), limits, (_LAMINAR_EXPONENT, _TURBULENT_EXPONENT))
-    sizes = _FACTOR, exponent, _CURVATURE, _PRANDTL_EXPONENT, _WALL_SHARE_DOUBT
+    sizes = _FACTOR, exponent, _CURVATURE, _PRANDTL_EXPONENT, _WALL_SHARE_UNCERTAINTY
     smooth = np.column_stack([np.ones(len(wall)), reynolds, reynolds**2, prandtl, wall]) * sizes
     bumps = np.exp(-(((np.log(side.reynolds)[:, None] - _BUMPS_AT) / _BUMP_WIDTH) ** 2) / 2)
     return np.hstack([smooth, _BUMP * bumps])
@@ -130,7 +130,7 @@ class WeighedLaws:
         self._law_of, self._scatters = (inner, outer), _SCATTERS[scatter]
         self._bases, self._terms = self._laws_at(observed)
         log_evidence = self._fit() + np.log(_SCATTER_CREDIT[scatter])
-        sizes_off = _FACTOR * self._unknowns[:, [0, _TERMS]] / _USUAL_FACTOR
+        sizes_off = _FACTOR * self._unknowns[:, [0, _TERMS]] / _TYPICAL_FACTOR
         # A law's own size helps to choose among them, but a rough or fouled tube must still be covered.
         self._support = np.exp(log_evidence - log_evidence.max())
         of_size = np.prod((1 + sizes_off**2 / 3) ** -2, axis=1)

@@ -111,8 +111,8 @@ class Film:
             exponent_of_flow = Constant(f"n_{side.name}", WILSON_EXPONENT, 0.15, True)
             return Constant(f"b_{side.name}", b, b, is_published=False), exponent_of_flow
         if self.form == "wilson":
-            usual = Film(side, "power")
-            power, resistance = usual.constants[1], side.resistance(usual.alpha(usual.literature))
+            typical = Film(side, "power")
+            power, resistance = typical.constants[1], side.resistance(typical.alpha(typical.literature))
             b = float(np.mean(resistance * side.flow**WILSON_EXPONENT))
             doubt = math.hypot(power.doubt, WILSON_EXPONENT - power.literature)
             return _factor(f"b_{side.name}", b), Constant(f"n_{side.name}", WILSON_EXPONENT, doubt, True)
@@ -136,9 +136,9 @@ class Film:
 
     def _constants_of(self, form: NusseltFormula) -> tuple[Constant, ...]:
         side = self.side
-        usual = Film(side, "schmidt" if isinstance(side.surface, Fins) else "power")
-        nusselt = usual.alpha(usual.literature) / side.alpha_per_nusselt
-        values = form.nearest_constants(nusselt, side.variables, usual.literature[1])
+        typical = Film(side, "schmidt" if isinstance(side.surface, Fins) else "power")
+        nusselt = typical.alpha(typical.literature) / side.alpha_per_nusselt
+        values = form.nearest_constants(nusselt, side.variables, typical.literature[1])
         constants = []
         for name, value, size in zip(form.constants, values, form.sizes(values, side.variables), strict=True):
             is_exponent = name in form.formula.exponents

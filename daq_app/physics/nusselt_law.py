@@ -13,7 +13,7 @@ from daq_app.physics.repeats import NORMAL_95
 from daq_app.problems import InputError
 
 EXPONENTS = (0.1, 1.0)  # within which n is sought
-USUAL_EXPONENT = 0.5
+DEFAULT_EXPONENT = 0.5
 EXCESS_CHANCE = 0.05
 
 
@@ -54,7 +54,7 @@ def fit_nusselt(points: Sequence[NusseltPoint], exponent: float | None = None) -
     Weighting by V⁻¹ would let the curvature within each probe, which is the least certain, set the level.
     """
     re, nu = np.array([(point.re, point.nu) for point in points]).T
-    first = _covariance(points, nu * USUAL_EXPONENT / 2)
+    first = _covariance(points, nu * DEFAULT_EXPONENT / 2)
     weights = 1 / np.maximum(np.diag(first), (1e-6 * nu) ** 2)
     n = _best_exponent(re, nu, weights) if exponent is None else exponent
     a, b = _linear(re, nu, weights, n)[0]

@@ -122,7 +122,7 @@ def _disproof(
         return None
     t, moved = blocks.times - blocks.times[0], (blocks.values - logged) * np.sign(off)
     scatter, tau_s = min(_about_a_lag(t, moved, lag * slowest_s) for lag in 0.5 * 1.25 ** np.arange(11))
-    doubt = scatter * math.sqrt(
+    uncertainty = scatter * math.sqrt(
         min(1, 2 * _BLOCK_S / max(last.span, 1))
     )  # neighbouring blocks wander together
     quarters = Readings(t, moved, blocks.counts).in_equal_groups(4)
@@ -131,7 +131,9 @@ def _disproof(
     drifted = is_drift * (earlier + latest) / 2 * (last.times.mean() - (start_s + end_s) / 2)
     # Of all the times at which it may have set in, the one that parts the blocks best.
     onset_s = blocks.times[np.argmin(np.cumsum(moved - abs(off) / 4))] - end_s
-    if abs(off) - max(drifted, 0) < limit + 3 * doubt or onset_s > max(_LATEST_ONSET_S, 1.6 * slowest_s):
+    if abs(off) - max(drifted, 0) < limit + 3 * uncertainty or onset_s > max(
+        _LATEST_ONSET_S, 1.6 * slowest_s
+    ):
         return None
     is_moving = bool(latest * tau_s > tolerance / 2)
     return Disproof(name, off, float(last.times[0]), float(last.times[-1]), is_moving, max(tau_s, slowest_s))

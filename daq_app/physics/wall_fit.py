@@ -130,10 +130,10 @@ def _fitted(
     for _ in range(30):
         y_plus, eta = (y + offset) * friction / viscosity, (y + offset) / (edge_y + offset)
         plus = np.interp(y_plus, _Y_PLUS, table) + sum(
-            usual * eta**power for power, (usual, _) in WAKE.items()
+            typical * eta**power for power, (typical, _) in WAKE.items()
         )
         slope = np.interp(y_plus, _Y_PLUS, slopes)
-        outer = sum(usual * power * eta ** (power - 1) for power, (usual, _) in WAKE.items())
+        outer = sum(typical * power * eta ** (power - 1) for power, (typical, _) in WAKE.items())
         by_offset = slope + outer * (1 - eta) * eta / y_plus
         jacobian = friction * np.column_stack([plus + y_plus * slope, by_offset])  # by ln uτ and wall units
         shared = friction * _differences(y_plus, eta)

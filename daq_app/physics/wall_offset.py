@@ -66,19 +66,19 @@ def with_fitted_wall(found: Profile, wall: Wall) -> Profile:
     )
 
 
-def with_doubtful_wall(
+def with_uncertain_wall(
     found: Profile, wall: Wall | None, y: Array, velocity: Array, viscosity: float | None, law: LogLaw
 ) -> Profile:
     """For a profile whose y was taken as given: its U95s allow for the offset that the points show."""
-    doubt = math.hypot(wall.offset, wall.offset_u95) if wall else math.inf
+    uncertainty = math.hypot(wall.offset, wall.offset_u95) if wall else math.inf
     if is_shown := shows_offset(found, wall, viscosity):
-        found = _with_shift_in_theta(found, doubt)
+        found = _with_shift_in_theta(found, uncertainty)
     else:
-        doubt = min(doubt, WALL_U95_M)
+        uncertainty = min(uncertainty, WALL_U95_M)
     if not found.friction_velocity > 0:
         return found
     window, friction = clauser_window(y, found), found.friction_velocity
-    share = doubt * np.mean(1 / y[window]) / (law.kappa * velocity[window].mean() / friction + 1)
+    share = uncertainty * np.mean(1 / y[window]) / (law.kappa * velocity[window].mean() / friction + 1)
     parts = found.friction_u95, float(share * friction)  # an offset that is shown is a bias, and adds in full
     return replace(found, friction_u95=sum(parts) if is_shown else math.hypot(*parts))
 

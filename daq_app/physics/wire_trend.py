@@ -14,8 +14,8 @@ from daq_app.physics.hot_wire import Array
 from daq_app.physics.wire_balance import DEFAULT_RISE_PER_K
 
 CURRENT_NOISE, RESISTANCE_NOISE = 5e-4, 2e-4  # relative. They set the weights; the residuals set the scatter
-RISE_DOUBT_PER_K = 3e-4
-BUOYANCY = 0.05  # in still air h also grows as a small power of θ: the doubt of that power
+RISE_UNCERTAINTY_PER_K = 3e-4
+BUOYANCY = 0.05  # in still air h also grows as a small power of θ: the uncertainty of that power
 _SURE, _SURE_SIGMAS = 0.9995, 3.3  # one sound sweep in a thousand is doubted
 _NOISE_FREEDOM = 4  # the weight of the usual noise beside the residuals', as a number of points
 
@@ -34,7 +34,12 @@ class Trend:
     """Relative values throughout: `h` over its mean, and `r0_doubt` as a share of R0."""
 
     def __init__(
-        self, h: Array, excess: Array, overheat: Array, r0_doubt: float, rise_doubt: float = RISE_DOUBT_PER_K
+        self,
+        h: Array,
+        excess: Array,
+        overheat: Array,
+        r0_doubt: float,
+        rise_doubt: float = RISE_UNCERTAINTY_PER_K,
     ) -> None:
         self.noise = np.hypot(2 * CURRENT_NOISE, RESISTANCE_NOISE / (overheat - 1))
         self.by_r0 = overheat / (overheat - 1)  # the change of each h with R0
@@ -55,8 +60,10 @@ class Trend:
         return np.asarray(self._scale * np.linalg.norm(self._gain[:, :-1] * errors, axis=1))
 
     @property
-    def from_rise_doubt(self) -> Array:
+    def from_rise_uncertainty(self) -> Array:
         return np.asarray(np.abs(self._scale * self._gain[:, -1] * self._rise_uncertainty))
+
+    from_rise_doubt = from_rise_uncertainty  # its released name
 
     @property
     def scatter(self) -> Array:

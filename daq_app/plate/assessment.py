@@ -90,7 +90,7 @@ def assess(case: PlateCase) -> Assessment:
     velocity, temperature = blasius(), pohlhausen(prandtl)
     result = _result(case, stream, film, prandtl, velocity, temperature)
     scale = case.length_m / math.sqrt(result.re)
-    return Assessment(result, velocity, temperature, scale, _verdict(result), _cautions(result))
+    return Assessment(result, velocity, temperature, scale, _verdict(result), _warnings(result))
 
 
 def _result(
@@ -146,7 +146,7 @@ def _air_at_speed(case: PlateCase, stream: FluidProperties, prandtl: float) -> A
     return AirAtSpeed(air.mach, recovery, laminar, full, air.friction_ratio)
 
 
-def _cautions(result: PlateResult) -> tuple[LabWarning, ...]:
+def _warnings(result: PlateResult) -> tuple[LabWarning, ...]:
     found = []
     if not result.laminar:
         message = (

@@ -75,7 +75,7 @@ class QueueRun:
         self.current: Item | None = None
         self._run: Run[Any] | None = None  # the engine at work: a run's, or the one between two
         self._lock, self._closing = threading.RLock(), ExitStack()
-        self._stopping = self._skipping = self._deserted = False
+        self._stopping = self._skipping = self._unattended = False
         self._thread = threading.Thread(target=self._execute)
 
     # For the window and the terminal, from any thread.
@@ -120,11 +120,11 @@ class QueueRun:
 
     def interrupt(self, attended: bool = True) -> None:
         """Stop the queue."""
-        self._stopping, self._deserted = True, self._deserted or not attended
+        self._stopping, self._unattended = True, self._unattended or not attended
         interlude = self._held.interlude
         for run in filter(None, (self._run, interlude.run if interlude else None)):
             run.stop()
-            if self._deserted:
+            if self._unattended:
                 run.prompter.cancel()
 
     def skip(self) -> None:

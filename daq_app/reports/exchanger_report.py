@@ -53,18 +53,18 @@ def session_findings(experiment: ExchangerExperiment, book: Logbook) -> Findings
 
 def table_findings(table: ReducedTable) -> Findings:
     assumed = [("Assumed", assumption) for assumption in table.assumptions]
-    found = state_findings(table.rig, table.states, table.cautions, table.duty, assumed)
+    found = state_findings(table.rig, table.states, table.warnings, table.duty, assumed)
     return replace(found, results=[*found.results, *own_tables(table.own_results)])
 
 
 def state_findings(
     rig: Rig,
     states: Sequence[State],
-    cautions: Sequence[LabWarning],
+    warnings: Sequence[LabWarning],
     duty: Duty,
     plan: Sequence[tuple[str, str]] = (),
 ) -> Findings:
-    warnings = results.gathered_warnings(rig, states, cautions)
+    warnings = results.gathered_warnings(rig, states, warnings)
     usable = [state for state in states if state.counts]
     duty = usable[0].duty if usable else duty
     basis = {"mean": "the mean of both sides", "heater": "the heater's power"}.get(duty, f"the {duty} side's")
@@ -96,7 +96,7 @@ def state_findings(
 def exercise_findings(rig: Rig, states: Sequence[State], warnings: Sequence[LabWarning]) -> Findings:
     """What students need to work the results out."""
     plain = list(map(without_results, states))
-    readings, *others = results.readings_tables(rig, plain, remarks=True)
+    readings, *others = results.readings_tables(rig, plain, with_warnings=True)
     return Findings(
         summary=[Text(NOTICE), readings],
         set_up=[_rig_table(rig, states, with_mean_area=False)],
@@ -107,9 +107,9 @@ def exercise_findings(rig: Rig, states: Sequence[State], warnings: Sequence[LabW
     )
 
 
-def short_findings(rig: Rig, states: Sequence[State], cautions: Sequence[LabWarning]) -> Findings:
+def short_findings(rig: Rig, states: Sequence[State], warnings: Sequence[LabWarning]) -> Findings:
     """What a lab's instructions ask for: the readings, one state worked through, and k beside the theory."""
-    warnings = results.gathered_warnings(rig, states, cautions)
+    warnings = results.gathered_warnings(rig, states, warnings)
     usable = [state for state in states if state.counts]
     is_other = results.OTHER_RIG in warnings
     return Findings(

@@ -85,7 +85,7 @@ def export_session(
         notes = {"results": exported.corrections, "readings": exported.applied_to_readings}.get(what, [])
         sheet = marked(sheet, session, notes)
         write_csv(path, sheet.headers, sheet.rows, decimal_comma)
-    return exported.cautions
+    return exported.warnings
 
 
 def marked(sheet: Sheet, session: Session, notes: Sequence[str] = ()) -> Sheet:

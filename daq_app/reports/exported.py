@@ -32,9 +32,9 @@ class Exported:
         return self.replay.applied if self.replay else ()
 
     @property
-    def cautions(self) -> list[LabWarning]:
+    def warnings(self) -> list[LabWarning]:
         """Damage is found as the samples are read, so ask afterwards."""
-        return self.replay.cautions if self.replay and self.replay.is_corrected else self.session.cautions
+        return self.replay.warnings if self.replay and self.replay.is_corrected else self.session.warnings
 
     @property
     def corrections(self) -> list[str]:

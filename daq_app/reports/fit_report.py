@@ -36,9 +36,9 @@ def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[La
         return [Text(str(error))], []
     # The states' own warnings stand in the report already.
     told = [
-        caution
-        for caution in fit.problem.data.cautions
-        if caution.code not in ("states_left_out", "flow_inferred")
+        warning
+        for warning in fit.problem.data.warnings
+        if warning.code not in ("states_left_out", "flow_inferred")
     ]
     own = [warning for warning in fit_warnings(fit) if warning not in told]
     if any(warning.code in UNUSABLE for warning in own):

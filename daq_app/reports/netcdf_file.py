@@ -42,7 +42,7 @@ def _attributes(exported: Exported) -> dict[str, Any]:
         "setup": replay.experiment.setup if replay and replay.is_corrected else header.setup,
         "results": replay.outcome() if replay and not session.damage else session.results,
         "amendments": [each.as_json() for each in exported.amendments],
-        "warnings": exported.cautions,
+        "warnings": exported.warnings,
     }
     texts = {
         "title": header.title or session.path.stem,

@@ -44,7 +44,7 @@ def write_brief_report(replay: Replay[Any], path: Path | None, exercise: bool = 
             f"{session.path} is no session of an exchanger, so leave out --short and --exercise."
         )
     make = exercise_findings if exercise or experiment.withholds else short_findings
-    findings = make(experiment.plan.rig, book.states, [*replay.cautions, *book.warnings])
+    findings = make(experiment.plan.rig, book.states, [*replay.warnings, *book.warnings])
     notices = ["Incomplete session."] * (not session.complete)
     origin = f"{session.path.name}, begun on {moment(session.header.started)}"
     report = assemble(experiment.title, session.path, findings, session.header.simulated, origin, notices)
@@ -62,7 +62,7 @@ def write_states_report(
     """For what `reduce_table` made of `source`."""
     title = "Double-pipe exchanger" if table.rig.is_double_pipe else KIND_NAMES[table.rig.kind]
     brief = exercise_findings if exercise else short_findings
-    findings = brief(table.rig, table.states, table.cautions) if short or exercise else table_findings(table)
+    findings = brief(table.rig, table.states, table.warnings) if short or exercise else table_findings(table)
     return write_report(assemble(title, source, findings), path, labels)
 
 

@@ -75,10 +75,10 @@ def session_report(replay: Replay[Any], overlays: Sequence[Replay[Any]] = ()) ->
         set_up=[*findings.set_up, _instruments(replay.events)],
         further=further,
         warnings=[
-            *(each for each in replay.cautions if each.code != "amended"),
+            *(each for each in replay.warnings if each.code != "amended"),
             *import_warnings,
             *findings.warnings,
-            *status.cautions.values(),
+            *status.warnings.values(),
         ],
     )
     origin = f"{session.path.name}, begun on {moment(session.header.started)}, {_lasting(replay.duration_s)}"

@@ -23,7 +23,7 @@ def study_report(study: Study) -> Report:
     own = [
         [each.name, warning.message]
         for each in members
-        for warning in each.cautions
+        for warning in each.warnings
         if warning.code != "out_of_range"
     ]
     sources = [study.sessions_table(), study.amendments_table(), study.left_out_table()]
@@ -37,7 +37,7 @@ def study_report(study: Study) -> Report:
                 [*sources, ResultTable("The sessions' own warnings", ["Session", "Warning"], own)],
             )
         ],
-        warnings=study.cautions,
+        warnings=study.warnings,
     )
     return assemble(study.kind.title, Path(study.kind.title), findings, study.simulated, study.extent)
 

@@ -40,7 +40,7 @@ def session_findings(experiment: "SweepExperiment", state: SweepState) -> Findin
     ]
     sweeps = list(state.sweeps.values())
     return sweep_findings(
-        state.probe, sweeps, state.cautions, plan.published_constants, state.true_h, choices
+        state.probe, sweeps, state.warnings, plan.published_constants, state.true_h, choices
     )
 
 
@@ -111,7 +111,7 @@ def _headline(sweeps: Sequence[Sweep]) -> list[Block]:
 
 
 def _result(sweep: Sweep, fit: Fit) -> str:
-    warning = " (see the warnings)" if sweep.cautions else ""
+    warning = " (see the warnings)" if sweep.warnings else ""
     corrected = show_with_uncertainty(fit.h_end_corrected, fit.end_corrected_budget.u95)
     h = show_with_uncertainty(fit.h, fit.budget.u95)
     return f"h = {corrected} {H_UNIT}{sweep.place}; by the slope method {h}{warning}"

@@ -28,7 +28,7 @@ def worked_sweep(probe: Probe, sweeps: Sequence[Sweep]) -> list[Block]:
     fitted = [(sweep, sweep.fit) for sweep in sweeps if sweep.fit]
     if not fitted:
         return []
-    sweep, fit = min(fitted, key=lambda pair: (bool(pair[0].cautions), not pair[0].velocity_m_s))
+    sweep, fit = min(fitted, key=lambda pair: (bool(pair[0].warnings), not pair[0].velocity_m_s))
     name = f"The sweep{sweep.place}"
     lines = [*_wire(probe.as_ideal(), sweep, fit), *_line(sweep, fit), *_coefficients(sweep, fit)]
     if math.isfinite(fit.h_end_corrected):

@@ -93,6 +93,6 @@ def _naming(path: Path) -> Iterator[None]:
 
 def _check_whole(session: Session) -> None:
     """A log that is put beside the file later would no longer fit it."""
-    for warning in session.cautions:
+    for warning in session.warnings:
         if warning.code in ("damaged", "log_missing"):
             raise InputError(warning.message)

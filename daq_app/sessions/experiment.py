@@ -126,7 +126,7 @@ class Experiment(ABC, Generic[State]):
         """The JSON object of a run, and of its replay."""
         results = self.results(snapshot.analysis)
         status = snapshot.status
-        warnings = [*results.get("warnings", ()), *status.cautions.values()]
+        warnings = [*results.get("warnings", ()), *status.warnings.values()]
         common = {"session": session, "simulated": simulated, "complete": status.phase == "finished"}
         common |= {"title": "", "operator": "", "tags": [], "amendments": []}  # the session's replace these
         outcome: Json = jsonable({**common, **results, "warnings": warnings})

@@ -99,7 +99,7 @@ def import_log(
 
         for _ in in_parallel(store, chain([first], blocks), threads=1):  # while the next blocks are read
             pass
-        warnings = [*log.cautions, *warnings]
+        warnings = [*log.warnings, *warnings]
         for text in _provenance(log, shift_s):
             writer.commit(Event(0.0, "note", {"text": text}))
         for warning in warnings:

@@ -34,7 +34,7 @@ def session_info(session: Session, tallies: Mapping[str, Tally] | None = None) -
         "duration_s": session.duration_s,
         "events": len(session.events),
         "channels": channel_statistics(session.history, tallies),
-        "warnings": [*session.cautions, *session.amended, *_left_on(session)],
+        "warnings": [*session.warnings, *session.amended, *_left_on(session)],
     }
 
 
@@ -65,7 +65,7 @@ def _left_on(session: Session) -> list[LabWarning]:
     own = [entry for entry in entries if entry.session == str(session.path.resolve())]
     with suppress(InputError):  # an imported log has no bench
         own = left_on(parse_bench(session.header.bench), session.path)
-    return [entry.caution() for entry in own]
+    return [entry.warning() for entry in own]
 
 
 def channel_statistics(history: History, tallies: Mapping[str, Tally] | None = None) -> list[Json]:

@@ -226,7 +226,7 @@ class LiveRun(Generic[State]):
                 recorder.warn(RESUMED_AMENDED)
         self._bench_lock.take_over(self.bench)
         while self._bench_lock.found:
-            recorder.warn(self._bench_lock.found.pop(0).caution(TAKEN_OVER))
+            recorder.warn(self._bench_lock.found.pop(0).warning(TAKEN_OVER))
         for warning in self.experiment.warnings_before(self.bench):
             recorder.warn(warning)
 
@@ -276,11 +276,11 @@ def check_kind(file: BenchFile, kind: str) -> None:
         raise InputError(f"{file.source} describes a “{file.kind}” bench, and this run needs a “{kind}” one.")
 
 
-def speed_on(bench_file: BenchFile, asked: float | None, usual: float) -> float:
+def speed_on(bench_file: BenchFile, asked: float | None, default: float) -> float:
     """Only built-in simulators can follow our clock; one in another process keeps its own."""
     fixed = bench_file.speed if bench_file.simulated else 1.0
     if fixed is None:
-        return asked or usual
+        return asked or default
     if asked not in (None, fixed):
         raise InputError(
             f"This bench runs at its own speed ({fixed:g}x). A speed applies to the built-in bench only."

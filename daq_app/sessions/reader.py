@@ -81,12 +81,12 @@ class Session:
         return max(self.history.end_s, self.events[-1].time_s if self.events else 0.0)
 
     @property
-    def cautions(self) -> list[LabWarning]:
+    def warnings(self) -> list[LabWarning]:
         message = (
             "The session is incomplete: its run was interrupted, or is still going on. "
             "`heatbench resume` carries on with it."
         )
-        doubts = {
+        found = {
             "damaged": self.damage
             and f"{self.path} is damaged. Lost: {self.damage}. `heatbench export` saves what is whole; for "
             "the rest, copy it again from the "
@@ -95,11 +95,13 @@ class Session:
             and _lacks_log(self.path),
             "incomplete": not self.complete and not self.damage.parts and message,
         }
-        return [LabWarning(code, str(text)) for code, text in doubts.items() if text]
+        return [LabWarning(code, str(text)) for code, text in found.items() if text]
+
+    cautions = warnings  # its released name
 
 
 def open_session(path: Path | str) -> Session:
-    """A damaged file gives what is whole; `cautions` names the rest."""
+    """A damaged file gives what is whole; `warnings` names the rest."""
     note_input(Path(path))
     return read_session(Path(path))
 
@@ -120,9 +122,9 @@ def read_session(path: Path, samples: StoredSamples | None = None) -> Session:
                 raise sqlite3.DatabaseError("its list of tables is lost")
     except InputError as error:
         raise error if has_log else InputError(f"{error} {_lacks_log(path)}") from error.__cause__
-    lost = {table for table in _LOSSES if table in tables.spoilt or len(found[table]) < totals.get(table, 0)}
+    lost = {table for table in _LOSSES if table in tables.invalid or len(found[table]) < totals.get(table, 0)}
     damage.parts |= {_LOSSES[table] for table in lost} | ({LOST} if amendments is None else set())
-    if not totals and (tables.has_checksums or tables.spoilt & {"streams", "blocks"}):
+    if not totals and (tables.has_checksums or tables.invalid & {"streams", "blocks"}):
         damage.parts.add("its table of contents, so more may be lacking")
     header: Json = dict(found["header"])
     if "header" in lost:
@@ -141,9 +143,9 @@ def _parsed(tables: Tables, table: str) -> list[Row]:
         try:
             rows.append((*cells, json.loads(text)))
         except ValueError:
-            tables.spoilt.add(table)
+            tables.invalid.add(table)
     if table == "header" and not {"kind", "setup"} <= {row[0] for row in rows}:
-        tables.spoilt.add(table)
+        tables.invalid.add(table)
     return rows
 
 

@@ -104,15 +104,15 @@ class Replay(Generic[State]):
         return self._snapshots[-1]
 
     @property
-    def cautions(self) -> list[LabWarning]:
+    def warnings(self) -> list[LabWarning]:
         if not self.is_corrected:
             return file_warnings(self.session, self.experiment, self.final)
         own = self.experiment.correction_warnings(self.lines, self.final.analysis)
-        return [*self.session.cautions, *replace(self.session, amendments=self.amendments).amended, *own]
+        return [*self.session.warnings, *replace(self.session, amendments=self.amendments).amended, *own]
 
     def outcome(self) -> Json:
         outcome = self.experiment.outcome(self.session.path, self.session.header.simulated, self.final)
-        outcome["warnings"] += jsonable(self.cautions)
+        outcome["warnings"] += jsonable(self.warnings)
         return outcome | self.session.header.labels | {"amendments": [a.as_json() for a in self.amendments]}
 
 
@@ -129,4 +129,4 @@ def file_warnings(
     """Of the file, and of its stored results."""
     is_as_recorded = experiment.setup == session.header.setup
     differences = experiment.differences(session.results, snapshot.analysis) if is_as_recorded else []
-    return [*session.cautions, *differences]
+    return [*session.warnings, *differences]

@@ -46,7 +46,7 @@ class Tables:
         self.has_checksums = any(
             column[1] == "crc" for column in database.execute("PRAGMA table_info(events)")
         )
-        self.spoilt: set[str] = set()  # the tables in which something was passed over
+        self.invalid: set[str] = set()  # the tables in which something was passed over
 
     def totals(self) -> Json:
         """How much there should be of everything; empty where the file does not say."""
@@ -72,7 +72,7 @@ class Tables:
                 return
         except _FAULTS:
             pass
-        self.spoilt.add(table)
+        self.invalid.add(table)
         misses = 0
         while misses < MOST_MISSES:
             last += 1
@@ -88,7 +88,7 @@ class Tables:
         except _FAULTS:
             found.append(None)
         if None in found:
-            self.spoilt.add(table)
+            self.invalid.add(table)
         return [row for row in found if row]
 
     def _whole(self, table: str, cells: list[Any]) -> Row | None:

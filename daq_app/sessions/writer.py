@@ -74,7 +74,7 @@ class SessionWriter:
                     self._take_its_name()
             self.before = read_session(self._file if self._file != self.path else path)
             if self.before.damage:
-                raise InputError(self.before.cautions[0].message)
+                raise InputError(self.before.warnings[0].message)
             self._database = _open_for_recording(self._file, at_once)
             self._has_checksums = Tables(self._database).has_checksums
             (version,) = self._database.execute("PRAGMA user_version").fetchone()

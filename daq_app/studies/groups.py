@@ -34,7 +34,7 @@ class Member:
     state: Any
     complete: bool
     amendments: tuple[Amendment, ...]  # with any correction for this call alone
-    cautions: tuple[LabWarning, ...]
+    warnings: tuple[LabWarning, ...]
 
     @classmethod
     def of(cls, replay: Replay[Any], name: str) -> "Member":

@@ -36,7 +36,7 @@ class Listing:
     """An entry has `path` and `problem`, and all else unless the file cannot be read."""
 
     entries: list[Json]  # the newest first
-    cautions: list[LabWarning]  # about folders
+    warnings: list[LabWarning]  # about folders
 
 
 def list_sessions(folder: Path, progress: Callable[[float], None] = lambda _: None) -> Listing:

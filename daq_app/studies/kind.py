@@ -31,7 +31,7 @@ class Products:
     json: Json = field(default_factory=dict)
     headline: list[str] = field(default_factory=list)
     method: list[str] = field(default_factory=list)
-    cautions: list[LabWarning] = field(default_factory=list)
+    warnings: list[LabWarning] = field(default_factory=list)
 
 
 class StudyKind(ABC):

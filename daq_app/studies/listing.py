@@ -47,13 +47,13 @@ def _stored(path: Path, release: str) -> tuple[Json, bool]:
             for table in ("streams", "summaries", "blocks"):
                 list(tables.rows(table))
         is_damaged = (
-            bool(tables.spoilt)
+            bool(tables.invalid)
             or amendments is None
             or (tables.has_checksums and not totals)
             or any(len(found) < totals.get(table, 0) for table, found in rows.items())
         )
         header = Header(**{key: json.loads(text) for key, text in rows["header"]})
-        if len(rows["header"]) < 6 or "header" in tables.spoilt:
+        if len(rows["header"]) < 6 or "header" in tables.invalid:
             raise ValueError("its header is lost")
         datetime.fromisoformat(header.started)
         notes, endings = (

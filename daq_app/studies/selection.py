@@ -79,7 +79,7 @@ class Selection:
         for folder in filter(Path.is_dir, paths):
             listing = list_sessions(folder, progress)
             found += matching(listing.entries, folder, self.find)
-            left_out += [LeftOut(folder, f"Part of {folder}", each.message) for each in listing.cautions]
+            left_out += [LeftOut(folder, f"Part of {folder}", each.message) for each in listing.warnings]
         if not found:
             words = f" with the words “{self.find}”" * bool(self.find)
             raise InputError(f"There is no session{words} in {', '.join(map(str, paths[:3]))}.")

@@ -60,7 +60,7 @@ class Study:
         self.members = list(dict.fromkeys(run.member for run in runs))
         self.simulated = any(member.header.simulated for member in self.members)
         self.is_mixed = self.simulated and not all(member.header.simulated for member in self.members)
-        runs, self._cautions = told_apart(runs, kind.subject, kind.identity)
+        runs, self._warnings = told_apart(runs, kind.subject, kind.identity)
         self.groups: list[Group] = grouped(map(self._labelled, kind.aligned(runs)))
 
     def _runs_of(self, member: Member) -> list[Run]:
@@ -84,14 +84,14 @@ class Study:
         return self.kind.products(self.groups, self.choices)
 
     @cached_property
-    def cautions(self) -> list[LabWarning]:
+    def warnings(self) -> list[LabWarning]:
         mixed = "Simulated and measured runs stand side by side. No mean holds both, but a fit does."
         return [
             *[LabWarning("simulated_and_measured", mixed)] * self.is_mixed,
-            *self._cautions,
+            *self._warnings,
             *group_warnings(self.groups),
             *_left_out_warnings(self.left_out),
-            *self.products.cautions,
+            *self.products.warnings,
             *self._of_members(),
         ]
 
@@ -99,7 +99,7 @@ class Study:
         """One of each code. The JSON and the report have all."""
         by_code: dict[str, list[tuple[str, str]]] = {}
         for member in self.members:
-            for warning in (each for each in member.cautions if each.code not in SAID_OTHERWISE):
+            for warning in (each for each in member.warnings if each.code not in SAID_OTHERWISE):
                 by_code.setdefault(warning.code, []).append((member.name, warning.message))
         for code, found in by_code.items():
             (first, message), names = found[0], some_of(name for name, _ in found)
@@ -159,7 +159,7 @@ class Study:
                 "complete": member.complete,
                 "software": member.header.software,
                 "amendments": [each.as_json() for each in member.amendments if each.reason],
-                "warnings": member.cautions,
+                "warnings": member.warnings,
             }
             for member in self.members
         ]
@@ -174,5 +174,5 @@ class Study:
             "sessions": sessions,
             "amendments": [each | {"session": s["path"]} for s in sessions for each in s["amendments"]],
             "left_out": [{"path": e.path, "reason": e.reason, "whole": e.whole} for e in self.left_out],
-            "warnings": self.cautions,
+            "warnings": self.warnings,
         }

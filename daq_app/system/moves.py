@@ -140,6 +140,8 @@ MOVES = {
 RENAMED: dict[str, dict[str, str]] = {
     "acquisition.air_screen": {"AirScreen": "AirValidator"},
     "acquisition.desk": {"Desk": "OperatorPrompts"},
+    "bench.draft": {"USUAL_CHANNELS": "DEFAULT_CHANNELS"},
+    "bench.stations": {"USUAL_INTERVAL_S": "DEFAULT_INTERVAL_S"},
     "bench.usual": {"UsualBench": "BenchPreset", "USUAL": "PRESETS", "usual_draft": "preset_draft"},
     "problems": {"Caution": "LabWarning"},
     "sessions.custody": {"Custody": "BenchLock"},
@@ -155,7 +157,8 @@ RENAMED: dict[str, dict[str, str]] = {
     "hotwire.probe_library": {"drift_cautions": "drift_warnings"},
     "hotwire.sweep_results": {"sweep_cautions": "warnings_of_sweep"},
     "hotwire.probes.checks": {"probe_doubts": "probe_warnings"},
-    "hotwire.profile.analyser": {"POINT_DOUBTS": "POINT_WARNINGS"},
+    "hotwire.profile.analyser": {"POINT_DOUBTS": "POINT_WARNINGS", "cautions": "traverse_warnings"},
+    "hotwire.profile.experiment": {"SPOILING": "INVALIDATING"},
     "hotwire.profile.plan": {
         "USUAL_POSITIONS": "DEFAULT_POSITIONS",
         "USUAL_UNCERTAINTY_PERCENT": "DEFAULT_UNCERTAINTY_PERCENT",
@@ -176,6 +179,8 @@ RENAMED: dict[str, dict[str, str]] = {
         "USUAL_RATE_HZ": "DEFAULT_RATE_HZ",
         "USUAL_TURBULENCE_PERCENT": "DEFAULT_TURBULENCE_PERCENT",
     },
+    "hotwire.velocity.results": {"SPOILING_THE_MEAN": "INVALIDATING_THE_MEAN"},
+    "hotwire.velocity.scales": {"MOST_SPOILT": "MOST_INVALID"},
     "hotwire.velocity.uncertainty": {"USUAL_SHARE_PER_K": "DEFAULT_SHARE_PER_K"},
     "hotwire.velocity_procedure": {
         "BRIDGE_PATIENCE_S": "BRIDGE_TIMEOUT_S",
@@ -184,6 +189,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "hotwire.wire_bench": {"PATIENCE_S": "TIMEOUT_S", "Spoilt": "InvalidReading"},
     "physics.settling": {"USUAL_TOLERANCE_PERCENT": "DEFAULT_TOLERANCE_PERCENT"},
     "physics.wire_balance": {"USUAL_RISE_PER_K": "DEFAULT_RISE_PER_K"},
+    "physics.wire_trend": {"RISE_DOUBT_PER_K": "RISE_UNCERTAINTY_PER_K"},
     "plans.flow": {"USUAL_DWELL_S": "TYPICAL_DWELL_S"},
     "tables.messages": {"Remarks": "LineWarnings"},
     "tables.structure.cell_units": {"usual_unit": "prevailing_unit"},

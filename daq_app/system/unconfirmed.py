@@ -43,7 +43,7 @@ class Unconfirmed:
             f"was left NOT CONFIRMED SAFE: {danger}.{order}"
         )
 
-    def caution(self, remedy: str = REMEDY) -> LabWarning:
+    def warning(self, remedy: str = REMEDY) -> LabWarning:
         return LabWarning("left_unconfirmed", f"{self.message} {remedy}")
 
     def lock(self) -> FileLock:

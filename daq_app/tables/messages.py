@@ -1,4 +1,4 @@
-"""What the reader has to say about a file: errors that name it, and cautions that do not repeat."""
+"""What the reader has to say about a file: errors that name it, and warnings that do not repeat."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ def quoted(text: str) -> str:
 
 
 class LineWarnings:
-    """Gathers the lines to which each caution applies, in bounded memory."""
+    """Gathers the lines to which each warning applies, in bounded memory."""
 
     def __init__(self) -> None:
         self._lines: dict[LabWarning, list[int]] = {}
@@ -47,7 +47,7 @@ class LineWarnings:
         known[:] = sorted([*known, *lines[:LINES_NAMED]])[:LINES_NAMED]
         self._counts[warning] += len(lines)
 
-    def cautions(self) -> list[LabWarning]:
+    def gathered(self) -> list[LabWarning]:
         """In the order of the file, however it was cut into chunks."""
         ordered = sorted(
             self._lines, key=lambda c: (self._lines[c], c.message) if self._lines[c] else ([], "")

@@ -18,7 +18,7 @@ from daq_app.watch.rig_site import FRESH_S, as_bytes
 
 MOST_RIGS, MOST_SOURCES, MOST_TOPICS, MOST_MESSAGE_BYTES = 500, 4, 128, 32_768
 QUIET_FROM_S, DEAD_FROM_S = 6.0, 20.0  # without a status, which a live rig sends every 2 s
-WILL_DOUBTED_S = 2.0  # a broker that is stopped sends every last will just before it goes
+WILL_GRACE_S = 2.0  # a broker that is stopped sends every last will just before it goes
 TOPICS = ("status", "headline", "readings/+", "results/+")
 TWINS = "Two programs publish under this name. Give each rig a --name of its own."
 
@@ -68,7 +68,7 @@ class Board:
                 self.trouble = broker.silence().replace(f" {broker}", "")  # viewers get no address
             with self._lock:
                 for rig in (rig for rigs in self._names.values() for rig in rigs.values()):
-                    rig.will = rig.will if self._now() > rig.will_at + WILL_DOUBTED_S else {}
+                    rig.will = rig.will if self._now() > rig.will_at + WILL_GRACE_S else {}
 
         client = broker.client()
         ends: list[Callable[[], object]] = [client.disconnect]
@@ -176,7 +176,7 @@ class Board:
                 | {"life": "quiet", "action": f"Nothing is known of this rig. {self.trouble}"}
             )
         if rig.will and now > max(
-            rig.will_at + WILL_DOUBTED_S, self._connected_at + QUIET_FROM_S * bool(rig.status)
+            rig.will_at + WILL_GRACE_S, self._connected_at + QUIET_FROM_S * bool(rig.status)
         ):
             return status | rig.will | {"life": "dead"}
         if min(silent_s, now - self._connected_at) > DEAD_FROM_S or (

@@ -33,7 +33,7 @@ class Follower:
         marks, samples = self._marks(), StoredSamples(self.path.absolute(), untouched=True)
         session = read_session(self.path, samples)
         if session.damage:
-            raise InputError(session.cautions[0].message)
+            raise InputError(session.warnings[0].message)
         with reading(self.path, untouched=True) as database:
             self._can_follow = Tables(database).has_checksums
         self._seen, self._samples, self._opened = marks, samples, session

@@ -68,7 +68,7 @@ class Picture:
                 self.follower = Follower(path)
         follower = self.follower
         follower.catch_up()
-        known = follower.header, follower.amendments, len(follower.snapshot.status.cautions)
+        known = follower.header, follower.amendments, len(follower.snapshot.status.warnings)
         if known != self._censored_for:
             self._censored_for, self._censor = known, Censor(follower)  # a resumed run may have other ports
 

@@ -116,12 +116,12 @@ def per_volt(wanted: Input) -> float:
     return 1e3 if wanted.unit == "mV" else 1.0
 
 
-def address_of(port: str, usual: int, example: str) -> tuple[str, int]:
+def address_of(port: str, default_port: int, example: str) -> tuple[str, int]:
     """Host and number of a port that is written with or without its scheme."""
     try:
         parts = urlsplit(port if "://" in port else f"//{port}")
         if parts.hostname and not (parts.path or re.fullmatch(r"(?i)COM\d+", port)):
-            return parts.hostname, parts.port or usual
+            return parts.hostname, parts.port or default_port
     except ValueError:
         pass
     raise ValueError(f"port “{port}” is no address on a network; write it as in {example}")

@@ -135,7 +135,7 @@ def test_a_fault_gives_missing_readings_an_alarm_and_back_off_while_others_carry
     assert np.diff(times[2:8]) == pytest.approx([1, 1, 2, 4, 8], abs=1e-3)
     assert len(rig.session.samples("sound")[0]) == 20
     assert status.alarms == {}
-    assert [caution.code for caution in status.cautions.values()] == ["overload", "instrument"]
+    assert [warning.code for warning in status.warnings.values()] == ["overload", "instrument"]
 
 
 def test_a_bug_in_a_polled_driver_fails_the_run_safely(rig):

@@ -77,7 +77,7 @@ def simulated_sweeps(rng, folder, studies=300):
         laws.append([abs(fit[key] - truth) <= fit[f"{key}_U95"] for key, truth in truths.items()])
         warned.append(
             [
-                any(each.code == code for each in study.cautions)
+                any(each.code == code for each in study.warnings)
                 for code in ("runs_disagree", "nusselt_misfit")
             ]
         )
@@ -98,7 +98,7 @@ def simulated_campaigns(rng, folder, count=7):
             truth = np.mean([state.truth["k_W_m2K"] for state in group.details])
             rows.append(abs(group.repeats.mean - truth) <= group.repeats.u95)
         warned.append(
-            any(each.code in ("runs_disagree", "stray_session", "fouling") for each in study.cautions)
+            any(each.code in ("runs_disagree", "stray_session", "fouling") for each in study.warnings)
         )
     print(
         f"Simulated campaigns: k {percent(np.mean(rows))}; studies with a false warning "

@@ -24,12 +24,12 @@ from tests.gui.clicking import SCREEN
 from tests.watch.conftest import OFFLINE
 
 PICTURES = Path(__file__).parents[2] / "docs" / "pictures"
-PATIENCE_S = 120
+TIMEOUT_S = 120
 PHONE = {"width": 390, "height": 760}
 
 
 def until(condition):
-    deadline = time.monotonic() + PATIENCE_S
+    deadline = time.monotonic() + TIMEOUT_S
     while not condition():
         if time.monotonic() > deadline:
             raise TimeoutError(f"Still waiting at line {condition.__code__.co_firstlineno}.")

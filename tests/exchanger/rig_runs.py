@@ -12,7 +12,7 @@ from daq_app.exchanger.rig import BUILT_IN_FILE, load_rig
 from daq_app.sessions.live import LiveRun, RunSettings
 from daq_app.sessions.reader import open_session
 from drivers.roles import Channel, Request, Station
-from simulators.double_pipe import USUAL, DoublePipe
+from simulators.double_pipe import TYPICAL_FLAWS, DoublePipe
 
 
 def rig_file(folder, **changes):
@@ -51,7 +51,15 @@ class Scene:
     """A run in stepped time. `spoilt` replaces readings by channel, and `at` acts at a given time."""
 
     def __init__(
-        self, path, plan=None, typed=(), seed=0, attended=False, interval_s=2.0, channels=None, flaws=USUAL
+        self,
+        path,
+        plan=None,
+        typed=(),
+        seed=0,
+        attended=False,
+        interval_s=2.0,
+        channels=None,
+        flaws=TYPICAL_FLAWS,
     ):
         self._flaws = flaws
         self._channels = channels or {}  # units of further channels; None takes one away

@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt
 
 SCREEN = (1366, 700)  # what a 1366x768 screen leaves between title bar and task bar
-PATIENCE_MS = 120_000
+TIMEOUT_MS = 120_000
 
 
 def click(qtbot, button):
-    qtbot.waitUntil(lambda: button.isVisible() and button.isEnabled(), timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: button.isVisible() and button.isEnabled(), timeout=TIMEOUT_MS)
     qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
@@ -23,7 +23,7 @@ def click_row(qtbot, table, row):
 
 
 def until(qtbot, condition):
-    qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: bool(condition()), timeout=TIMEOUT_MS)
 
 
 def page_of(qtbot, window, kind):

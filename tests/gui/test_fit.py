@@ -54,7 +54,7 @@ def test_a_long_big_number_shrinks_and_is_not_cut(qtbot, large_text):
 def test_a_wall_of_warnings_is_folded_until_it_is_clicked(qtbot):
     qtbot.addWidget(shown := panel(column(notice := Notice(), QLabel())))
     shown.show()
-    notice.say("caution", [f"Doubt {number}: " + "word " * 50 for number in range(5)])
+    notice.say("warning", [f"Doubt {number}: " + "word " * 50 for number in range(5)])
     assert notice.text().count("⚠") == 1 and "4 more" in notice.text()
 
     click(qtbot, notice)

@@ -1,5 +1,5 @@
 from daq_app.system.unconfirmed import left_unconfirmed
-from tests.sessions.test_custody import killed_lab, on
+from tests.sessions.test_bench_lock import killed_lab, on
 
 
 def test_the_start_page_offers_to_make_a_killed_bench_safe(window, qtbot, tmp_path):

@@ -55,7 +55,7 @@ def test_a_thermometer_that_drifts_cannot_raise_the_ceiling(lab_for):
     lab.rack.lines["air-sketch"].device.sensed = lambda values: {1: values[1] + 1.5 * lab.now()}
     status = lab.run()
     assert (status.phase, "is not heated" in status.activity) == ("failed", True)
-    assert "air_moved" in [caution.code for caution in status.cautions.values()]
+    assert "air_moved" in [warning.code for warning in status.warnings.values()]
     assert lab.plant.hottest_K < S2.max_temperature_K
 
 

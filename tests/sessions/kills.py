@@ -73,7 +73,8 @@ def kill_and_resume(rig, path, seed):
     time_s, results = shown_until_killed(rig, path, seed)[-1]
 
     session, replay = open_session(path), replay_session(path)
-    assert [caution.code for caution in session.cautions] == ["incomplete"]
+    assert [warning.code for warning in session.warnings] == ["incomplete"]
+    assert session.cautions == session.warnings  # its released name
     assert jsonable(replay.experiment.results(replay.at(time_s).analysis)) == results
     assert len(session.results) >= len(results[key])
 

@@ -57,10 +57,10 @@ def test_columns_can_be_renamed_given_units_and_left_out(heatbench, tmp_path, ou
 
 
 def test_time_before_a_trigger_is_moved_to_zero_and_doubts_are_kept(tmp_path, out):
-    (caution,) = import_log(saved(tmp_path, "time,v\n-2,1\npaused\n-1,2\n0,3\n"), out)
+    (warning,) = import_log(saved(tmp_path, "time,v\n-2,1\npaused\n-1,2\n0,3\n"), out)
     session = open_session(out)
     assert session.samples("v")[0].tolist() == [0, 1, 2]
-    assert {"text": caution.message, "code": "rows_skipped"} in [event.data for event in session.events]
+    assert {"text": warning.message, "code": "rows_skipped"} in [event.data for event in session.events]
 
 
 def test_a_fault_late_in_the_log_leaves_the_older_session_alone(heatbench, tmp_path, out, monkeypatch):

@@ -49,7 +49,7 @@ def test_no_wiped_sector_gives_a_false_sample_or_a_silent_loss(tmp_path):
         found = np.concatenate([np.empty((0, 3)), *session.whole_rows("logger")])
         np.testing.assert_array_equal(found, rows[np.isin(rows[:, 0], found[:, 0])])
         is_whole = (len(found), len(session.events), session.header.setup) == (9000, 60, {"title": "Ω"})
-        assert is_whole or session.cautions[0].code == "damaged", sector
+        assert is_whole or session.warnings[0].code == "damaged", sector
         kept.append(len(found))
     assert sum(count >= 9000 - 4096 for count in kept) >= len(kept) - 8  # all but the first page and roots
     assert sum(count < 9000 for count in kept) > len(kept) / 2
@@ -115,9 +115,9 @@ def test_a_copy_without_its_log_names_it_and_is_not_far_behind(tmp_path, monkeyp
     writer.close()
     alone, both = (tmp_path / folder / path.name for folder in ("alone", "both"))
     assert 89 <= len(read_back(alone)) < 101
-    assert "s.heatbench-wal is missing" in open_session(alone).cautions[0].message
+    assert "s.heatbench-wal is missing" in open_session(alone).warnings[0].message
     for _ in range(2):  # the first opening folds the log in
-        assert [caution.code for caution in open_session(both).cautions] == ["incomplete"]
+        assert [warning.code for warning in open_session(both).warnings] == ["incomplete"]
     np.testing.assert_array_equal(read_back(both), rows)
 
 

@@ -3,14 +3,14 @@ import numpy as np
 import pytest
 
 from daq_app.physics.fluids import fluid_properties
-from simulators.double_pipe import IDEAL, ROOM_C, USUAL, DoublePipe
+from simulators.double_pipe import IDEAL, ROOM_C, TYPICAL_FLAWS, DoublePipe
 from simulators.water import water
 
 ON = {"pumps": 1, "heater": 1, "tap_water": 1}
 
 
 class Rig(DoublePipe):
-    def __init__(self, rig=(), flaws=USUAL, seed=0, **knobs):
+    def __init__(self, rig=(), flaws=TYPICAL_FLAWS, seed=0, **knobs):
         self.time = 0.0
         super().__init__(dict(rig), lambda: self.time, seed, flaws)
         self.obey("start", knobs)

@@ -89,7 +89,7 @@ def check(file: BenchArgument, plan: "Resistor", as_json: JsonFlag = False) -> N
             stdout.print(title, style="green" if found.ok else "red")
             stdout.print(f"        {found.message}")
 
-    warnings = [entry.caution() for entry in left_on(bench)]
+    warnings = [entry.warning() for entry in left_on(bench)]
     deliver(
         {"simulated": bench.simulated, "instruments": instruments, "warnings": warnings}, as_json, describe
     )

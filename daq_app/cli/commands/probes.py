@@ -50,7 +50,7 @@ def probes(
     remarks = [[record.name, record.remark] for record in records if record.remark]
     tables += [ResultTable("Notes", ["Name", "Note"], remarks)] * bool(remarks)
     tables += [table for record in records for table in record.tables() if table.rows]
-    warnings = [warning for record in records for warning in record.cautions]
+    warnings = [warning for record in records for warning in record.warnings]
     found = {"probes": [record.json() for record in records], "types": [each.model_dump() for each in types]}
     print_outcome(found | {"warnings": warnings}, tables, as_json)
 

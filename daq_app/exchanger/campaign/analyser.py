@@ -41,7 +41,7 @@ class Logbook:
     automatic: frozenset[str] = frozenset()  # the outputs that the bench sets
     valves_set_s: float = -math.inf
     gaps_s: float = 0.0
-    cautions: tuple[LabWarning, ...] = ()
+    run_warnings: tuple[LabWarning, ...] = ()
     left_on: bool = False
     added: tuple[Setting, ...] = ()  # to the campaign while it ran; they follow the plan's
     flow: Arrangement | None = None  # as the rig is connected; None: as its file says
@@ -82,7 +82,7 @@ class Logbook:
 
     @property
     def warnings(self) -> tuple[LabWarning, ...]:
-        return (LEFT_ON, *self.cautions) if self.left_on else self.cautions
+        return (LEFT_ON, *self.run_warnings) if self.left_on else self.run_warnings
 
     @property
     def shutting_down(self) -> bool:
@@ -135,12 +135,14 @@ def _step(plan: Plan, book: Logbook, event: Event, history: History) -> tuple[Lo
     if event.kind == "corrected":
         return _corrected(plan, book, event.data)
     if event.kind == "never_steady":
-        return replace(book, cautions=(*book.cautions, LabWarning(event.kind, event.data["text"]))), ()
+        return replace(
+            book, run_warnings=(*book.run_warnings, LabWarning(event.kind, event.data["text"]))
+        ), ()
     if event.kind == "choosing_ended":
         unmet = [LabWarning("film_u95_not_reached", event.data["text"])] * (
             event.data["outcome"] != "reached"
         )
-        return replace(book, choosing_ended=dict(event.data), cautions=(*book.cautions, *unmet)), ()
+        return replace(book, choosing_ended=dict(event.data), run_warnings=(*book.run_warnings, *unmet)), ()
     return _progress(book, event), ()
 
 
@@ -155,10 +157,10 @@ def _corrected(plan: Plan, book: Logbook, data: Mapping[str, Any]) -> tuple[Logb
             values = {**read.values, name: data["value"] - book.offsets_K.get(name, 0.0)}
             others = (
                 each
-                for each in read.cautions
+                for each in read.warnings
                 if each.code != "off_setting" or spoken(name) not in each.message
             )
-            read = replace(read, values=values, cautions=tuple(dict.fromkeys((*others, said))))
+            read = replace(read, values=values, warnings=tuple(dict.fromkeys((*others, said))))
             states[number - 1] = replace(reduce_state(plan.rig, read, plan.duty), truth=state.truth)
             results.append(Result(f"state {number}", states[number - 1].as_json()))
     followed = tuple(
@@ -203,16 +205,18 @@ def _progress(book: Logbook, event: Event) -> Logbook:
             return replace(book, repeating=data["number"])
         case "rig_slower":
             slower = slower_rig(f"the {spoken(data['channel'])}", data["found_s"], data["stated_s"])
-            return replace(book, cautions=(*(c for c in book.cautions if c.code != slower.code), slower))
+            return replace(
+                book, run_warnings=(*(c for c in book.run_warnings if c.code != slower.code), slower)
+            )
         case "zeroing_skipped":
-            warnings = (*book.cautions, LabWarning("not_zeroed", data["reason"]))
-            return replace(book, checked=book.checked | {ZEROING.key}, cautions=warnings)
+            warnings = (*book.run_warnings, LabWarning("not_zeroed", data["reason"]))
+            return replace(book, checked=book.checked | {ZEROING.key}, run_warnings=warnings)
         case "setting_skipped":
             skipped = LabWarning(
                 "setting_skipped", f"Setting {data['setting'] + 1} of the campaign was skipped."
             )
             finished = book.finished | {data["setting"]}
-            return replace(book, finished=finished, cautions=(*book.cautions, skipped))
+            return replace(book, finished=finished, run_warnings=(*book.run_warnings, skipped))
         case "resumed":
             gaps_s = book.gaps_s + event.time_s - data["gap_start_s"]
             return replace(book, setting=None, gaps_s=gaps_s, left_on=False)
@@ -259,7 +263,7 @@ def _measurement(plan: Plan, book: Logbook, event: Event, history: History) -> M
         scatter,
         noise,
         zeroed=frozenset(book.offsets_K),
-        cautions=(*_circumstances(plan, book, event, values), *warnings),
+        warnings=(*_circumstances(plan, book, event, values), *warnings),
         time_s=event.time_s,
         averaged_s=data["end_s"] - data["start_s"],
         setting=data["setting"],

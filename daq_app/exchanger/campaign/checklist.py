@@ -41,7 +41,7 @@ def start_up(rig: Rig, heater_C: float, flows_l_h: Sequence[float], zeroing: boo
     flows = dict(zip(FLOW_CHANNELS, flows_l_h, strict=True))
     targets = ", ".join(f"{side} {unit.target(flow)}" for side, flow in zip(SIDES, flows_l_h, strict=True))
     heaters = "heater control ({}) and the three heaters" if rig.is_built_in else "heater ({})"
-    usual: dict[Role, Step] = {
+    standard: dict[Role, Step] = {
         "pumps": Step("pumps_on", "Start both pumps", {"pumps": 1}, ("pumps",), FLOW_CHANNELS),
         "heater": Step(
             "heaters_on", f"Switch on the {heaters.format(f'{heater_C:g} °C')}", heats, ("heater",)
@@ -51,9 +51,9 @@ def start_up(rig: Rig, heater_C: float, flows_l_h: Sequence[float], zeroing: boo
     }
     if rig.checklist.start_up is None:
         mains = [("supply_on", "Switch on the main supply"), ("fuses_on", "Switch on the fuses")]
-        steps = [*(Step(*each, {}, (MAINS,)) for each in mains if rig.is_built_in), *usual.values()]
+        steps = [*(Step(*each, {}, (MAINS,)) for each in mains if rig.is_built_in), *standard.values()]
     else:
-        steps = _own(rig.checklist.start_up, usual, "start", heater_C)
+        steps = _own(rig.checklist.start_up, standard, "start", heater_C)
         steps.sort(key=lambda step: bool(step.text or step.key != "pumps_on"))
     # The rig is isothermal, and stirred, once the pumps run and until anything heats or cools it.
     running = max(index for index, step in enumerate(steps) if "pumps" in step.knobs) + 1
@@ -72,18 +72,18 @@ def shut_down(rig: Rig) -> list[Step]:
 
 
 def _own(
-    written: Sequence[ChecklistStep], usual: Mapping[Role, Step], phase: str, heater_C: float | None = None
+    written: Sequence[ChecklistStep], standard: Mapping[Role, Step], phase: str, heater_C: float | None = None
 ) -> list[Step]:
     """Each takes the place of the usual steps that it names. Those that none names follow, unseen."""
-    roles = [[role for role in _roles(each, phase) if role in usual] for each in written]
+    roles = [[role for role in _roles(each, phase) if role in standard] for each in written]
     heating = [index for index, own in enumerate(roles) if "heater" in own]
     steps = []
     for index, (each, own) in enumerate(zip(written, roles, strict=True)):
         text, key = each.text.rstrip("."), f"{phase}_{index + 1}"
-        knobs = {knob: value for role in own for knob, value in usual[role].knobs.items()}
+        knobs = {knob: value for role in own for knob, value in standard[role].knobs.items()}
         # A heater may be on from the first step that names it, and is off only after the last.
         if index in (heating[:1] if phase == "start" else heating[-1:]):
-            key = usual["heater"].key
+            key = standard["heater"].key
             text += f" ({heater_C:g} °C)" if heater_C is not None and "°" not in text else ""
         elif phase == "stop":
             knobs.pop("heater", None)
@@ -93,7 +93,7 @@ def _own(
         is_alone = sum("pumps" in other for other in roles) == 1
         flows = (named or FLOW_CHANNELS * is_alone) if "pumps" in own else ()
         steps.append(Step(key, text, knobs, tuple(own), tuple(flows)))
-    lacking = (step for role, step in usual.items() if not any(role in own for own in roles))
+    lacking = (step for role, step in standard.items() if not any(role in own for own in roles))
     return [*steps, *(step._replace(text="", flows=()) for step in lacking)]
 
 

@@ -93,7 +93,7 @@ class ExchangerExperiment(BenchExperiment[Logbook]):
     def tables(self, state: Logbook) -> list[ResultTable]:
         zeroing = [zeroing_table(state.offsets_K)] if state.offsets_K else []
         if self.withholds:
-            return [*readings_tables(self.plan.rig, self.shown(state).states, remarks=True), *zeroing]
+            return [*readings_tables(self.plan.rig, self.shown(state).states, with_warnings=True), *zeroing]
         return [*state_tables(self.plan.rig, state.states), *zeroing, *choosing_tables(self.plan, state)]
 
     def figures(self, state: Logbook) -> list[Figure]:

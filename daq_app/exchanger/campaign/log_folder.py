@@ -43,17 +43,17 @@ def reduce_source(
             found, states[file.name], warnings = _last_state(file, rig, duty, options or ReadOptions())
         except InputError as error:
             warnings = [LabWarning("files_skipped", f"Left out. {error}")]
-        for caution in warnings:
-            said.setdefault(caution, []).append(file.name)
+        for warning in warnings:
+            said.setdefault(warning, []).append(file.name)
     if not states:
         raise InputError(
             f"No log in {path} gives a state. {next(iter(said)).message.removeprefix('Left out. ')}"
         )
     warnings = [
-        caution
+        warning
         if len(names) == len(files)
-        else LabWarning(caution.code, f"{', '.join(names[:8])}: {caution.message}")
-        for caution, names in said.items()
+        else LabWarning(warning.code, f"{', '.join(names[:8])}: {warning.message}")
+        for warning, names in said.items()
     ]
     order = ", ".join(f"{number} “{name}”" for number, name in enumerate(states, 1))
     rig = found.model_copy(update={"flow": rig.flow})

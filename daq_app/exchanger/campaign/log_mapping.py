@@ -74,7 +74,7 @@ class RigMapping(LogMapping):
         self._experiment = log_experiment(self.rig, *self._limits)
         words = layout.changing_words()
         directions = read_directions(words, path, self.rig.flow)
-        self._settled = [*layout.cautions, *directions.cautions, *ignored_matters(layout.unused)]
+        self._settled = [*layout.warnings, *directions.warnings, *ignored_matters(layout.unused)]
         cells = zip(words.lines.tolist(), directions.flows, directions.unread, strict=False)
         runs = groupby(cells, lambda cell: {"flow": cell[1], "unread": cell[2]})
         self._by_line, self._directions = [(next(run)[0], data) for data, run in runs], []
@@ -96,7 +96,7 @@ class RigMapping(LogMapping):
                 self._directions.append((float(block.rows[row, 0]), data))
 
     def found(self) -> list[LabWarning]:
-        return [warning for warning in self.book.cautions if warning.code == "never_steady"]
+        return [warning for warning in self.book.run_warnings if warning.code == "never_steady"]
 
     def check(self, log: Log) -> list[LabWarning]:
         warnings = list(self._settled)

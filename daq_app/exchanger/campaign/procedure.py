@@ -141,11 +141,11 @@ class Procedure:
             self._run.prompter.assume(request)
         elif not self._instruct(request, is_needless):
             return
-        elif doubt := self._belied(step):
-            self._instruct(replace(request, text=f"{doubt} {text} Confirm again to go on."))
-            if doubt := self._belied(step):
+        elif warning := self._belied(step):
+            self._instruct(replace(request, text=f"{warning} {text} Confirm again to go on."))
+            if warning := self._belied(step):
                 self._run.recorder.warn(
-                    LabWarning("step_unconfirmed", f"“{step.text}” was confirmed. {doubt}")
+                    LabWarning("step_unconfirmed", f"“{step.text}” was confirmed. {warning}")
                 )
         if heats == 0:
             outputs.note_hand_heater(may_be_on=False)

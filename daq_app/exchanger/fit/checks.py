@@ -45,7 +45,7 @@ def fit_warnings(fit: Fit) -> list[LabWarning]:
             advised[0].code, f"{advised[0].message} A state with {setting} would help most."
         )
     failures = [*_failures(fit), *_misfit(fit)] if fit.is_solved else []
-    about_states = (*_assumed(fit), *fit.problem.data.cautions)
+    about_states = (*_assumed(fit), *fit.problem.data.warnings)
     if OTHER_RIG in about_states:  # Re is then not known, and says nothing about the regime
         return [NO_GEOMETRY, *lacks, *failures, *weaknesses, *(c for c in about_states if c != OTHER_RIG)]
     of_laws = _open_split(fit) if fit.laws else _regimes(fit)

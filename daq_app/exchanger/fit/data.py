@@ -49,7 +49,7 @@ class FitData:
     area_uncertainty: float = 0.0  # relative
     # Other film coefficients to set beside the fitted, by side: "wall", "wall_U95", "theory" and "true".
     others: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     simulated: bool = False
     excluded: tuple[int, ...] = ()  # numbers of the states that the user left out
     held: tuple[str, ...] = ()  # sides whose flow the rig keeps constant
@@ -81,8 +81,8 @@ def is_varied(side: Side) -> bool:
     return max(flow_levels(side)) > 0
 
 
-def no_states(cautions: Sequence[LabWarning]) -> InputError:
-    reason = f" {cautions[0].message}" if cautions else ""
+def no_states(warnings: Sequence[LabWarning]) -> InputError:
+    reason = f" {warnings[0].message}" if warnings else ""
     return InputError(f"There is no usable state to fit.{reason}")
 
 
@@ -124,7 +124,7 @@ def double_pipe_data(
         shifts=_shifts(rig, usable),
         area_uncertainty=rig.uncertainty.area_percent / 100,
         others={side: _other_films(usable, side) for side in SIDES},
-        cautions=(
+        warnings=(
             *warnings,
             *left_out(len(states) - len(excluded), len(usable)),
             *_about_flows(
@@ -144,7 +144,7 @@ def double_pipe_data(
 
 def table_data(table: ReducedTable, duty: Duty = "mean") -> FitData:
     return replace(
-        double_pipe_data(table.rig, table.states, duty, table.cautions), assumptions=table.assumptions
+        double_pipe_data(table.rig, table.states, duty, table.warnings), assumptions=table.assumptions
     )
 
 
@@ -227,8 +227,10 @@ def _wall_factor(rig: Rig, state: State, side: str) -> float:
     """The usual one, whichever correlation the theory is shown with."""
     if not (state.theory and state.hot and state.cold):
         return 1.0
-    usual = state.theory if rig.correlation == "gnielinski" else theory(rig.geometry, state.hot, state.cold)
-    return float(getattr(usual, side).wall_factor)
+    standard = (
+        state.theory if rig.correlation == "gnielinski" else theory(rig.geometry, state.hot, state.cold)
+    )
+    return float(getattr(standard, side).wall_factor)
 
 
 def _unmetered(rig: Rig, states: Sequence[State], side: Side) -> Side:

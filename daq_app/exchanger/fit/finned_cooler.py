@@ -170,7 +170,7 @@ def read_cooler_table(
     rows = np.column_stack([values[name] for name in Reading._fields]).tolist()
     readings = {line: Reading(*row) for line, row in zip(table.lines.tolist(), rows, strict=True)}
     check_numbers(excluded, len(readings))
-    data = cooler_data(cooler, readings, duty, tuple(table.cautions), excluded, values[HEATER_POWER].tolist())
+    data = cooler_data(cooler, readings, duty, tuple(table.warnings), excluded, values[HEATER_POWER].tolist())
     assumed = [f"{name} in {table.units[name]}" for name, field in table.fields.items() if not field.unit]
     assumptions = [f"Without a unit, these are read: {', '.join(assumed)}."] * bool(assumed)
     assumptions += [f"The glycol's flow is taken as {glycol_flow_l_h} l/h throughout."] * bool(
@@ -230,7 +230,7 @@ def cooler_data(
         ),
         areas={"inner": inner, "mean": log_mean(inner, root), "outer": air.area},
         shifts=shifts | {"heat_loss": np.array([DUTY_UNCERTAINTY * state.imbalance for state in states])},
-        cautions=(*warnings, *left_out(len(readings) - len(excluded), len(states))),
+        warnings=(*warnings, *left_out(len(readings) - len(excluded), len(states))),
         excluded=tuple(sorted(excluded)),
         simulated=cooler.synthetic,
     )

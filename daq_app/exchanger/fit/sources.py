@@ -36,7 +36,7 @@ def load_fit_data(
         if rig != recorded or flow:
             states = [_again(state, recorded, rig, flow, duty) for state in states]
         data = double_pipe_data(rig, excluding(states, excluded), duty)
-        return replace(data, cautions=(*open_session(source).amended, *data.cautions))
+        return replace(data, warnings=(*open_session(source).amended, *data.warnings))
     if rig_file and _is_cooler(rig_file):
         if flow == "parallel":
             raise InputError("A finned cooler is taken as counterflow; set lmtd_correction in its rig file.")

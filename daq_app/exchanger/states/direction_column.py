@@ -28,7 +28,7 @@ _HEADER = re.compile(
 class Directions(NamedTuple):
     flows: Sequence[Arrangement | None]  # None: the rig's
     field: Field | None = None
-    cautions: Sequence[LabWarning] = ()
+    warnings: Sequence[LabWarning] = ()
     unread: Sequence[str] = ()  # for each row, the cell that names no direction
 
 
@@ -57,7 +57,7 @@ def read_directions(table: Columns, source: Path, default: Arrangement) -> Direc
             doubtful.append(field)
     doubtful += [f for f in table.unused if f.kind == "number" and _is_direction_code(f)]
     return Directions(
-        [None] * len(table.lines), cautions=list(_warnings(doubtful, [source.stem, *table.titles], default))
+        [None] * len(table.lines), warnings=list(_warnings(doubtful, [source.stem, *table.titles], default))
     )
 
 

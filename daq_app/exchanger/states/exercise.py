@@ -24,5 +24,5 @@ def without_results(state: State) -> State:
         for each in state.warnings
         if each.code in (*_OF_READINGS, *_WITHOUT_FIGURES)
     )
-    read = replace(state.measurement, later=None, cautions=())
+    read = replace(state.measurement, later=None, warnings=())
     return State(read, state.duty, warnings, flow=state.flow, flow_unit=state.flow_unit)

@@ -45,7 +45,7 @@ class Layout:
         self, path: Path, rig: Rig, required: Sequence[Column], options: ReadOptions, is_log: bool
     ) -> None:
         self.path, self.rig, self.options, self._required, self._is_log = path, rig, options, required, is_log
-        self.cautions: list[LabWarning] = []
+        self.warnings: list[LabWarning] = []
         named = set(map(_plain, (*options.columns, *options.units)))
         walls = vocabulary.wall_columns(len(rig.wall_positions) + 1, rig)  # one more shows too many
         named -= {column.name for column in required}
@@ -67,7 +67,7 @@ class Layout:
         self.unused = selection.fields
         self.is_by_number = any(
             warning.code == "column_by_number" and all(f"as {end}" in warning.message for end in END_CHANNELS)
-            for warning in selection.cautions
+            for warning in selection.warnings
         )
 
     @cached_property
@@ -117,11 +117,11 @@ class Layout:
             units={**(units or {}), **self.options.units},
         )
         return Layout(self.path, self.rig, self._required, options, self._is_log).noting(
-            *self.cautions, *said
+            *self.warnings, *said
         )
 
     def noting(self, *said: LabWarning) -> "Layout":
-        self.cautions += said
+        self.warnings += said
         return self
 
     def channels(self, read: Mapping[str, Array], units: Mapping[str, str]) -> dict[str, Array]:
@@ -249,8 +249,8 @@ def _closing_orders(rig: Rig, rows: Sequence[Measurement]) -> list[tuple[str, ..
         state = balance(rig, replace(row, values=values))
         if not state.usable or abs(state.imbalance_percent) > rig.alarms.imbalance_percent:
             return False
-        usual = balance(rig, row)
-        return order == END_CHANNELS or not (usual.usable and only_hides(rig, usual, state.q_W))
+        as_named = balance(rig, row)
+        return order == END_CHANNELS or not (as_named.usable and only_hides(rig, as_named, state.q_W))
 
     closing = (o for o in permutations(END_CHANNELS) if 2 * sum(closes(o, row) for row in rows) > len(rows))
     first = next(closing, END_CHANNELS)

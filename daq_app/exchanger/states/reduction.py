@@ -50,7 +50,7 @@ def balance(rig: Rig, read: Measurement, duty: Duty = "hot") -> State:
         values = {name: value for name, value in read.values.items() if name != "hot_flow"}
         read = replace(read, values=values | {"hot_out": read["hot_in"]})
     flow, ends = read.flow or rig.flow, read.ends
-    state = State(read, available_duty(read, duty), read.cautions, flow=flow, flow_unit=rig.shown_flow)
+    state = State(read, available_duty(read, duty), read.warnings, flow=flow, flow_unit=rig.shown_flow)
     if faults := list(reading_faults(read, state.duty, rig.shown_flow)):
         return _warned(state, *faults)
     metered = [side for side in SIDES if f"{side}_flow" in read.values]

@@ -40,7 +40,7 @@ def states_json(rig: Rig, states: Sequence[State], warnings: Sequence[LabWarning
 def gathered_warnings(
     rig: Rig, states: Sequence[State], warnings: Sequence[LabWarning] = ()
 ) -> list[LabWarning]:
-    """The given cautions and those of the states, each saying which states it is about.
+    """The given warnings and those of the states, each saying which states it is about.
 
     An excluded state keeps its warnings to itself.
     """
@@ -258,7 +258,7 @@ def film_table(states: Sequence[State]) -> ResultTable:
     return ResultTable(f"Film coefficients, {K_UNIT}", ["State", *headers], rows)
 
 
-def readings_tables(rig: Rig, states: Sequence[State], remarks: bool = False) -> list[ResultTable]:
+def readings_tables(rig: Rig, states: Sequence[State], with_warnings: bool = False) -> list[ResultTable]:
     """Of the streams and, if it was read, of the wall. Logged states show their scatter in brackets."""
     read = {name for state in states for name in state.measurement.values}
     mids, walls = (list(filter(read.__contains__, names)) for names in (MID_CHANNELS, rig.wall_positions))
@@ -267,7 +267,7 @@ def readings_tables(rig: Rig, states: Sequence[State], remarks: bool = False) ->
     tables: list[ResultTable] = []
     for title, channels in (("Readings", streams), ("Wall temperatures", walls)):
         more = {"Flow": [str(state.flow) for state in states]} if has_directions(states) else {}
-        more = more | {"Warnings": list(map(warning_text, states))} if remarks and not tables else {}
+        more = more | {"Warnings": list(map(warning_text, states))} if with_warnings and not tables else {}
         rows = [
             [
                 str(row + 1),

@@ -43,7 +43,7 @@ class Measurement:
     scatter: Mapping[str, float] = field(default_factory=dict)  # standard deviation of the samples
     noise: Mapping[str, float] = field(default_factory=dict)  # standard uncertainty from noise and drift
     zeroed: frozenset[str] = frozenset()  # thermometers whose offset has been taken out
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     line: int | None = None  # in the table that it came from
     time_s: float | None = None  # when it was logged
     averaged_s: float | None = None

@@ -34,7 +34,7 @@ BY_THE_USER = "by your choice"
 class ReducedTable:
     rig: Rig
     states: tuple[State, ...]
-    cautions: tuple[LabWarning, ...]  # about the table as a whole
+    warnings: tuple[LabWarning, ...]  # about the table as a whole
     assumptions: tuple[str, ...] = ()  # the documented defaults that it rests on
     own_results: tuple[OwnResult, ...] = ()
 
@@ -44,7 +44,7 @@ class ReducedTable:
 
     def as_json(self) -> Json:
         own = {"assumptions": self.assumptions, "own_results": [vars(each) for each in self.own_results]}
-        return states_json(self.rig, self.states, self.cautions) | own
+        return states_json(self.rig, self.states, self.warnings) | own
 
 
 def rig_columns(rig: Rig) -> list[Column]:
@@ -129,7 +129,7 @@ def _read_table(layout: Layout) -> tuple[list[Measurement], list[LabWarning], li
                     name: float(own[row][header]) for header, name in noises.items() if header in own[row]
                 },
                 zeroed=frozenset(str(own[row].get("zeroed", "")).split()),
-                cautions=tuple(_unread_direction(rig, directions, row)),
+                warnings=tuple(_unread_direction(rig, directions, row)),
                 line=line,
                 flow=directions.flows[row],
                 excluded="in the table" if mark and mark not in NO else "",
@@ -137,9 +137,9 @@ def _read_table(layout: Layout) -> tuple[list[Measurement], list[LabWarning], li
         )
     are_blocks_told = directions.field is not None and directions.field.names_zones
     warnings = [
-        warning for warning in table.cautions if not (are_blocks_told and warning.code == "blocks_joined")
+        warning for warning in table.warnings if not (are_blocks_told and warning.code == "blocks_joined")
     ]
-    warnings += [*layout.cautions, *directions.cautions, *vocabulary.ignored_matters(table.unused)]
+    warnings += [*layout.warnings, *directions.warnings, *vocabulary.ignored_matters(table.unused)]
     warnings += _ignored_constants(rig, table, columns)
     return measurements, warnings, list(_assumptions(rig, table, directions))
 

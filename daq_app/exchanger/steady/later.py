@@ -54,7 +54,7 @@ class Followed:
                 noise=dict(read.noise)
                 | {n: math.hypot(read.noise.get(n, 0.0), found.is_moving * moved[n] / 2) for n in moved},
                 averaged_s=found.end_s - found.start_s,
-                cautions=(*read.cautions, LabWarning("later_means", words)),
+                warnings=(*read.warnings, LabWarning("later_means", words)),
             )
             return replace(reduce_state(plan.rig, later, plan.duty), truth=state.truth)
         name = found.channel
@@ -63,6 +63,6 @@ class Followed:
         words += f", which gives k = {k:.1f} in place of {state.k_W_m2K:.1f}." if math.isfinite(k) else "."
         warning = LabWarning(DISPROVED, words)
         read = replace(
-            read, cautions=(*read.cautions, warning), later=Later(found.start_s, found.end_s, values, k)
+            read, warnings=(*read.warnings, warning), later=Later(found.start_s, found.end_s, values, k)
         )
         return replace(state, measurement=read, warnings=(*state.warnings, warning))

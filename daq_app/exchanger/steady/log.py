@@ -40,7 +40,7 @@ class SteadyLog:
     log: Columns
     tolerances: Mapping[str, float]  # of the judged channels
     periods: Sequence[Period]
-    cautions: Sequence[LabWarning]
+    warnings: Sequence[LabWarning]
     slowest_s: float = DEFAULT_SLOWEST_S  # as stated, or as the log has shown it
 
     def as_json(self) -> Json:
@@ -61,7 +61,7 @@ class SteadyLog:
         ]
         units = {name: unit for name, unit in self.log.units.items() if name != "time"}
         limits = {"tolerances": self.tolerances, "slowest_s": self.slowest_s}
-        return {"periods": periods, **limits, "units": units, "warnings": self.cautions}
+        return {"periods": periods, **limits, "units": units, "warnings": self.warnings}
 
     def table(self) -> ResultTable:
         names = [name for name in self.log.values if name != "time"]
@@ -135,12 +135,12 @@ def find_periods(
         for period in _detect(detector, names, rows)
     ]
     found = SteadyLog(log, tolerances, periods, (), detector.slowest_s)
-    warnings = [*log.cautions, *guessed, *_silences(found), *_disproved(found, slowest_s)]
+    warnings = [*log.warnings, *guessed, *_silences(found), *_disproved(found, slowest_s)]
     if detector.slow_channel:
         warnings.append(slower_rig(detector.slow_channel, detector.slowest_s, slowest_s))
     if not found.periods:
         warnings.append(never_steady(tolerances, log.units, detector.slowest_s, names, rows))
-    return replace(found, cautions=warnings)
+    return replace(found, warnings=warnings)
 
 
 def _detect(detector: SteadyDetector, names: Sequence[str], rows: Floats) -> list[Period]:

@@ -56,17 +56,17 @@ class ChoiceStep(QWidget):
         left = column((benches, 1), self.simulated)
         self.setLayout(row(left, (column(self.advice, (self.diagram, 1), self._extras), 1)))
 
-    def show_draft(self, draft: Draft, usual: str | None, is_rehearsal: bool) -> None:
+    def show_draft(self, draft: Draft, preset: str | None, is_rehearsal: bool) -> None:
         """`usual` is the bench that it began as, unless it came from a file."""
         self._group.blockSignals(True)
         self._group.setExclusive(False)
         for key, each in self.buttons.items():
-            each.setChecked(key == usual)
+            each.setChecked(key == preset)
         self._group.setExclusive(True)
         self._group.blockSignals(False)
         self.simulated.setChecked(draft.simulated)
         self.simulated.setEnabled(is_rehearsal or not draft.simulated)
-        self.advice.setText(SIMULATED if is_rehearsal else PRESETS[usual].advice if usual else OWN)
+        self.advice.setText(SIMULATED if is_rehearsal else PRESETS[preset].advice if preset else OWN)
         self.diagram.show_bench(draft)
         self._extras.setVisible(draft.kind == "cta")
         for key, choice in self.extras.items():

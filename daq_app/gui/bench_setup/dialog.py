@@ -57,7 +57,7 @@ class BenchSetupDialog(QDialog):
         self.choice.buttons[FIRST_BENCH].setFocus()
 
     def choose_bench(self, key: str, simulated: bool = False) -> None:
-        """One of `USUAL`. The fan, the air thermometer and the traverse stay as they were chosen."""
+        """One of `PRESETS`. The fan, the air thermometer and the traverse stay as they were chosen."""
         draft = preset_draft(key)
         if draft.kind == self.draft.kind == "cta":
             for extra in EXTRAS:
@@ -153,9 +153,9 @@ class BenchSetupDialog(QDialog):
         self.resistor.ended.connect(self._check_ended)
 
     def _start(
-        self, draft: Draft, usual: str | None, path: Path | None = None, rehearses: bool = False
+        self, draft: Draft, preset: str | None, path: Path | None = None, rehearses: bool = False
     ) -> None:
-        self.draft, self._usual, self.path, self._other_path = draft, usual, path, None
+        self.draft, self._preset, self.path, self._other_path = draft, preset, path, None
         self._checks, self._unsaved, self._described = {}, False, draft if rehearses else None
         self._show_draft()
 
@@ -180,7 +180,7 @@ class BenchSetupDialog(QDialog):
         self._end_test()
         if self.steps.currentWidget() is self.resistor and self.draft.kind == "cta":
             self.resistor.show_draft(self.draft)
-        self.choice.show_draft(self.draft, self._usual, self._described is not None)
+        self.choice.show_draft(self.draft, self._preset, self._described is not None)
         self._show_state()
         follow_layout(self)
 
@@ -216,7 +216,7 @@ class BenchSetupDialog(QDialog):
             action()
             return
         self.choice.show_draft(
-            self.draft, self._usual, self._described is not None
+            self.draft, self._preset, self._described is not None
         )  # not yet the clicked one
         buttons = QMessageBox.StandardButton
         text = "The changes to this bench are not saved. Discard them?"

@@ -125,7 +125,7 @@ class ResistorStep(QWidget):
             given = self.fields.given()
             plan = Resistor(**given | {"resistor": given["resistor"] or probe.r0_ohm}).on(self._draft.whole())
         except InputError as error:
-            self.notice.say("caution", [plain(self.fields.reworded(error), self._draft)])
+            self.notice.say("warning", [plain(self.fields.reworded(error), self._draft)])
             self.table.show_rows([])
         else:
             self.notice.dismiss()
@@ -158,7 +158,7 @@ class ResistorStep(QWidget):
             self.answer.deleteLater()
         self.live, self.answer = live, AnswerBox(live.run.prompter, self.notice)
         self._prompt.addWidget(self.answer)
-        self.notice.cautions(live.snapshot.status.warned)
+        self.notice.warn(live.snapshot.status.warned)
         if self._stop_wanted:
             self.stop()
         self.started.emit(live)

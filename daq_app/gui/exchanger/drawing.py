@@ -32,7 +32,7 @@ COLOURS = {"hot": theme.HOT, "cold": theme.COLD}
 @dataclass(frozen=True)
 class Shown:
     value: float
-    remark: str = ""  # such as the age of a typed value
+    note: str = ""  # such as the age of a typed value
 
 
 class RigDrawing(QWidget):
@@ -189,7 +189,7 @@ class RigDrawing(QWidget):
         lines = (
             (self._symbols.get(channel, "") + spoken(channel), 9, 15),
             (self._value(channel) if self._live or shown else "", size, 1.5 * size),
-            (shown.remark if shown else "", 8, 14),
+            (shown.note if shown else "", 8, 14),
         )
         painter.setPen(self.palette().windowText().color())
         for number, (text, points, height) in enumerate(lines):

@@ -139,7 +139,7 @@ class FoilPage(QWidget):
         self.listed.clear()
         self.settings, self.results = list(settings), results
         self.notice.dismiss()
-        self.warnings.cautions(output.all_warnings(results))
+        self.warnings.warn(output.all_warnings(results))
         self.badge.setVisible(any(result.setup.synthetic for result in results))
         self.export.setEnabled(bool(results))
         self.plots.overlay(results)

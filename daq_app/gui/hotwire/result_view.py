@@ -41,7 +41,7 @@ class ResultView(QWidget):
     ) -> None:
         self.details.setText("\n".join(details))
         self.tables.show_tables(tables)
-        self.notice.cautions(warnings)
+        self.notice.warn(warnings)
 
     def fill(self, parent: QWidget) -> None:
         layout = column(self)

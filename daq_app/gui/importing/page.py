@@ -141,7 +141,7 @@ class ImportPage(QWidget):
         """What came up only while reading is shown before the session opens."""
         self._made = out
         self._show_busy(False)
-        if set(warnings) <= set(self.preview.cautions):
+        if set(warnings) <= set(self.preview.warnings):
             self.session_made.emit(out)
         else:
             self.preview.warn(warnings)

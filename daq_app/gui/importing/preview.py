@@ -31,7 +31,7 @@ class TablePreview(QWidget):
         """With `check_log` the file is a log, all of whose channels are read. Columns go by their numbers."""
         super().__init__()
         self.path, self.options = path, options
-        self.cautions: list[LabWarning] = []
+        self.warnings: list[LabWarning] = []
         self._wanted, self._check_log = wanted, check_log
         self.format = FormatBar(options, bool(check_log) or any(each.name == TIME for each in wanted))
         self.grid = ColumnGrid(free_names=bool(check_log))
@@ -66,17 +66,17 @@ class TablePreview(QWidget):
         self.notice.error(for_the_window(message, self.path))
 
     def warn(self, warnings: Sequence[LabWarning]) -> None:
-        self.notice.say("caution", (for_the_window(warning.message, self.path) for warning in warnings))
+        self.notice.say("warning", (for_the_window(warning.message, self.path) for warning in warnings))
 
     def _show(self, shown: Preview) -> None:
-        self.cautions = shown.cautions
+        self.warnings = shown.warnings
         if shown.table:
             self.format.show_found(shown.table)
         self.grid.show_table(shown.table, self._wanted, self._chosen_uses(shown) | shown.uses)
         if shown.problem:
             self.refuse(shown.problem)
         else:
-            self.warn(shown.cautions)
+            self.warn(shown.warnings)
         self.readable.emit(shown.problem is None)
 
     def _chosen_uses(self, shown: Preview) -> dict[int, Use]:

@@ -14,8 +14,8 @@ from daq_app.presentation.notation import MISSING, show_with_uncertainty
 from daq_app.presentation.views import MainResult
 from daq_app.problems import LabWarning
 
-Level = Literal["info", "caution", "error"]
-_LEVELS = {"info": ("", theme.COLD), "caution": ("⚠ ", theme.CAUTION), "error": ("✖ ", theme.ALARM)}
+Level = Literal["info", "warning", "error"]
+_LEVELS = {"info": ("", theme.COLD), "warning": ("⚠ ", theme.WARNING), "error": ("✖ ", theme.ALARM)}
 
 
 class Label(QLabel):
@@ -80,7 +80,7 @@ class Notice(Label):
     """A message in place; hidden while there is none. Of many it shows the first, until it is clicked."""
 
     MOST_LINES = 3
-    MOST_LETTERS = 400  # of cautions, which are often long; errors are not held back by this
+    MOST_LETTERS = 400  # of warnings, which are often long; errors are not held back by this
 
     def __init__(self) -> None:
         super().__init__(wrap=True)
@@ -120,7 +120,7 @@ class Notice(Label):
     def _write(self) -> None:
         level, lines = self._shown
         first = lines[: self.MOST_LINES]
-        while level == "caution" and len(first) > 1 and sum(map(len, first)) > self.MOST_LETTERS:
+        while level == "warning" and len(first) > 1 and sum(map(len, first)) > self.MOST_LETTERS:
             first.pop()
         more = len(lines) - len(first)
         ending = "  (click to fold)" if self._is_unfolded else f"  (and {more} more: click to read on)"
@@ -135,8 +135,8 @@ class Notice(Label):
     def info(self, message: str) -> None:
         self.say("info", [message])
 
-    def cautions(self, warnings: Iterable[LabWarning]) -> None:
-        self.say("caution", (warning.message for warning in warnings))
+    def warn(self, warnings: Iterable[LabWarning]) -> None:
+        self.say("warning", (warning.message for warning in warnings))
 
     def dismiss(self) -> None:
         self.say("info", [])

@@ -16,7 +16,7 @@ SERIES_LINES = (
     Qt.PenStyle.DashDotLine,
     Qt.PenStyle.DashDotDotLine,
 )
-COLD, HOT, GOOD, _, CAUTION, _ = SERIES_COLOURS
+COLD, HOT, GOOD, _, WARNING, _ = SERIES_COLOURS
 ALARM = HOT
 ACCENT = "#0072b2"
 STOP = "#b3261e"

@@ -84,7 +84,7 @@ class PlatePage(QWidget):
         self.assessment, result = assessment, assessment.result
         self.export.setEnabled(True)
         self.verdict.setText(assessment.verdict.message)
-        self.warnings.cautions(assessment.warnings)
+        self.warnings.warn(assessment.warnings)
         self.table.set_rows(output.result_rows(assessment))
 
         profiles = output.profiles(assessment)

@@ -118,7 +118,7 @@ class QueuePage(QWidget):
     def _show_checked(self, queue: QueueRun) -> None:
         self.editor.show_entries(self.editor.entries, queue_table(queue.items))
         self.outlook.setText(outlook(queue.items))
-        self.notice.cautions(queue.warnings())
+        self.notice.warn(queue.warnings())
 
     def _start(self) -> None:
         entries = self.editor.entries

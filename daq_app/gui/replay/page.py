@@ -118,7 +118,7 @@ class ReplayPage(QWidget):
     def _say_what_is_shown(self) -> None:
         replay = self.replay
         said = {"incomplete": "This session is incomplete: its run was interrupted, or is still going on."}
-        warnings = [said.get(warning.code, warning.message) for warning in replay.cautions]
+        warnings = [said.get(warning.code, warning.message) for warning in replay.warnings]
         if replay.trial:
             warnings.insert(
                 0,
@@ -128,7 +128,7 @@ class ReplayPage(QWidget):
             )
         if replay.recording.amended and not replay.amendments:
             warnings.insert(0, "Shown as recorded: the session's amendments are not applied.")
-        self.mark.say("caution", warnings)
+        self.mark.say("warning", warnings)
 
     def _list_events(self) -> None:
         if self.tabs.currentWidget() is self.events and not self.events.rows:

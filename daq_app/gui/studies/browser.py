@@ -109,13 +109,13 @@ class BrowserPage(QWidget):
             listing = list_sessions(folder, progress)
             return [
                 (entry, tuple(cells(entry, folder).values())) for entry in listing.entries
-            ], listing.cautions
+            ], listing.warnings
 
         def show(found: tuple[list[Row], list[LabWarning]]) -> None:
             self.folder, self._all = folder, found[0]
             remember_browsed(folder)
             if found[1]:
-                self.notice.cautions(found[1])
+                self.notice.warn(found[1])
             self._sift()
 
         self.folder_field.setText(str(folder))
@@ -193,5 +193,5 @@ class BrowserPage(QWidget):
             self.acting.run(partial(many.export_all, paths, root, folder, name), self._say_done)
 
     def _say_done(self, lines: Sequence[str]) -> None:
-        self.notice.say("caution" if lines[1:] else "info", lines)
+        self.notice.say("warning" if lines[1:] else "info", lines)
         self.browse(self.folder)

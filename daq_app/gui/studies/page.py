@@ -148,8 +148,8 @@ class StudyPage(QWidget):
 
     def _show(self, study: Study | None) -> None:
         self.study, made = study, study.products if study else None
-        warnings = study.cautions if study else ()
-        self.notice.cautions([LabWarning(each.code, self.fields.reworded(each.message)) for each in warnings])
+        warnings = study.warnings if study else ()
+        self.notice.warn([LabWarning(each.code, self.fields.reworded(each.message)) for each in warnings])
         self.badge.setVisible(bool(study and study.simulated))
         for each in (self.save_button, self.figures_button):
             each.setEnabled(bool(study))

@@ -20,7 +20,7 @@ class CalibrationState:
     conditions: Conditions | None = None  # from the first point on
     measured_probe: Probe | None = None
     fit: CalibrationFit = field(default_factory=CalibrationFit)
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     saved_as: str | None = None
 
 
@@ -31,7 +31,7 @@ def after_event(
         case "cold_resistance":
             probe = probe_after_cold_reading(plan.probe, event, history)
             warnings = cold_warnings(plan.probe, probe, event, history)
-            return replace(state, measured_probe=probe, cautions=warnings)
+            return replace(state, measured_probe=probe, warnings=warnings)
         case "point_taken":
             return _with_point(plan, state, event, history)
         case "point_excluded":
@@ -75,6 +75,8 @@ def _with_point(
     )
     if found:
         point = replace(point, pitot_Pa=found.dynamic_Pa, set_m_s=set_m_s)
-    warnings = tuple(dict.fromkeys([*state.cautions, *pitot.doubts(found, set_m_s, plan.pressure_kPa)]))
+    warnings = tuple(
+        dict.fromkeys([*state.warnings, *pitot.pitot_warnings(found, set_m_s, plan.pressure_kPa)])
+    )
     fit = fit_calibration([*state.fit.points, point], conditions)
-    return replace(state, conditions=conditions, fit=fit, cautions=warnings)
+    return replace(state, conditions=conditions, fit=fit, warnings=warnings)

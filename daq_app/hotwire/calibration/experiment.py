@@ -46,7 +46,7 @@ class CalibrationExperiment(WireExperiment[CalibrationState]):
         return state, [Result("calibration", calibration_results.calibration_json(state.fit))]
 
     def results(self, state: CalibrationState) -> Json:
-        return calibration_results.calibration_json(state.fit, state.cautions) | {"saved_as": state.saved_as}
+        return calibration_results.calibration_json(state.fit, state.warnings) | {"saved_as": state.saved_as}
 
     def main_result(self, state: CalibrationState) -> MainResult:
         return calibration_results.main_result(state.fit)

@@ -54,9 +54,9 @@ class CalibrationFit:
     points: tuple[CalibrationPoint, ...] = ()
     calibration: Calibration | None = None
     problem: str = "There are no points yet."  # why there is no calibration
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     conditions: Conditions | None = None  # as they were given
-    source_warnings: tuple[LabWarning, ...] = ()  # those of `cautions` that come from reading a file
+    source_warnings: tuple[LabWarning, ...] = ()  # those of `warnings` that come from reading a file
 
     @property
     def excluded(self) -> set[int]:
@@ -77,8 +77,8 @@ def fit_calibration(
         ("corrected_V", "king_error_percent", "polynomial_error_percent"), math.nan
     )
     points = [replace(point, is_conditioned=is_conditioned, **unjudged) for point in points]
-    cautions = (*source_warnings, *_set_aside_warnings(points))
-    fit = CalibrationFit(tuple(points), None, "", cautions, conditions, tuple(source_warnings))
+    about_points = (*source_warnings, *_set_aside_warnings(points))
+    fit = CalibrationFit(tuple(points), None, "", about_points, conditions, tuple(source_warnings))
     velocity, voltage, air_C = _columns(fit.used)
     try:
         conditions = _with_temperatures(conditions, air_C)
@@ -88,7 +88,7 @@ def fit_calibration(
         return replace(fit, problem=str(error))
     judged = tuple(point if point.set_aside else _judged(point, calibration) for point in points)
     warnings = _warnings(calibration, [point for point in judged if not point.set_aside], air_C)
-    return replace(fit, points=judged, calibration=calibration, cautions=(*cautions, *warnings))
+    return replace(fit, points=judged, calibration=calibration, warnings=(*about_points, *warnings))
 
 
 def refitted(fit: CalibrationFit, excluded: Collection[int]) -> CalibrationFit:

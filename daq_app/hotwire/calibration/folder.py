@@ -33,7 +33,7 @@ def read_folder(folder: Path, options: ReadOptions, is_pitot: bool = False) -> t
             continue
         means.append({name: _mean(values) for name, values in read.values.items()})
         units |= read.units
-        warnings = {warning.code: warning for warning in read.cautions} | warnings  # each kind once
+        warnings = {warning.code: warning for warning in read.warnings} | warnings  # each kind once
     if unread:
         if len(unread) >= len(means):
             raise next(iter(unread.values()))
@@ -83,7 +83,7 @@ def _read(path: Path, options: ReadOptions) -> Columns:
     number = min(len(open_table(path, options).fields), 2)
     record = read_columns(path, wanted, replace(options, columns={"voltage": str(number)}))
     message = f"The files have no header, so column {number} was taken as the voltage. See --column."
-    return replace(record, cautions=[LabWarning("voltage_assumed", message), *record.cautions])
+    return replace(record, warnings=[LabWarning("voltage_assumed", message), *record.warnings])
 
 
 def _mean(values: Array) -> float:

@@ -71,9 +71,9 @@ def with_velocities(
         uncertainty_Pa=reading.uncertainty_Pa,
     )
     values = table.values | {"velocity": pitot.velocity(dynamic_Pa, density), "pitot": dynamic_Pa}
-    warnings = [*table.cautions, *(LabWarning(code, message) for code, message in said.items())]
+    warnings = [*table.warnings, *(LabWarning(code, message) for code, message in said.items())]
     conditions = conditions.model_copy(update={"pitot": tube, "pressure_kPa": pressure_kPa})
-    return replace(table, values=values, cautions=warnings), conditions
+    return replace(table, values=values, warnings=warnings), conditions
 
 
 def _written_unit(table: Columns) -> str:

@@ -41,7 +41,7 @@ def calibration_json(fit: CalibrationFit, warnings: Sequence[LabWarning] = ()) -
         for point in fit.points
     ]
     problems = [] if fit.calibration else [LabWarning("no_fit", fit.problem)]
-    return keys | {"points": points, "warnings": [*warnings, *fit.cautions, *problems]}
+    return keys | {"points": points, "warnings": [*warnings, *fit.warnings, *problems]}
 
 
 def main_result(fit: CalibrationFit) -> MainResult:
@@ -54,7 +54,7 @@ def main_result(fit: CalibrationFit) -> MainResult:
         "%",
         round(found.max_error_percent or found.polynomial_max_error_percent, 2),
         detail=f"The polynomial by {found.polynomial_max_error_percent:.2f} %." if found.king else "",
-        doubtful=any(warning.code not in HARMLESS for warning in fit.cautions),
+        doubtful=any(warning.code not in HARMLESS for warning in fit.warnings),
     )
 
 

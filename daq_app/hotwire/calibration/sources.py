@@ -30,7 +30,7 @@ def open_calibration(path: Path) -> tuple[Calibration, list[LabWarning]]:
         if session.header.kind != CalibrationExperiment.kind:
             raise InputError(f"{path} is a “{session.header.kind}” session, not a calibration.")
         fit = Replay(session, CalibrationExperiment(session.header.setup)).final.analysis.fit
-        fit = replace(fit, cautions=(*fit.cautions, *session.amended))
+        fit = replace(fit, warnings=(*fit.warnings, *session.amended))
     elif path.suffix.lower() == ".toml" or b"format_version" in start:
         return load_calibration(path), []
     else:
@@ -38,5 +38,5 @@ def open_calibration(path: Path) -> tuple[Calibration, list[LabWarning]]:
     if fit.calibration is None:
         raise InputError(f"{path} holds no calibration. {fit.problem}")
     return fit.calibration, [
-        LabWarning(each.code, f"The calibration: {each.message}") for each in fit.cautions
+        LabWarning(each.code, f"The calibration: {each.message}") for each in fit.warnings
     ]

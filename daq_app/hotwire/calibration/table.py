@@ -101,13 +101,13 @@ def calibrate_table(
             points.append(CalibrationPoint(label, velocity, voltage, air, excluded=is_excluded, pitot_Pa=Pa))
         return points
 
-    velocities, voltages, warnings = table.values["velocity"], table.values["voltage"], table.cautions
+    velocities, voltages, warnings = table.values["velocity"], table.values["voltage"], table.warnings
     if are_swapped(points_of(velocities, voltages)):
         warnings, velocities, voltages = _swapped(path, table), voltages, velocities
     conditions = conditions.model_copy(update={"simulated": is_marked_simulated(table)})
     fit = fit_calibration(points_of(velocities, voltages), conditions, warnings)
     if fit.calibration is None:
-        raise InputError(" ".join([f"{path}: {fit.problem}", *(warning.message for warning in fit.cautions)]))
+        raise InputError(" ".join([f"{path}: {fit.problem}", *(warning.message for warning in fit.warnings)]))
     return fit
 
 
@@ -127,8 +127,8 @@ def _read_table(path: Path, options: ReadOptions, is_pitot: bool) -> tuple[Colum
 
 def _swapped(path: Path, table: Columns) -> list[LabWarning]:
     """An order that was only assumed is turned round. Headers that say otherwise are the user's to mend."""
-    others = [warning for warning in table.cautions if warning.code != "columns_assumed"]
-    if len(others) < len(table.cautions):
+    others = [warning for warning in table.warnings if warning.code != "columns_assumed"]
+    if len(others) < len(table.warnings):
         message = (
             f"{path} has no header, and its columns are swapped from the default order: HeatBench took "
             "column 1 as voltage and column 2 as velocity, as only that fits a hot wire."

@@ -51,7 +51,7 @@ class CompensationRequest:
 class _Cooling:
     h: Array
     source: str
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     simulated: bool = False
 
 
@@ -66,7 +66,7 @@ def compensation_record(
     fluid_C = compensated(times, wire_C, tau, bandwidth_Hz)
     if not np.isfinite(fluid_C).any():
         raise InputError(f"{path} has no {wire_lag.FEWEST_SAMPLES} readings in a row without a gap.")
-    warnings = [*log.cautions, *cooling.cautions, *limits]
+    warnings = [*log.warnings, *cooling.warnings, *limits]
     if lost := int(np.isnan(fluid_C).sum()):
         message = f"{lost} rows have no reading, or too few neighbours, and are left empty."
         warnings.append(LabWarning("missing_samples", message))

@@ -12,4 +12,4 @@ class CompensationPlan(Plan):
     h_source: str
     source: str  # the log
     origin_s: float  # the log's time at 0 s
-    cautions: tuple[LabWarning, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()  # its warnings, under the key that sessions store

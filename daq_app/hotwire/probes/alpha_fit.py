@@ -34,7 +34,7 @@ class AlphaFit:
     r0_ohm: float
     alpha_per_K: float
     alpha_budget: Budget | None  # two points show no scatter
-    cautions: tuple[LabWarning, ...]
+    warnings: tuple[LabWarning, ...]
     beta_per_K2: float = 0.0  # fitted if it has a budget, and otherwise held
     beta_budget: Budget | None = None
 
@@ -77,7 +77,7 @@ class AlphaFit:
             "r0_ohm": self.r0_ohm,
             "t0_K": self.reference_C + ZERO_CELSIUS_K,
             "residuals_ohm": self.resistances_ohm - self.line(self.temperatures_C),
-            "warnings": self.cautions,
+            "warnings": self.warnings,
         }
 
     def table(self) -> ResultTable:
@@ -148,7 +148,7 @@ def fit_alpha(
         and "The points bend more than a metal's resistance does, so β is not fitted. Let the bath settle.",
     }
     return replace(
-        fit, cautions=tuple(LabWarning(code, message) for code, message in warnings.items() if message)
+        fit, warnings=tuple(LabWarning(code, message) for code, message in warnings.items() if message)
     )
 
 
@@ -189,4 +189,4 @@ def fit_alpha_table(
         fit = fit_alpha(temperatures_C[whole], totals_ohm[whole], reference_C, lead_ohm, probe)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    return replace(fit, cautions=(*table.cautions, *skipped, *fit.cautions))
+    return replace(fit, warnings=(*table.warnings, *skipped, *fit.warnings))

@@ -23,7 +23,7 @@ class ProbeRecord:
     probe: Probe | None = None  # None: its file cannot be read
     readings: tuple[ColdReading, ...] = ()
     calibrations: dict[Path, Calibration] = field(default_factory=dict)
-    cautions: list[LabWarning] = field(default_factory=list)
+    warnings: list[LabWarning] = field(default_factory=list)
 
     @property
     def description(self) -> str:
@@ -36,7 +36,7 @@ class ProbeRecord:
     def remark(self) -> str:
         """What would be a warning, were the probe not one of the paper's."""
         misfit = size_misfit(self.probe) if self.probe else ""
-        return "" if misfit in [warning.message for warning in self.cautions] else misfit
+        return "" if misfit in [warning.message for warning in self.warnings] else misfit
 
     def json(self) -> Json:
         readings = [
@@ -110,18 +110,18 @@ class ProbeRecord:
 
 
 def probe_record(name: str) -> ProbeRecord:
-    """A file that cannot be read is a caution, so that the rest of the library stays in reach."""
+    """A file that cannot be read is a warning, so that the rest of the library stays in reach."""
     record = ProbeRecord(name, name in library.library_names())
     try:
         record.probe = load_probe(name)
-        record.cautions += probe_warnings(record.probe)
+        record.warnings += probe_warnings(record.probe)
         record.readings = library.cold_readings(name)
-        record.cautions += library.drift_warnings(record.probe, record.readings)
+        record.warnings += library.drift_warnings(record.probe, record.readings)
     except InputError as error:
-        record.cautions.append(LabWarning("unreadable", str(error)))
+        record.warnings.append(LabWarning("unreadable", str(error)))
     for path in library_calibrations(name):
         try:
             record.calibrations[path] = load_calibration(path)
         except InputError as error:
-            record.cautions.append(LabWarning("unreadable", str(error)))
+            record.warnings.append(LabWarning("unreadable", str(error)))
     return record

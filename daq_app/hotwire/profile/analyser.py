@@ -18,7 +18,7 @@ from daq_app.hotwire.velocity.uncertainty import COVERAGE
 from daq_app.problems import LabWarning
 
 MOST_OUTSIDE = 0.01  # the share of a point's samples that may lie outside the calibration
-# What a record's own doubts mean for a profile's points.
+# What a record's own warnings mean for a profile's points.
 POINT_WARNINGS = {
     "outside_calibration": "over 1 % of the samples lie outside the calibration, which is extrapolated",
     "time_limit": "the time ran out before the mean had the uncertainty asked for",
@@ -52,7 +52,7 @@ class TraverseState:
     survey: Survey
     stored: Survey  # as of the newest stored result
     planned_mm: tuple[float, ...] = ()  # of each point
-    flags: tuple[frozenset[str], ...] = ()  # each point's keys of POINT_DOUBTS
+    flags: tuple[frozenset[str], ...] = ()  # each point's keys of POINT_WARNINGS
     dwell: FlowState = field(default_factory=FlowState)  # at the point that is being taken
     position_mm: float | None = None  # as last read back; None without a zero
     zeros: tuple[int, ...] = ()  # how many points there were each time that the zero was set
@@ -86,7 +86,7 @@ def after_event(plan: TraversePlan, state: TraverseState, event: Event, history:
         case "zero_lost" | "resumed":
             return replace(state, position_mm=None)
         case "point_begun":
-            return replace(state, dwell=FlowState(cautions=state.dwell.cautions))
+            return replace(state, dwell=FlowState(warnings=state.dwell.warnings))
         case "position_taken":
             return _with_point(plan, state, event)
         case "point_excluded":
@@ -99,9 +99,9 @@ def after_event(plan: TraversePlan, state: TraverseState, event: Event, history:
     return state if dwell is state.dwell else replace(state, dwell=dwell)
 
 
-def cautions(plan: TraversePlan, state: TraverseState) -> list[LabWarning]:
+def traverse_warnings(plan: TraversePlan, state: TraverseState) -> list[LabWarning]:
     """Those of the run; the station has the profile's."""
-    found = [*plan.record.cautions, *state.dwell.cautions]
+    found = [*plan.record.cautions, *state.dwell.warnings]
     for code, words in POINT_WARNINGS.items():
         points = [point for point in state.station.used if code in state.flags[point.number - 1]]
         if numbers := ", ".join(map(str, sorted(point.number for point in points))):
@@ -114,7 +114,7 @@ def cautions(plan: TraversePlan, state: TraverseState) -> list[LabWarning]:
 
 def point_of(record: FlowResults, number: int, y_m: float) -> tuple[Point, set[str]]:
     """With the codes of the record's warnings."""
-    found, flags = record.state.statistics, {warning.code for warning in record.cautions}
+    found, flags = record.state.statistics, {warning.code for warning in record.warnings}
     if found.below + found.above <= MOST_OUTSIDE * found.moments.count:
         flags.discard("outside_calibration")
     u95, rms = found.correlation.mean_uncertainty().u95, math.sqrt(found.moments.variance)

@@ -29,7 +29,7 @@ from drivers.traverses.traverse import Refused
 
 TRUTHS = ("momentum_thickness_m", "displacement_thickness_m", "friction_velocity_m_s", "shedding_Hz")
 SHORT_TRAVERSE = 40  # points
-SPOILING = ("outside_calibration", "clipped", "air_changed")
+INVALIDATING = ("outside_calibration", "clipped", "air_changed")
 
 
 class TraverseExperiment(BenchExperiment[TraverseState]):
@@ -84,7 +84,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         return revised_record.with_exclusions(self.setup, events, "position_taken")
 
     def results(self, state: TraverseState) -> Json:
-        found = results.profiles_json([state.station], analyser.cautions(self.plan, state))
+        found = results.profiles_json([state.station], analyser.traverse_warnings(self.plan, state))
         found["profiles"][0] |= state.truths
         return {**found, **state.truths}
 
@@ -105,7 +105,9 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
 
     def main_result(self, state: TraverseState) -> MainResult:
         main = results.main_result(state.station)
-        is_invalid = any(warning.code in SPOILING for warning in analyser.cautions(self.plan, state))
+        is_invalid = any(
+            warning.code in INVALIDATING for warning in analyser.traverse_warnings(self.plan, state)
+        )
         return replace(main, doubtful=main.value is not None and (main.doubtful or is_invalid))
 
     def headline(self, state: TraverseState) -> str:

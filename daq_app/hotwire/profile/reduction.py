@@ -210,7 +210,7 @@ def _profile(method: Method, y: Array, velocity: Array, u95: Array | None, wall:
         return replace(found, friction_velocity=1.0, rough_friction=1.0, friction_u95=math.nan)
     if method.fits_wall and wall:
         return wall_offset.with_fitted_wall(found, wall)
-    return wall_offset.with_doubtful_wall(found, wall, y, velocity, method.viscosity_m2_s, method.law)
+    return wall_offset.with_uncertain_wall(found, wall, y, velocity, method.viscosity_m2_s, method.law)
 
 
 def _merged(points: Sequence[Point], curve_share: float) -> tuple[Array, Array, Array | None]:

@@ -72,7 +72,7 @@ def reduce_table(
     method = replace(method, wall_offset_m=wall_offset_m or method.wall_offset_m)
     method.check()
     table = _read(path, options)
-    warnings = [warning for warning in table.cautions if warning.code != "blocks_joined"]
+    warnings = [warning for warning in table.warnings if warning.code != "blocks_joined"]
     y, velocity = table.values["y"], table.values["velocity"]
     whole = np.isfinite(y + velocity)
     if not whole.any():

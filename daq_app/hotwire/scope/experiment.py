@@ -58,7 +58,7 @@ class ScopeExperiment(RecordExperiment[ScopeState]):
             "warnings": [
                 *self.plan.cautions,
                 *(LabWarning(code, str(message)) for code, message in warnings.items() if message),
-                *(LabWarning("hum", HUM) for each in disturbances.cautions() if each.code == "hum"),
+                *(LabWarning("hum", HUM) for each in disturbances.warnings() if each.code == "hum"),
             ],
         }
 

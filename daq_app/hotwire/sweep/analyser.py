@@ -32,7 +32,7 @@ class SweepState:
     newest_velocity: float | None = None  # of the sweep that changed last
     last_point_s: float = 0.0
     air_drift_K: Mapping[float, float] = field(default_factory=dict)
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     truths: Mapping[int, Json] = field(default_factory=dict)  # the simulator's, by point; for display only
     sweep_truths: Mapping[float, Json] = field(default_factory=dict)  # or by velocity
     defers_fits: bool = False  # only within `end_state`
@@ -66,7 +66,7 @@ def after_event(plan: SweepPlan, state: SweepState, event: Event, history: Histo
             probe = probe_after_cold_reading(plan.probe, event, history)
             straight = probe_after_cold_reading(plan.probe.as_ideal(), event, history)
             warnings = cold_warnings(plan.probe, probe, event, history)
-            return replace(state, probe=probe, straight=straight, cautions=warnings)
+            return replace(state, probe=probe, straight=straight, warnings=warnings)
         case "point_taken":
             if "true_h_W_m2K" in data:
                 state = replace(state, truths={**state.truths, len(state.steps) + 1: dict(data)})
@@ -103,8 +103,8 @@ def _with_point(plan: SweepPlan, state: SweepState, event: Event, history: Histo
     velocity, step = event.data["velocity_m_s"], (event.data["velocity_m_s"], event.data["overheat"])
     reading = wire_reading(history, state.straight, event.data)
     found = pitot.measured(history, event.data, plan.pitot, reading.air_K, plan.pitot.pressure_kPa)
-    doubts = pitot.doubts(found, velocity, plan.pitot.pressure_kPa)
-    state = replace(state, cautions=tuple(dict.fromkeys([*state.cautions, *doubts])))
+    warnings = pitot.pitot_warnings(found, velocity, plan.pitot.pressure_kPa)
+    state = replace(state, warnings=tuple(dict.fromkeys([*state.warnings, *warnings])))
     number = len(state.steps) + 1
     point = Point(
         number,

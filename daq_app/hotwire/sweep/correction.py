@@ -12,7 +12,7 @@ from daq_app.physics.gum import Budget
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.wire_balance import DEFAULT_RISE_PER_K, EMISSIVITY, RealWire, balance
 from daq_app.physics.wire_ends import slender_prong
-from daq_app.physics.wire_trend import RISE_DOUBT_PER_K, Departure, Trend
+from daq_app.physics.wire_trend import RISE_UNCERTAINTY_PER_K, Departure, Trend
 
 MODEL_ERROR = 0.003  # besides the prongs and radiation: the profile, the law of h, the law of kw
 STILL_AIR_M_S = 0.2
@@ -66,7 +66,9 @@ def point_values(probe: Probe, current: Array, overheat: Array, air_K: Array) ->
 
 def trend_of(probe: Probe, h: Array, excess: Array, overheat: Array, air_K: float) -> Trend:
     by_beta = probe.beta_uncertainty / probe.alpha_at_t0
-    return Trend(h, excess, overheat, cold_uncertainty(probe, air_K), math.hypot(RISE_DOUBT_PER_K, by_beta))
+    return Trend(
+        h, excess, overheat, cold_uncertainty(probe, air_K), math.hypot(RISE_UNCERTAINTY_PER_K, by_beta)
+    )
 
 
 def cold_uncertainty(probe: Probe, air_K: float) -> float:
@@ -96,7 +98,7 @@ def correct(
     is_still = _is_still(velocity_m_s, ends[0], probe.diameter_m)
     changes = _changes(probe, current, overheat, air_K, h)
     parts = {name: np.abs(trend.ends(h + change) - ends) for name, change in changes.items()}
-    unstated = parts.pop("radiation"), MODEL_ERROR * ends, trend.from_rise_doubt
+    unstated = parts.pop("radiation"), MODEL_ERROR * ends, trend.from_rise_uncertainty
     parts["model"] = np.linalg.norm([*unstated, is_still * STILL_AIR_ERRORS * ends], axis=0)
     if len(h) > 2:
         parts["scatter"] = trend.scatter

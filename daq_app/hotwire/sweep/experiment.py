@@ -74,7 +74,7 @@ class SweepExperiment(WireExperiment[SweepState]):
         return end_state(self.plan, self.initial(), events, history)
 
     def results(self, state: SweepState) -> Json:
-        results = sweep_results.sweeps_json(list(state.sweeps.values()), state.cautions)
+        results = sweep_results.sweeps_json(list(state.sweeps.values()), state.warnings)
         for key in ("true_h_W_m2K", "true_h_cold_W_m2K"):
             simulated = state.simulated(key)
             for sweep in results["sweeps"]:

@@ -29,7 +29,7 @@ class Sweep:
     reynolds: float | None = None
     correlations: dict[str, float] = field(default_factory=dict)
     out_of_range: tuple[str, ...] = ()
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
     names_air: bool = False  # it is one of a table's sweeps at several air temperatures
     film_C: float | None = None  # at which the air's properties are taken
     prandtl: float | None = None
@@ -89,11 +89,11 @@ def analyse_sweep(
     except InputError as error:
         return replace(sweep, problem=str(error))
     drift_K = max(air_drift_K, float(np.ptp([point.air_K for point in sweep.used])))
-    sweep = replace(sweep, fit=fit, cautions=sweep_warnings(probe, fit, sweep.used, drift_K))
+    sweep = replace(sweep, fit=fit, warnings=sweep_warnings(probe, fit, sweep.used, drift_K))
     try:
         return _with_air(sweep, fit, straight, published_constants)
     except InputError as error:
-        return replace(sweep, cautions=(*sweep.cautions, LabWarning("no_air_properties", str(error))))
+        return replace(sweep, warnings=(*sweep.warnings, LabWarning("no_air_properties", str(error))))
 
 
 def _fit(probe: Probe, straight: Probe, sweep: Sweep) -> Fit:

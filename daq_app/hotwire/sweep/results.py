@@ -76,22 +76,22 @@ def sweep_json(sweep: Sweep) -> Json:
 
 
 def warnings_of_sweep(sweep: Sweep) -> list[LabWarning]:
-    found = sweep.cautions if sweep.fit else [LabWarning("no_fit", f"there is no h. {sweep.problem}")]
-    return [LabWarning(caution.code, f"For {sweep.label}, {caution.message}") for caution in found]
+    found = sweep.warnings if sweep.fit else [LabWarning("no_fit", f"there is no h. {sweep.problem}")]
+    return [LabWarning(warning.code, f"For {sweep.label}, {warning.message}") for warning in found]
 
 
-def sweeps_json(sweeps: Sequence[Sweep], cautions: Sequence[LabWarning] = ()) -> Json:
-    warnings = [*cautions, *(warning for sweep in sweeps for warning in warnings_of_sweep(sweep))]
+def sweeps_json(sweeps: Sequence[Sweep], warnings: Sequence[LabWarning] = ()) -> Json:
+    gathered = [*warnings, *(warning for sweep in sweeps for warning in warnings_of_sweep(sweep))]
     for sweep in sweeps:
         if sweep.out_of_range:
             names = ", ".join(METHOD_NAMES[key] for key in sweep.out_of_range)
             message = f"For {sweep.label}, Re = {sweep.reynolds:.3g} is outside the range of {names}."
-            warnings.append(LabWarning("out_of_range", message))
+            gathered.append(LabWarning("out_of_range", message))
     return {
         "sweeps": [sweep_json(s) for s in sweeps],
         "distances_W_m2K": distances(sweeps),
         "end_corrected_distances_W_m2K": distances(sweeps, published=False)["measured"],
-        "warnings": warnings,
+        "warnings": gathered,
     }
 
 
@@ -131,7 +131,7 @@ def both_values(sweep: Sweep | None) -> tuple[MainResult, MainResult]:
         if not math.isfinite(h):
             return MainResult(caption, unit)
         detail = f"Most uncertainty comes from {largest_share(budget)}."
-        return MainResult(caption, unit, h, budget.u95, detail, bool(sweep.cautions))
+        return MainResult(caption, unit, h, budget.u95, detail, bool(sweep.warnings))
 
     corrected = result(captions[0], fit.h_end_corrected, fit.end_corrected_budget)
     published = result(captions[1], fit.h, fit.budget)

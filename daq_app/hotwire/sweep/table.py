@@ -40,7 +40,7 @@ def fit_table(
             f"{path} has no column for overheat, resistance or voltage. Name one: --column overheat=HEADER."
         )
     needed = [name for name in table.values if name == heating or name not in _HEATING_COLUMNS]
-    warnings, rows = [*table.cautions, *probe_warnings(probe)], {}
+    warnings, rows = [*table.warnings, *probe_warnings(probe)], {}
     for index, line in enumerate(table.lines):
         row = {name: float(table.values[name][index]) for name in needed}
         if lacking := [name for name, value in row.items() if math.isnan(value)]:

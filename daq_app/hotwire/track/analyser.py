@@ -48,7 +48,7 @@ class TrackState:
     unsettled: int = 0
     elapsed_s: float = 0.0
     chosen_velocity_m_s: float | None = None  # the operator's, which replaces the plan's
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
 
 
 def after_event(plan: TrackPlan, state: TrackState, event: Event, history: History) -> TrackState:
@@ -63,7 +63,7 @@ def after_event(plan: TrackPlan, state: TrackState, event: Event, history: Histo
                 straight=straight,
                 tracker=Tracker(),
                 model_tracker=Tracker(),
-                cautions=warnings,
+                warnings=warnings,
             )
         case "paused" | "point_spoilt":
             return _interrupted(state)

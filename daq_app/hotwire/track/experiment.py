@@ -60,7 +60,7 @@ class TrackExperiment(WireExperiment[TrackState]):
             "h_U95_percent": fit and 100 * fit.budget.u95 / fit.h,
             "h_end_corrected_U95_percent": fit and 100 * fit.end_corrected_budget.u95 / fit.h_end_corrected,
             "h_cold_U95_percent": fit and 100 * fit.correction.cold_budget.u95 / fit.correction.h_cold,
-            "warnings": self.cautions(state),
+            "warnings": self.warnings(state),
         }
 
     def both_values(self, state: TrackState) -> tuple[MainResult, MainResult]:
@@ -73,7 +73,7 @@ class TrackExperiment(WireExperiment[TrackState]):
             )
         fit = self.newest_fit(state)
         flow = "The flow is steady." if point.paired else "The flow is changing: h is from one reading."
-        doubtful = bool(self.cautions(state))
+        doubtful = bool(self.warnings(state))
         published = MainResult(captions[1], unit, point.h, fit.budget.u95 if fit else None, flow, doubtful)
         if not math.isfinite(point.h_end_corrected):
             return published, MainResult(captions[0], unit)
@@ -99,7 +99,7 @@ class TrackExperiment(WireExperiment[TrackState]):
         ]
         return analyse_sweep(state.probe, points, straight=state.straight).fit
 
-    def cautions(self, state: TrackState) -> list[LabWarning]:
+    def warnings(self, state: TrackState) -> list[LabWarning]:
         fit = self.newest_fit(state)
         warnings = {
             "no_h": state.readings >= 8
@@ -111,7 +111,7 @@ class TrackExperiment(WireExperiment[TrackState]):
             "intercept": fit and _intercept_warning(state.probe, fit),
         }
         return [
-            *state.cautions,
+            *state.warnings,
             *(LabWarning(code, message) for code, message in warnings.items() if message),
         ]
 

@@ -63,13 +63,13 @@ class FlowState:
     statistics: Statistics = field(default_factory=Statistics)
     blocks: Chain[Block] = field(default_factory=Chain)
     measured_s: float = 0.0
-    cautions: tuple[LabWarning, ...] = ()
+    warnings: tuple[LabWarning, ...] = ()
 
 
 def after_event(plan: RecordPlan, state: FlowState, event: Event, history: History) -> FlowState:
     match event.kind:
         case "cold_resistance":
-            return replace(state, cautions=_cold_warnings(plan, event, history))
+            return replace(state, warnings=_cold_warnings(plan, event, history))
         case "statistics_restarted":
             return replace(state, statistics=Statistics(), measured_s=0.0)
         case "block_taken":

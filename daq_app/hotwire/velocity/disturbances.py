@@ -151,7 +151,7 @@ class Disturbances:
             if part > FAINTEST * variance > 0
         ]
 
-    def cautions(self) -> list[LabWarning]:
+    def warnings(self) -> list[LabWarning]:
         moments, gradient, found = self.found.moments, self.gradient, []
         rest = "It is left out of the scales, and stays in the RMS and the spectrum."
         remedies = {

@@ -156,11 +156,11 @@ def velocity_record(
         log = _read(path, plan, options, progress)
     except NoTimeError:
         log, facts = _read(path, plan, replace(options, interval_s=1.0), progress), {"untimed": True}
-        log.cautions.append(UNTIMED)
+        log.warnings.append(UNTIMED)
     if calibration and calibration.king and log.is_exported:
         calibration = calibration.model_copy(update={"gain": 1.0, "offset_V": 0.0})
         plan = plan.model_copy(update={"calibration": calibration})
-    warnings = [*plan.cautions, *log.cautions]
+    warnings = [*plan.cautions, *log.warnings]
     if calibration and calibration.temperatures_C is None and (len(log.slow) or plan.air_C is not None):
         message = "The air's temperature is not corrected for: the calibration lacks its own, or the wire's."
         warnings.append(LabWarning("not_corrected", message))
@@ -193,7 +193,7 @@ def velocity_record(
         raise InputError(f"{path}: the air is hotter than the wire. Check the temperature's unit.")
     if not of_series:
         check_within_calibration(str(path), plan, state.statistics)
-    simulated = SIMULATED in log.cautions or bool(calibration and calibration.simulated)
+    simulated = SIMULATED in log.warnings or bool(calibration and calibration.simulated)
     experiment = VelocityExperiment(rows.plan.setup())
     return VelocityRecord(experiment, Stream("log", rows.channels), rows, events, simulated, state)
 

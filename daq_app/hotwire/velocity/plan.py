@@ -83,7 +83,7 @@ class RecordPlan(Plan):
     pressure_kPa: float | None = None  # None: as in the calibration
     viscosity_m2_s: float | None = None  # None: the air's
     size_m: float | None = None  # of the body, for the Strouhal number
-    cautions: tuple[LabWarning, ...] = ()
+    cautions: tuple[LabWarning, ...] = ()  # its warnings, under the key that sessions store
     source: str = ""  # the log
     origin_s: float = 0.0  # the log's time at 0 s
     started: str | None = None  # the log's date at 0 s; its session is dated by when it was converted

@@ -66,8 +66,8 @@ def plan_on_bench(
         velocity_m_s=velocity_m_s,
         turbulence_percent=turbulence_percent,
     )
-    doubts = [] if calibration.resistance_ohm else [FOREIGN_CALIBRATION]
-    return plan.model_copy(update={"bench": on_bench, "cautions": (*plan.cautions, *doubts)})
+    warnings = [] if calibration.resistance_ohm else [FOREIGN_CALIBRATION]
+    return plan.model_copy(update={"bench": on_bench, "cautions": (*plan.cautions, *warnings)})
 
 
 def run_velocity(

@@ -20,7 +20,7 @@ AIR_CHANGE_LIMIT_K = 10.0  # as far as the correction has been tried
 HARMLESS_WANDER = 0.001  # of the mean
 LEAST_SPECTRUM_SHARE = 0.8
 PARTS = ("statistics", "calibration", "air")
-SPOILING_THE_MEAN = ("outside_calibration", "clipped", "air_changed", "high_turbulence", "not_steady")
+INVALIDATING_THE_MEAN = ("outside_calibration", "clipped", "air_changed", "high_turbulence", "not_steady")
 # A scale's JSON key, its heading, and the factor to the heading's unit.
 SHOWN_SCALES = (
     ("integral_length_m", "Integral length (mm)", 1e3),
@@ -100,7 +100,7 @@ class FlowResults:
             "spectrum": spectrum
             and {"frequency_Hz": spectrum.frequencies, "density_m2_s2_Hz": spectrum.density},
             "autocorrelation": {"lag_s": lags, "coefficient": coefficients},
-            "warnings": self.cautions,
+            "warnings": self.warnings,
         }
 
     def main(self) -> MainResult:
@@ -114,11 +114,11 @@ class FlowResults:
             summary["mean_m_s"],
             summary["mean_U95_m_s"],
             f"Its parts: {detail}." if detail else "",
-            any(warning.code in SPOILING_THE_MEAN for warning in self.cautions),
+            any(warning.code in INVALIDATING_THE_MEAN for warning in self.warnings),
         )
 
     @cached_property
-    def cautions(self) -> list[LabWarning]:
+    def warnings(self) -> list[LabWarning]:
         found, calibration = self.state.statistics, self.plan.calibration
         moments, (low, high) = found.moments, calibration.velocity_range_m_s if calibration else (0, 0)
         outside = found.below + found.above
@@ -163,8 +163,8 @@ class FlowResults:
         }
         own = (LabWarning(code, str(message)) for code, message in warnings.items() if message)
         is_timed = all(warning.code != "no_time" for warning in self.plan.cautions)
-        scales = self.scales.cautions if moments.count and is_timed else []
-        return [*self.plan.cautions, *self.state.cautions, *own, *self.disturbances.cautions(), *scales]
+        scales = self.scales.warnings if moments.count and is_timed else []
+        return [*self.plan.cautions, *self.state.warnings, *own, *self.disturbances.warnings(), *scales]
 
     def tables(self) -> list[ResultTable]:
         found, plan = self.summary, self.plan

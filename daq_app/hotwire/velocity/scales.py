@@ -15,7 +15,7 @@ FEWEST_STEPS = 1.5  # in an integral time; with fewer the trapezoids read high
 DOUBTFUL_U95, USELESS_U95 = 0.1, 0.5  # as shares of the integral length
 MOST_DISTURBED = 0.9
 REMOVAL_U95 = 0.2  # of the integral length, for drift and lines with as much variance as the turbulence
-MOST_SPOILT = 0.002  # the share of clipped samples, or a tenth of that of missing ones
+MOST_INVALID = 0.002  # the share of clipped samples, or a tenth of that of missing ones
 # Nine tenths of the dissipation lie below 0.5 of Kolmogorov's frequency Ū / (2π η).
 LEAST_REACH, NO_TURBULENCE_REACH = 0.41, 0.1
 
@@ -24,14 +24,14 @@ LEAST_REACH, NO_TURBULENCE_REACH = 0.41, 0.1
 class Scales:
     values: dict[str, float] = field(default_factory=dict)  # by JSON key
     withheld: dict[str, str] = field(default_factory=dict)  # the reason, by JSON key
-    cautions: list[LabWarning] = field(default_factory=list)
+    warnings: list[LabWarning] = field(default_factory=list)
 
     def __getitem__(self, key: str) -> float:
         return self.values.get(key, math.nan)
 
     def withhold(self, keys: tuple[str, ...], what: str, reason: str) -> None:
         self.withheld |= dict.fromkeys(keys, reason)
-        self.cautions.append(LabWarning("scale_withheld", f"No {what}: {reason}."))
+        self.warnings.append(LabWarning("scale_withheld", f"No {what}: {reason}."))
 
 
 def find_scales(disturbances: Disturbances, viscosity: float) -> Scales:
@@ -50,7 +50,7 @@ def find_scales(disturbances: Disturbances, viscosity: float) -> Scales:
         scales.withhold(INTEGRAL, "integral length", reason)
     if scales.values and found.moments.intensity > DOUBTFUL_INTENSITY:
         message = "Above 20 % of turbulence, Taylor's hypothesis holds poorly, so the scales are only rough."
-        scales.cautions.append(LabWarning("taylor_hypothesis", message))
+        scales.warnings.append(LabWarning("taylor_hypothesis", message))
     return scales
 
 
@@ -94,7 +94,7 @@ def _add_integral_length(scales: Scales, disturbances: Disturbances, variance: f
     if (
         (cleaned := disturbances.spectrum)
         and not gradient.shaped_noise
-        and (scales.withheld or scales.cautions)
+        and (scales.withheld or scales.warnings)
     ):  # it was not viscosity that ended it
         spectrum = cleaned.frequencies, cleaned.within_blocks - gradient.noise_density
         unseen = turbulence.unseen_variance(*spectrum, gradient.reach_Hz, time_s)
@@ -116,7 +116,7 @@ def _add_integral_length(scales: Scales, disturbances: Disturbances, variance: f
     }
     if share > DOUBTFUL_U95:
         message = f"The integral length is uncertain by {math.ceil(100 * share)} %, as {cause}. {remedy}"
-        scales.cautions.append(LabWarning("integral_length_uncertain", message))
+        scales.warnings.append(LabWarning("integral_length_uncertain", message))
     return ""
 
 
@@ -127,7 +127,7 @@ def _add_small_scales(
     moments, spectrum = found.moments, found.spectrum
     if spectrum is None or spectrum.block_means.count < FEWEST_SAMPLES:
         return f"the record has fewer than {FEWEST_SAMPLES} samples without a gap, so record for longer"
-    if max(found.clipped, found.filled / 10) > MOST_SPOILT * moments.count:
+    if max(found.clipped, found.filled / 10) > MOST_INVALID * moments.count:
         return "too many samples are clipped, missing or unevenly spaced"
     highest_Hz = float(spectrum.frequencies[-1])
     if not gradient.is_resolved or variance <= 0:
@@ -148,7 +148,7 @@ def _add_small_scales(
         if highest_Hz < kolmogorov_Hz or reach < NO_TURBULENCE_REACH:
             return early
         message = f"The dissipation reads low, and the small lengths high, as {early}."
-        scales.cautions.append(LabWarning("dissipation_low", message))
+        scales.warnings.append(LabWarning("dissipation_low", message))
     taylor_m = turbulence.taylor_length(variance, dissipation, viscosity)
     small = dissipation, taylor_m, kolmogorov_m, math.sqrt(variance) * taylor_m / viscosity
     scales.values |= dict(zip(SMALL, small, strict=True))

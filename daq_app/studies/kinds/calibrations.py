@@ -77,7 +77,7 @@ class CalibrationStudy(StudyKind):
                 f"{some_of(run.member.name for run, _ in far)}: the calibration has drifted by up to "
                 f"{max(size for _, size in far):.1f} % of U. Give records between them --calibration-after."
             )
-            made.cautions.append(LabWarning("calibration_drift", message))
+            made.warnings.append(LabWarning("calibration_drift", message))
         return made
 
 

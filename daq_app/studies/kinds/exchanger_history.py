@@ -68,7 +68,7 @@ def add_history(made: Products, groups: Sequence[Group]) -> None:
     )
     made.tables["by-session"] = ResultTable(title, headers, rows)
     made.figures["by-session"] = _figure(standings)
-    made.cautions += _warnings(standings)
+    made.warnings += _warnings(standings)
 
 
 def _standings(groups: Sequence[Group]) -> list[Standing]:

@@ -105,7 +105,7 @@ class ExchangerStudy(StudyKind):
             by_duty.setdefault(run.detail.duty, []).append(run.member.name)
         if len(by_duty) > 1:
             duties = "; ".join(f"{duty} in {some_of(names)}" for duty, names in by_duty.items())
-            made.cautions.append(
+            made.warnings.append(
                 LabWarning("duties_differ", f"k rests on different duties: {duties}. Add --duty.")
             )
         return made

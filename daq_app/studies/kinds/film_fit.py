@@ -25,9 +25,9 @@ def add_film_fit(made: Products, groups: Sequence[Group]) -> None:
         rig, of = runs[0].member.experiment.plan.rig, f"{name}: " * (len(by_rig) > 1)
         try:
             data = double_pipe_data(rig, [run.detail for run in runs])
-            fit = fit_films(replace(data, cautions=()))  # the states' warnings stand with their sessions
+            fit = fit_films(replace(data, warnings=()))  # the states' warnings stand with their sessions
         except InputError as error:
-            made.cautions.append(
+            made.warnings.append(
                 LabWarning("no_film_fit", f"{of}There is no fit of the film coefficients. {error}")
             )
             continue
@@ -42,7 +42,7 @@ def add_film_fit(made: Products, groups: Sequence[Group]) -> None:
         made.figures |= {
             f"{of}fit-{each.title}": replace(each, title=of + each.title) for each in fit_figures(fit)
         }
-        made.cautions += [
+        made.warnings += [
             LabWarning(each.code, f"{of}Inverse fit: {each.message}") for each in fit_warnings(fit)
         ]
     made.json |= {"film_fit": next(iter(fits.values()), None), "film_fits": fits}

@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from daq_app.hotwire.sweep.correction import STILL_AIR_M_S
-from daq_app.physics.nusselt_law import USUAL_EXPONENT, NusseltLaw, NusseltPoint, fit_nusselt
+from daq_app.physics.nusselt_law import DEFAULT_EXPONENT, NusseltLaw, NusseltPoint, fit_nusselt
 from daq_app.physics.repeats import NORMAL_95
 from daq_app.physics.wire_correlations import CORRELATIONS, PUBLISHED_CORRELATIONS, Correlation
 from daq_app.presentation.notation import MISSING, show_with_uncertainty
@@ -35,7 +35,7 @@ def add_nusselt_law(made: Products, probes: Probes, choices: Choices) -> None:
         for name, family in probes.items()
     }
     points = [_point(group, choices) for family in moving.values() for group in family]
-    law = _fitted(points, choices.exponent, made.cautions)
+    law = _fitted(points, choices.exponent, made.warnings)
     made.json["nusselt_fit"] = None
     if points:
         made.figures["nusselt"] = _figure(moving, law)
@@ -74,7 +74,7 @@ def add_nusselt_law(made: Products, probes: Probes, choices: Choices) -> None:
             "allow. "
             "The constants' U95 is widened for it. Check the probes' diameters and the velocities."
         )
-        made.cautions.append(LabWarning("nusselt_misfit", message))
+        made.warnings.append(LabWarning("nusselt_misfit", message))
 
 
 def _point(group: Group, choices: Choices) -> NusseltPoint:
@@ -114,9 +114,9 @@ def _fitted(
             return fit_nusselt(points)
         except InputError as error:
             why = str(error)
-    message = f"The exponent of Re is held at {USUAL_EXPONENT:g}, as {why}. --exponent sets another."
+    message = f"The exponent of Re is held at {DEFAULT_EXPONENT:g}, as {why}. --exponent sets another."
     warnings.append(LabWarning("exponent_held", message))
-    return fit_nusselt(points, USUAL_EXPONENT)
+    return fit_nusselt(points, DEFAULT_EXPONENT)
 
 
 def _table(law: NusseltLaw, cells: Sequence[str], about: str) -> ResultTable:

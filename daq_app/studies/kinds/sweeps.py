@@ -72,7 +72,7 @@ class SweepStudy(StudyKind):
 
     def products(self, groups: Sequence[Group], choices: Choices) -> Products:
         probes = families(groups, VELOCITY, "probe")
-        made = Products(tables={"means": self.means(groups)}, cautions=list(_unlike(groups)))
+        made = Products(tables={"means": self.means(groups)}, warnings=list(_unlike(groups)))
         add_nusselt_law(made, probes, choices)
         made.figures |= {
             "h-against-velocity": sweep_figures.velocity_panels(probes),

@@ -74,12 +74,12 @@ class ArrayFile:
                 yield Chunk(np.arange(first + 1, stop + 1), [*cells, *marks])
                 progress(stop / length)
 
-        cautions = list(self._warnings(names))
+        warnings = list(self._warnings(names))
         if not dated and not any(map(is_time_name, headers)) and not options.columns.get("time"):
-            options = self._with_interval(options, cautions)
+            options = self._with_interval(options, warnings)
         for index in dated:
             headers[index] = headers[index] or "time"
-            cautions.append(
+            warnings.append(
                 LabWarning("time_unit_assumed", f"Column {index + 1} was read as MATLAB's datenum.")
             )
         units = ["d" * (index in dated) for index in range(len(headers))]
@@ -90,7 +90,7 @@ class ArrayFile:
             Field(n, mark, mark, "", "text", is_bookkeeping=True)
             for n, mark in enumerate(self.marks, len(fields))
         ]
-        return Table(self.path, options, fields, sample, chunks, self.format, cautions=cautions)
+        return Table(self.path, options, fields, sample, chunks, self.format, warnings=warnings)
 
     def _series(self) -> dict[str, Any]:
         """With time along the first of two axes: that of a vector's length, or else the longer."""

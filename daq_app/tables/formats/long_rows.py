@@ -50,5 +50,5 @@ def long_row_table(path: Path, options: ReadOptions, encoding: str, start: bytes
 
     table = grid_table(path, options, rows, "," if delimiter[0] == "," else ";", {})
     message = "The record runs along a row, which was read as a column, so “line” means a place in the row."
-    warnings = [LabWarning("transposed", message), *table.cautions]
-    return replace(table, encoding=encoding, cautions=warnings, titles=titles)
+    warnings = [LabWarning("transposed", message), *table.warnings]
+    return replace(table, encoding=encoding, warnings=warnings, titles=titles)

@@ -90,7 +90,7 @@ def _text_table(
     else:
         table = oriented_table(path, options, rows, delimiter, texts, check, encoding.name)
     return replace(
-        table, encoding=encoding.name, cautions=[*table.cautions, *_encoding_warnings(table, encoding)]
+        table, encoding=encoding.name, warnings=[*table.warnings, *_encoding_warnings(table, encoding)]
     )
 
 
@@ -119,7 +119,7 @@ def _encoding_warnings(table: Table, encoding: Encoding) -> Iterator[LabWarning]
 def _sheet_table(path: Path, options: ReadOptions, name: str, check: Check | None) -> Table:
     rows, warnings = workbooks.sheet_rows(path, name)
     table = oriented_table(path, options, rows, None, {}, check)
-    return replace(table, format="workbook", cautions=[*table.cautions, *warnings])
+    return replace(table, format="workbook", warnings=[*table.warnings, *warnings])
 
 
 def _choose_sheet(
@@ -153,7 +153,7 @@ def _choose_sheet(
         message = (
             f"Sheet “{table.sheet}” was read, but “{others[0].sheet}” would also do. Choose with --sheet."
         )
-        table.cautions.append(LabWarning("sheet_assumed", message))
+        table.warnings.append(LabWarning("sheet_assumed", message))
     return table
 
 

@@ -53,21 +53,21 @@ def tdms_table(path: Path, options: ReadOptions, group: str) -> Table:
         units = ["s" if is_clock else str(c.properties.get("unit_string", "")) for c, is_clock in columns]
         kinds: list[Any] = ["date" if c.dtype.kind == "M" else "number" for c, _ in columns]
         started = next((burst.start for burst in bursts.get(channels[0].path, ())), None)
-        cautions = [LabWarning("truncated", "The file was cut short; its last readings are missing.")]
-        cautions *= bool(file.file_status.incomplete_final_segment)
+        warnings = [LabWarning("truncated", "The file was cut short; its last readings are missing.")]
+        warnings *= bool(file.file_status.incomplete_final_segment)
         for index, (channel, is_clock) in enumerate(columns):
             if is_clock and (count := len(bursts[channel.path])) > 1:
                 message = f"“{channel.name}” was recorded in {count} bursts, and each keeps its own time."
-                cautions.append(LabWarning("bursts", message))
+                warnings.append(LabWarning("bursts", message))
             elif not is_clock and (scale := _unknown_scale(file, channel)):
                 message = (
                     f"“{channel.name}” has a scale of the type {scale}, which cannot be applied, so it is "
                     "kept as raw counts. Save the file scaled, or export it as text."
                 )
-                cautions.append(LabWarning("not_scaled", message))
+                warnings.append(LabWarning("not_scaled", message))
                 units[index] = "counts"
         if not any(is_clock for _, is_clock in columns):
-            cautions += _other_axis(channels[0])
+            warnings += _other_axis(channels[0])
 
     def chunks(warnings: LineWarnings, progress: Progress, most_rows: int | None = None) -> Iterator[Chunk]:
         with _opened(path) as file:
@@ -86,7 +86,7 @@ def tdms_table(path: Path, options: ReadOptions, group: str) -> Table:
 
     sample = next(chunks(LineWarnings(), no_progress, 200))
     fields = name_fields(names, units, kinds)
-    return Table(path, options, fields, sample, chunks, "TDMS", started=started, cautions=cautions)
+    return Table(path, options, fields, sample, chunks, "TDMS", started=started, warnings=warnings)
 
 
 @contextmanager

@@ -28,7 +28,7 @@ class Columns:
     values: dict[str, Array]  # NaN is a missing reading; an optional column that is absent has no entry
     units: dict[str, str]
     lines: Lines  # of each row in the file, from 1
-    cautions: list[LabWarning]
+    warnings: list[LabWarning]
     fields: dict[str, Field] = field(default_factory=dict)  # the file's column behind each name
     texts: dict[str, list[str]] = field(default_factory=dict)  # the wanted columns of words
     unused: list[Field] = field(default_factory=list)
@@ -62,7 +62,7 @@ def read_columns(
         {name: np.concatenate(arrays) for name, arrays in parts.items()},
         {pick.name: pick.unit for pick in picks},
         np.concatenate(lines),
-        [*table.cautions, *selection.cautions, *warnings.cautions(), *[SIMULATED] * table.simulated],
+        [*table.warnings, *selection.warnings, *warnings.gathered(), *[SIMULATED] * table.simulated],
         {pick.name: pick.field for pick in picks} | selection.texts,
         {name: texts[column] for name, column in selection.texts.items()},
         selection.fields,
@@ -87,13 +87,13 @@ def pick_columns(table: Table, wanted: Sequence[Column]) -> tuple[list[Pick], Se
     selection.refuse_other_names()
     picks = selection.wanted()
     if {each.header for each in table.fields} >= OWN_READINGS:
-        selection.cautions[:] = [each for each in selection.cautions if each.code != "column_ignored"]
+        selection.warnings[:] = [each for each in selection.warnings if each.code != "column_ignored"]
     if re.search("amended|corrected|not zeroed", table.note):
-        selection.cautions.append(LabWarning("export_note", f"The table's note says: {table.note}."))
+        selection.warnings.append(LabWarning("export_note", f"The table's note says: {table.note}."))
     for zones in (f for f in selection.fields if f.names_zones):
         if len(names := list(dict.fromkeys(table.sample.texts(zones)))) > 1:
             message = f"Several blocks of rows were read as one table: {', '.join(map(quoted, names[:8]))}."
-            selection.cautions.append(LabWarning("blocks_joined", message))
+            selection.warnings.append(LabWarning("blocks_joined", message))
     return picks, selection
 
 
@@ -114,5 +114,5 @@ def _gathered(log: Log, progress: Progress) -> Columns:
         for column, pick in enumerate(log.traces[number].picks, 1):
             values[pick.name][places] = part[:, column]
     units = {TIME: "s"} | {pick.name: pick.unit for pick in log.picks}
-    warnings = [*log.cautions, *[SIMULATED] * log.table.simulated]
+    warnings = [*log.warnings, *[SIMULATED] * log.table.simulated]
     return Columns(values, units, lines, warnings, {pick.name: pick.field for pick in log.picks})

@@ -76,7 +76,7 @@ class Log:
         for name, field in selection.texts.items():
             message = f"No result uses {field}: a log's {name} is not read from a column."
             self._warnings.add("column_ignored", message)
-        self._cautions = [*table.cautions, *selection.cautions]
+        self._table_warnings = [*table.warnings, *selection.warnings]
         clock = self.traces[0].clock
         first = clock.seconds(table.sample, LineWarnings()) if clock else np.empty(0)
         self._backwards = len(self.traces) == 1 and runs_backwards(first)
@@ -85,7 +85,7 @@ class Log:
                 "Most rows repeat the time of the row before. If they are evenly spaced, give --interval."
             )
             self._warnings.add("coarse_time", message)
-        self._cautions += self._warnings.cautions()
+        self._table_warnings += self._warnings.gathered()
         self._warnings = LineWarnings()
         self._origin = next(iter(first[np.isfinite(first)]), 0.0) if clock and not clock.is_elapsed else 0.0
 
@@ -100,9 +100,9 @@ class Log:
         return (clock and clock.moment(float(self._origin))) or self.table.started
 
     @property
-    def cautions(self) -> list[LabWarning]:
+    def warnings(self) -> list[LabWarning]:
         """Complete once all blocks have been read."""
-        return [*self._cautions, *self._warnings.cautions()]
+        return [*self._table_warnings, *self._warnings.gathered()]
 
     def blocks(self, progress: Progress = no_progress) -> Iterator[Block]:
         self._warnings = LineWarnings()  # of this pass
@@ -195,7 +195,7 @@ class Log:
         # A line just above a lone column passes for its header.
         lines = [*self.table.titles, *(field.header for field in self.table.fields)]
         if (stated := stated_interval(lines)) is None:
-            why = "".join(f"{each.message} " for each in self.table.cautions if each.code == "axis_not_time")
+            why = "".join(f"{each.message} " for each in self.table.warnings if each.code == "axis_not_time")
             raise NoTimeError(
                 f"no column tells the time. {why}{list_fields(self.table.fields)} Choose it with "
                 "--column time=HEADER, or give the seconds between rows with --interval."

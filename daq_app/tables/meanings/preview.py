@@ -29,7 +29,7 @@ class Use:
 class Preview:
     table: Table | None = None
     uses: dict[int, Use] = field(default_factory=dict)  # by the column's index
-    cautions: list[LabWarning] = field(default_factory=list)
+    warnings: list[LabWarning] = field(default_factory=list)
     problem: str | None = None  # what keeps the file from being read
 
 
@@ -57,13 +57,13 @@ def _understand(
     uses: dict[int, Use] = {}
     if check_log or any(column.name == TIME and column.required for column in wanted):
         log = Log(table, wanted, others=bool(check_log))
-        picks, warnings = log.picks, [*log.cautions, *(check_log(log) if check_log else ())]
+        picks, warnings = log.picks, [*log.warnings, *(check_log(log) if check_log else ())]
         for clock in filter(None, (trace.clock for trace in log.traces)):
             uses |= {part.index: Use(TIME, part.unit, "part of the time") for part in clock.columns.fields}
             uses[clock.columns.time.index] = Use(TIME, clock.columns.time.unit, clock.description)
     else:
         picks, selection = pick_columns(table, wanted)
-        warnings = [*table.cautions, *selection.cautions]
+        warnings = [*table.warnings, *selection.warnings]
         uses |= {f.index: Use(name, "", table.sample.texts(f)[0]) for name, f in selection.texts.items()}
     uses |= {pick.field.index: Use(pick.name, pick.field.unit, _first_reading(table, pick)) for pick in picks}
     return Preview(table, uses, warnings)

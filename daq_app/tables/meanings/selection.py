@@ -83,7 +83,7 @@ class Selection:
         self.given = {name: self.with_unit(name, fields[field.index]) for name, field in given.items()}
         self.fields = [field for field in fields if field.index not in skipped]
         self.texts: dict[str, Field] = {}  # the wanted columns of words
-        self.cautions: list[LabWarning] = []
+        self.warnings: list[LabWarning] = []
         for name, field in given.items():
             if twin := next((other for other in given if other != name and given[other] == field), None):
                 raise ColumnChoiceError(
@@ -112,7 +112,7 @@ class Selection:
             else column
             for column in self._wanted
         ]
-        found, self.cautions = match_fields(self.fields, columns, self.given)
+        found, self.warnings = match_fields(self.fields, columns, self.given)
         if absent := [column.name for column in self._wanted if column.required and column.name not in found]:
             raise ColumnChoiceError(
                 f"no column was found for {', '.join(absent)}. {list_fields(self._table.fields)} "
@@ -126,8 +126,8 @@ class Selection:
         self.withdraw([found[column.name] for column in present])
         guessed = {name: field for name, field in found.items() if name not in self.given}
         spare = [field for field in self.fields if field.index not in {f.index for f in self.given.values()}]
-        self.cautions += guesses.taken_by_number(self._wanted, guessed, spare)
-        self.cautions += guesses.ignored(self._wanted, found, list(self.given), spare)
+        self.warnings += guesses.taken_by_number(self._wanted, guessed, spare)
+        self.warnings += guesses.ignored(self._wanted, found, list(self.given), spare)
         return [self._pick(c, self.with_unit(c.name, found[c.name])) for c in present if not c.is_text]
 
     def _pick(self, column: Column, field: Field) -> Pick:
@@ -141,7 +141,7 @@ class Selection:
             )
         if _FACTOR.search(field.header):
             message = f"The header of {field} seems to have a factor, which was not applied to its numbers."
-            self.cautions.append(LabWarning("unit_assumed", message))
+            self.warnings.append(LabWarning("unit_assumed", message))
         if field.unit and not (field.unit in BARE_DEGREES and unit == "°C"):
             return Pick(replace(field, unit=column.spelt_out(field.unit)), column.name, unit)
         said = parted_words(field.header)
@@ -155,7 +155,7 @@ class Selection:
                 f"No unit is given for {field}, so it was read in {hinted or unit}. "
                 f"Confirm or correct that with --unit {column.name}=UNIT."
             )
-            self.cautions.append(LabWarning("unit_assumed", message))
+            self.warnings.append(LabWarning("unit_assumed", message))
         if hinted:
             return Pick(replace(field, unit=hinted), column.name, column.unit_for(hinted) or unit)
         return Pick(field, column.name, unit)

@@ -105,7 +105,7 @@ def grid_table(
         delimiter=delimiter,
         header_line=headings.line,
         started=start_in_title(layout.preamble, options),
-        cautions=warnings.cautions(),
+        warnings=warnings.gathered(),
         titles=[
             " ".join(filter(None, line.cells)) for line in layout.preamble if line.number != headings.line
         ],
@@ -124,8 +124,8 @@ def _without_box(table: Table, sample: Sequence[Row], box: Sequence[int]) -> Tab
     lines = (" ".join(cells[i] for i in box if i < len(cells)).strip() for _, cells in sample)
     titles = list(filter(None, lines))
     message = f"The box beside the table, from {quoted(titles[0])} on, was not read as columns."
-    warnings = [*table.cautions, LabWarning("box_skipped", message)]
-    return replace(table, titles=[*table.titles, *titles], cautions=warnings)
+    warnings = [*table.warnings, LabWarning("box_skipped", message)]
+    return replace(table, titles=[*table.titles, *titles], warnings=warnings)
 
 
 def find_decimal(cells: Sequence[str], delimiter: str | None, warnings: LineWarnings) -> str:

@@ -56,7 +56,7 @@ def oriented_table(
         return upright()
     table = turned()
     message = "Each row was read as a quantity and each column as a reading, so “line” means a column."
-    return replace(table, cautions=[LabWarning("transposed", message), *table.cautions])
+    return replace(table, warnings=[LabWarning("transposed", message), *table.warnings])
 
 
 def lack(read: Callable[[], Table], check: Check) -> float:

@@ -21,8 +21,8 @@ _STAMP = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _OTHER_FORMS = [
-    (re.compile(pattern, re.IGNORECASE | re.ASCII), usual)
-    for pattern, usual in (
+    (re.compile(pattern, re.IGNORECASE | re.ASCII), standard)
+    for pattern, standard in (
         (r"((?:19|20)\d\d)(\d\d)(\d\d)[T_ -](\d\d):?(\d\d):?(\d\d(?:\.\d+)?Z?)", r"\1-\2-\3 \4:\5:\6"),
         (rf"({DATE})[T_ -](\d\d?)[-._h](\d\d)[-._m](\d\d(?:[.,]\d+)?)s?", r"\1 \2:\3:\4"),
         (rf"(\d\d?:[\d:.]+(?: [AP]M)?)[ _,-]+({DATE})", r"\2 \1"),
@@ -39,9 +39,9 @@ def match_stamp(cell: str) -> Stamp | None:
     if not 3 <= len(cell) <= 64:
         return None
     stamp = _STAMP.fullmatch(cell)
-    for pattern, usual in _OTHER_FORMS if not stamp and len(cell) > 10 else ():
+    for pattern, standard in _OTHER_FORMS if not stamp and len(cell) > 10 else ():
         if other := pattern.fullmatch(cell):
-            return _STAMP.fullmatch(other.expand(usual))
+            return _STAMP.fullmatch(other.expand(standard))
     return stamp
 
 

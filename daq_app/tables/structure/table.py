@@ -55,7 +55,7 @@ class Table:
     sheet: str | None = None
     sheets: Sequence[str] = ()
     started: datetime | None = None  # if the file says so outside the table
-    cautions: list[LabWarning] = field(default_factory=list)
+    warnings: list[LabWarning] = field(default_factory=list)
     titles: Sequence[str] = ()  # the lines above the data, other than the header
 
     @property

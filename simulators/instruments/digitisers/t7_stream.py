@@ -13,7 +13,7 @@ from simulators.turbulence import Vector
 RANGES_V = (10.0, 1.0, 0.1, 0.01)
 # Positive slope, negative slope, centre and offset of each range. This unit is some way off the nominal.
 CALIBRATION = [(3.169e-5 * span, -3.151e-5 * span, 33_431.0, -1.0534 * span) for span in RANGES_V]
-MOST_SAMPLES_HZ, SLOW_SAMPLES_HZ, USUAL_BUFFER, LARGEST_BUFFER = 100_000, 12_000, 4096, 32_768
+MOST_SAMPLES_HZ, SLOW_SAMPLES_HZ, DEFAULT_BUFFER, LARGEST_BUFFER = 100_000, 12_000, 4096, 32_768
 SOCKET_BYTES = 2**20  # stands for what the computer takes in while its program is busy
 MOST_AT_ONCE = 2**15
 RECOVERING, RECOVERED, OVERLAP, LOST_COUNT, BURST_DONE = 2940, 2941, 2942, 2943, 2944
@@ -59,7 +59,7 @@ class T7Stream(Device):
         self._sampler = self._terminals.sampler([*numbers, *self._negatives.values()], noise_V, rate_Hz)
         is_slow = values[4010] > 1 or values[4008] > 10 or (count > 1 and min(spans_V) < 10)
         self._ending = OVERLAP if is_slow and rate_Hz * count > SLOW_SAMPLES_HZ else 0
-        self._room = ((buffer or USUAL_BUFFER) + SOCKET_BYTES) // (2 * count)
+        self._room = ((buffer or DEFAULT_BUFFER) + SOCKET_BYTES) // (2 * count)
         self._last, self._sends, self._channels = int(values[4020]), values[4016] == 1, count
         self._position = self._counter = self._packets_to_lose = 0
         self._hole: tuple[int, int] | None = None  # its first scan, and its length

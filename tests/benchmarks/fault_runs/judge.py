@@ -73,8 +73,8 @@ class Judge:
             found, true = sweep["h_end_corrected_W_m2K"], sweep["true_h_W_m2K"]
             if found is None or sweep["points"] < 3 or abs(found / true - 1) <= H_TOLERANCE:
                 continue
-            doubts = {warning["code"] for warning in outcome["warnings"]} - {"instrument", "point_spoilt"}
-            if self.deceived and (doubts or status.phase == "failed"):
+            warnings = {warning["code"] for warning in outcome["warnings"]} - {"instrument", "point_spoilt"}
+            if self.deceived and (warnings or status.phase == "failed"):
                 self.counts["wrong h, warned of"] += 1
             else:
                 self.fail(FALSE_VALUE, f"h = {found:.0f} for {true:.0f} at {sweep['velocity_m_s']} m/s")

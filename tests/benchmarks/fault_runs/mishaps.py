@@ -236,7 +236,7 @@ def freeze(scene):
     lab.at(scene.moment_s if judge.is_wire else 30 * scene.moment_s, stand_still)
     lab.on_event.append(check_window)
     status = lab.run()
-    if frozen and "stall" not in [caution.code for caution in status.cautions.values()]:
+    if frozen and "stall" not in [warning.code for warning in status.warnings.values()]:
         judge.fail(OTHER, "no warning of the freeze")
     return status
 

@@ -229,4 +229,4 @@ def test_a_cooler_takes_its_heaters_power_a_constant_flow_and_exclusions(tmp_pat
     data = load_fit_data(path, EXAMPLE_RIG, duty="heater", flows_l_h=(None, 400), excluded={3})
     correction = load_model(EXAMPLE_RIG, FinnedCooler).lmtd_correction
     assert data.ua * correction == pytest.approx([1000 / 15, 2000 / 15]) and data.excluded == (3,)
-    assert list(data.inner.flow) == [400, 400] and "heater_balance" in codes(data.cautions)
+    assert list(data.inner.flow) == [400, 400] and "heater_balance" in codes(data.warnings)

@@ -68,4 +68,4 @@ def trials(draw, unknown, count, dice):
         judged(draw(dice), 30 ** dice.random(), dice.choice(wire_profile.LAWS), unknown, dice)
         for _ in range(count)
     ]
-    return np.array([(error, u95, bool(sweep.cautions)) for error, u95, sweep in found]).T
+    return np.array([(error, u95, bool(sweep.warnings)) for error, u95, sweep in found]).T

@@ -52,7 +52,7 @@ def collocated_errors(name, velocity, law, prong, overheats=OVERHEATS):
     ).T
     points = points_of(overheats, currents, probe.t0_K)
     real, ideal = (analyse_sweep(each, points) for each in (probe, probe.as_ideal()))
-    assert real.cautions == ()
+    assert real.warnings == ()
     found = real.fit.h_end_corrected, real.fit.correction.h_cold, ideal.fit.h_end_corrected
     return 100 * (np.array(found) / [true_h.mean(), h_of(probe.diameter_m, 0.0), true_h.mean()] - 1)
 
@@ -102,11 +102,11 @@ def coverage_and_warnings(name, sizes_known, trials, seed):
         sweep, h, cold = noisy_sweep(probe, dice)
         found = sweep.fit.correction
         covered = abs(found.h - h) <= found.budget.u95, abs(found.h_cold - cold) <= found.cold_budget.u95
-        counts += [*covered, bool(sweep.cautions)]
+        counts += [*covered, bool(sweep.warnings)]
     return (100 * counts / trials).round(1).tolist()
 
 
 def fault_found_percent(name, trials, seed, **fault):
     probe, dice = load_probe(name), random.Random(f"{name} {seed}")
     sweeps = [noisy_sweep(probe, dice, 0.0, **fault)[0] for _ in range(trials)]
-    return 100 * math.fsum("intercept" in [c.code for c in sweep.cautions] for sweep in sweeps) / trials
+    return 100 * math.fsum("intercept" in [c.code for c in sweep.warnings] for sweep in sweeps) / trials

@@ -57,12 +57,12 @@ def test_the_budget_names_what_dominates():
 )
 def test_a_fault_that_bends_the_low_points_is_named(fault, words):
     sweep = noisy_sweep(load_probe("S2"), random.Random(0), 0.0, **fault)[0]
-    (caution,) = sweep.cautions
+    (warning,) = sweep.warnings
     if "offset_V" not in fault:
         assert sweep.fit.correction.wrong_r0.size == pytest.approx(
             fault.get("r0_share", -0.1 / 5.49), rel=0.2
         )
-    assert (caution.code, words in caution.message) == ("intercept", True), caution.message
+    assert (warning.code, words in warning.message) == ("intercept", True), warning.message
 
 
 @pytest.mark.parametrize("velocity", [0.0, None])
@@ -78,7 +78,7 @@ def test_free_convection_is_no_fault_and_u95_covers_it(velocity):
 
     currents, _, true_h = np.array([collocated_wire(probe, n, probe.t0_K, h_of) for n in OVERHEATS]).T
     sweep = analyse_sweep(probe, points_of(OVERHEATS, currents, probe.t0_K, velocity))
-    assert sweep.cautions == ()
+    assert sweep.warnings == ()
     assert sweep.fit.h_end_corrected == pytest.approx(true_h.mean(), abs=sweep.fit.end_corrected_budget.u95)
 
 
@@ -87,7 +87,7 @@ def test_a_wrong_reading_is_named_and_has_its_residual():
     currents = np.array([point.current_A for point in noisy_sweep(probe, random.Random(0), 0.0)[0].points])
     currents[4] *= 1.03
     sweep = analyse_sweep(probe, points_of(OVERHEATS, currents, probe.t0_K))
-    assert [(each.code, "point 5" in each.message) for each in sweep.cautions] == [("nonlinear", True)]
+    assert [(each.code, "point 5" in each.message) for each in sweep.warnings] == [("nonlinear", True)]
     assert np.argmax([sweep.fit.residual(point) for point in sweep.points]) == 4
 
 
@@ -103,4 +103,4 @@ def test_too_little_current_for_the_prongs_gives_no_end_correction():
     probe = load_probe("S1")
     sweep = analyse_sweep(probe, points_of(OVERHEATS, 1e-3 * np.sqrt(1 - 1 / OVERHEATS), probe.t0_K))
     assert np.isnan(sweep.fit.h_end_corrected)
-    assert "no_end_correction" in [each.code for each in sweep.cautions]
+    assert "no_end_correction" in [each.code for each in sweep.warnings]

@@ -48,8 +48,10 @@ def test_an_integral_length_without_a_warning_is_within_a_tenth(name):
 def test_a_filter_that_takes_variance_away_makes_the_integral_length_doubtful():
     flow = ModelFlow(20, 0.1, 10)
     aliased, filtered = (analysed(flow.record(2000, 2**18, 1, filter_Hz=f), 2000) for f in (math.inf, 800))
-    doubts = [[w.message for w in found["warnings"] if "integral" in w.code] for found in (aliased, filtered)]
-    assert not doubts[0] and "a filter" in doubts[1][0]
+    warnings = [
+        [w.message for w in found["warnings"] if "integral" in w.code] for found in (aliased, filtered)
+    ]
+    assert not warnings[0] and "a filter" in warnings[1][0]
     assert 0 < filtered[SCALES[0]] - flow.scales[SCALES[0]] < filtered["integral_length_U95_m"]
 
 

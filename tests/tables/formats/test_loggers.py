@@ -26,7 +26,7 @@ def test_graphtec_has_milliseconds_and_units_in_rows_of_their_own(saved, encodin
     assert_values(
         read, {"time": [0, 0.5, 1, 1.5], "CH1": [21.5, 21.6, NAN, 21.8], "CH2": [-0.012, NAN, NAN, 0.014]}
     )
-    assert (read.units["CH1"], read.cautions) == ("°C", [])
+    assert (read.units["CH1"], read.warnings) == ("°C", [])
 
 
 def test_a_recorder_names_a_channel_without_a_tag_by_its_number(saved):
@@ -74,7 +74,7 @@ def test_layouts_that_have_no_rule_of_their_own(saved, text):
 def test_segments_of_an_lvm_file_follow_each_other(saved, second, times):
     read = read_channels(saved(lvm(segment(), second), name="run.txt"))
     assert_values(read, {"time": [0, 0.5, *times], "inlet": [20.5, 21.5, 20.5, 21.5]})
-    assert read.cautions == []
+    assert read.warnings == []
 
 
 def test_lvm_without_a_column_of_times_and_with_a_new_channel(saved):
@@ -92,7 +92,7 @@ def test_tdms_waveforms_keep_their_own_rates(tmp_path):
     assert_allclose(fast, np.column_stack([np.arange(8) / 4, np.arange(8) / 1000]))
     assert_allclose(slow, [[0, 27], [1, 31]])
     assert log.started == datetime(2025, 3, 14, 10, tzinfo=UTC)
-    assert "“Check” would also do" in log.cautions[0].message
+    assert "“Check” would also do" in log.warnings[0].message
 
 
 def test_a_tdms_group_is_chosen_like_a_sheet(tmp_path):
@@ -112,7 +112,7 @@ def test_the_sheet_that_has_the_columns_is_found_and_another_can_be_named(tmp_pa
     path = forms.write_xlsx(tmp_path / "b.xls", Plan=[["n"], [1]], Monday=[["x"], [2]], Tuesday=[["x"], [3]])
     wanted = [Column("x", "m")]
     first = read_columns(path, wanted)
-    assert (first.values["x"], first.cautions[0].code) == ([2], "sheet_assumed")
+    assert (first.values["x"], first.warnings[0].code) == ([2], "sheet_assumed")
     for sheet in ("tuesday", "3"):
         assert read_columns(path, wanted, ReadOptions(sheet=sheet)).values["x"] == [3]
     with pytest.raises(InputError, match="one of: Plan, Monday, Tuesday"):
@@ -162,7 +162,7 @@ def test_a_table_too_long_for_one_sheet_reads_back_whole(tmp_path, monkeypatch):
 def test_real_loggers_files(shared_data, name, channels, rows, missing, last_s):
     read = read_channels(shared_data / name)
     times, *values = read.values.values()
-    assert (np.shape(values), np.isnan(values).sum(), read.cautions) == ((channels, rows), missing, [])
+    assert (np.shape(values), np.isnan(values).sum(), read.warnings) == ((channels, rows), missing, [])
     assert times[-1] == pytest.approx(last_s)
 
 

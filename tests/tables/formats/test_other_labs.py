@@ -16,7 +16,7 @@ PROFILE = [Column("y", "m"), Column("u", ""), Column("station", "", ("zone",), i
 
 
 def codes(read):
-    return [caution.code for caution in read.cautions]
+    return [warning.code for warning in read.warnings]
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_logs(name, rows, step, channels, started):
         name: (read.units[name], pytest.approx(v.mean(), rel=3e-5)) for name, v in read.values.items()
     } == channels
     moment = open_log(CASES / name).started
-    assert (moment and moment.isoformat(), read.cautions) == (started, [])
+    assert (moment and moment.isoformat(), read.warnings) == (started, [])
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_arrays_that_cannot_be_read_are_refused(saved, tmp_path):
 def test_blocks_come_as_rows_that_name_their_zone(saved, text, first, second):
     read = read_columns(saved(text), PROFILE)
     assert read.values["y"].tolist() == read.values["u"].tolist() == [1, 2, 3, 4]
-    assert (read.texts["station"], read.cautions) == ([first, first, second, second], [])
+    assert (read.texts["station"], read.warnings) == ([first, first, second, second], [])
     assert codes(read_columns(saved(text), PROFILE[:2])) == ["blocks_joined"]
 
 
@@ -162,8 +162,8 @@ def test_tecplot_zones_that_are_stored_by_variable_are_refused(saved, zone):
 
 def test_measured_profiles_and_records(shared_data):
     wake = read_columns(shared_data / "aerofoil_wake.txt", PROFILE)
-    assert (len(set(wake.texts["station"])), wake.texts["station"][0], wake.cautions) == (7, "x/c=1.01", [])
+    assert (len(set(wake.texts["station"])), wake.texts["station"][0], wake.warnings) == (7, "x/c=1.01", [])
     assert (wake.values["y"][0], wake.values["u"][0]) == (-0.8, 0.944)
     record = read_channels(shared_data / "turbulence_uvw.txt")
-    assert (list(record.values), record.cautions) == (["time", "U", "V", "W"], [])
+    assert (list(record.values), record.warnings) == (["time", "U", "V", "W"], [])
     assert record.values["U"].mean() == pytest.approx(0.445885, abs=1e-6)

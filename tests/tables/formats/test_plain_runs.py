@@ -86,7 +86,7 @@ def outcome(path, options):
     return (
         {name: repr(values.tolist()) for name, values in read.values.items()},
         read.lines.tolist(),
-        read.cautions,
+        read.warnings,
     )
 
 
@@ -133,7 +133,7 @@ def test_both_ways_agree(saved, monkeypatch, parsed):
 def test_usual_forms_go_the_fast_way(saved, parsed, row):
     header = "time a" if " " in row else ";".join(["time", "a", "b"][: row.count(";") + 1])
     read = read_channels(saved("\r\n".join([header, *(row.format(n=n) for n in range(1000)), ""])))
-    assert (len(read.lines), read.lines[-1], read.cautions) == (1000, 1001, [])
+    assert (len(read.lines), read.lines[-1], read.warnings) == (1000, 1001, [])
     assert sum(parsed) > 950
 
 
@@ -162,4 +162,4 @@ def test_a_second_pass_repeats_no_warning(saved):
     log = open_log(saved("time,a\n0,1\nnote\n1,2\n2,3\n"))
     for _ in range(2):
         list(log.blocks())
-    assert [caution.message for caution in log.cautions] == ["Line 3: left out, as there are no readings."]
+    assert [warning.message for warning in log.warnings] == ["Line 3: left out, as there are no readings."]

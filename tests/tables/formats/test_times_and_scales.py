@@ -42,7 +42,7 @@ def test_a_waveforms_axis_has_a_unit(tmp_path):
 def test_counts_with_an_unknown_scale_are_no_temperatures(tmp_path):
     scale = {"NI_Number_Of_Scales": 1, "NI_Scale[0]_Scale_Type": "Reciprocal"}
     log = read_channels(tdms(tmp_path / "log.tdms", at("10:00:00") | scale))
-    assert log.units["T"] == "counts" and "Reciprocal" in log.cautions[0].message
+    assert log.units["T"] == "counts" and "Reciprocal" in log.warnings[0].message
 
 
 @pytest.mark.parametrize("form", ["Time,T (°C)\n10/17/2024 {}", "Date,Time,T (°C)\n10/17/2024,{}"])

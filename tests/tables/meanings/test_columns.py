@@ -41,7 +41,7 @@ def test_headers_are_matched_loosely_and_units_honoured(saved, header, column, v
     read = read_columns(saved(f"other;{header}\n1;50\n"), [column])
     assert read.values[column.name] == pytest.approx([value])
     assert read.units[column.name] == ("kg/s" if "kg" in header else column.unit)
-    assert read.cautions == []
+    assert read.warnings == []
 
 
 def test_the_unit_and_the_case_tell_symbols_apart(saved):
@@ -91,17 +91,17 @@ def test_lettered_sensors_are_not_units(saved):
 def test_headers_in_windows_code_pages(saved, encoding, names):
     for name in names:
         read = read_channels(saved(f"time;{name} (°C)\r\n0;1,5\r\n", encoding))
-        assert (read.units, read.cautions) == ({"time": "s", name: "°C"}, [])
+        assert (read.units, read.warnings) == ({"time": "s", name: "°C"}, [])
 
 
 def test_russian_units_and_a_header_known_only_by_its_unit(saved):
     read = read_columns(saved("Ток, мА;Напряжение, В\n50;1,5\n", "cp1251"), [CURRENT])
-    assert (read.values["current"], read.cautions[0].code) == ([0.05], "column_by_unit")
+    assert (read.values["current"], read.warnings[0].code) == ([0.05], "column_by_unit")
 
 
 def test_a_doubtful_code_page_is_named_with_its_option(saved):
     path = saved("time;Meren\xe8\n0;1\n", "cp1252")
-    assert "--encoding cp125" in read_channels(path).cautions[0].message
+    assert "--encoding cp125" in read_channels(path).warnings[0].message
     assert list(read_channels(path, options=ReadOptions(encoding="cp1250")).values) == ["time", "Merenč"]
 
 
@@ -134,7 +134,7 @@ def test_a_doubtful_code_page_is_named_with_its_option(saved):
 def test_odd_but_clear_tables(saved, text, x):
     read = read_columns(saved(text), XY[:1])
     assert_allclose(read.values["x"], x)
-    assert read.cautions == []
+    assert read.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -154,7 +154,7 @@ def test_odd_but_clear_tables(saved, text, x):
 def test_nothing_is_left_out_or_assumed_silently(saved, text, x, said):
     read = read_columns(saved(text), XY)
     assert read.values["x"].tolist() == x
-    assert said in " ".join(caution.message for caution in read.cautions)
+    assert said in " ".join(warning.message for warning in read.warnings)
 
 
 @pytest.mark.parametrize(
@@ -238,7 +238,7 @@ def test_a_wrong_choice_of_column_is_refused(saved, columns, said):
 def test_a_temperature_below_absolute_zero_is_a_missing_reading(saved):
     read = read_columns(saved("hot_in\n60\n-9999\n"), [HOT_IN])
     assert_allclose(read.values["hot_in"], [60, np.nan])
-    assert read.cautions[0].message.startswith("Line 3:")
+    assert read.warnings[0].message.startswith("Line 3:")
 
 
 def test_limits_are_refused_before_the_file_is_read_through(saved, monkeypatch):
@@ -260,4 +260,4 @@ def test_a_missing_file_and_a_folder(tmp_path):
 @pytest.mark.parametrize("mark", ["SIMULATED DATA", "Simulated data"])
 def test_the_mark_of_simulated_data_survives_a_change_of_case(saved, mark):
     read = read_columns(saved(f"x,y,{mark}\n1,2\n3,4\n"), XY)
-    assert [caution.code for caution in read.cautions] == ["simulated"]
+    assert [warning.code for warning in read.warnings] == ["simulated"]

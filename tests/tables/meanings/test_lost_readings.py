@@ -25,7 +25,7 @@ X = Column("x", "")
 def test_a_mark_is_missing_unless_the_readings_come_near_it(saved, cells, missing):
     read = read_columns(saved("x\n" + "\n".join(cells.split())), [X])
     assert np.isnan(read.values["x"]).sum() == missing
-    assert {caution.code for caution in read.cautions} == ({"marked_missing"} if missing else set())
+    assert {warning.code for warning in read.warnings} == ({"marked_missing"} if missing else set())
 
 
 def test_a_mark_in_single_precision_is_missing_too(tmp_path):
@@ -48,4 +48,4 @@ def test_a_box_of_constants_may_stand_to_the_left(saved):
     box = ["Density,1.2", "Room (C),21.5", "Factor,0.99", ",", ","]
     table = ["x,y", "1,2", "2,4", "3,6", "4,8"]
     read = read_columns(saved("\n".join(map(",,".join, zip(box, table, strict=True)))), [X])
-    assert (read.values["x"].tolist(), read.cautions[0].code) == ([1, 2, 3, 4], "box_skipped")
+    assert (read.values["x"].tolist(), read.warnings[0].code) == ([1, 2, 3, 4], "box_skipped")

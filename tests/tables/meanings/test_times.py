@@ -48,7 +48,7 @@ def log_of(times, header="time"):
 def test_times_come_as_seconds(saved, header, times, seconds):
     read = read_channels(saved(log_of(times, header)))
     assert_allclose(read.values["time"], seconds, atol=1e-9)
-    assert (list(read.values), read.cautions) == (["time", "v"], [])
+    assert (list(read.values), read.warnings) == (["time", "v"], [])
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_an_unclear_time_is_refused_with_the_option_that_settles_it(saved, times
 )
 def test_a_doubtful_time_is_flagged(saved, times, seconds, code):
     read = read_channels(saved(log_of(times)))
-    assert (read.values["time"].tolist(), [caution.code for caution in read.cautions]) == (seconds, [code])
+    assert (read.values["time"].tolist(), [warning.code for warning in read.warnings]) == (seconds, [code])
 
 
 def test_a_log_without_times_needs_an_interval(saved):
@@ -113,7 +113,7 @@ def test_unix_and_labview_counts_of_seconds_give_the_date(saved, count):
 
 def test_a_channel_with_unknown_markers_is_not_dropped_silently(saved):
     path = saved("time,a,b\n0,1,kaputt\n1,2,kaputt\n2,3,4\n")
-    assert "column 3 “b”" in read_channels(path).cautions[0].message
+    assert "column 3 “b”" in read_channels(path).warnings[0].message
     assert_allclose(
         read_channels(path, options=ReadOptions(text_as_missing=True)).values["b"], [np.nan, np.nan, 4]
     )
@@ -175,7 +175,7 @@ def test_a_rate_above_the_table_gives_the_times_if_it_is_beyond_doubt(saved, tit
     else:
         log = open_log(path)
         assert_allclose(next(log.blocks()).rows[:, 0], interval_s * np.arange(12))
-        assert "time_assumed" in [caution.code for caution in log.cautions]
+        assert "time_assumed" in [warning.code for warning in log.warnings]
 
 
 def test_a_rate_may_stand_just_above_a_lone_column(saved):

@@ -26,7 +26,7 @@ def first_row(read):
 
 
 def codes(read):
-    return [caution.code for caution in read.cautions]
+    return [warning.code for warning in read.warnings]
 
 
 @pytest.mark.parametrize(
@@ -101,11 +101,11 @@ def test_titles_are_handed_on(saved, table):
 
 def test_sensors_taken_by_their_numbers_are_named():
     path = CASES / "numbered_sensors_taken_as_ends.csv"
-    (caution,) = read_columns(path, ENDS).cautions
-    assert "“T_1” as hot_in, “T_2” as hot_out, “T_3” as cold_in, “T_4” as cold_out" in caution.message
-    assert "also has “T_5”" in caution.message
+    (warning,) = read_columns(path, ENDS).warnings
+    assert "“T_1” as hot_in, “T_2” as hot_out, “T_3” as cold_in, “T_4” as cold_out" in warning.message
+    assert "also has “T_5”" in warning.message
     chosen = ReadOptions(columns={column.name: str(number) for number, column in enumerate(ENDS, 2)})
-    assert read_columns(path, ENDS, chosen).cautions == []
+    assert read_columns(path, ENDS, chosen).warnings == []
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_sensors_taken_by_their_numbers_are_named():
 )
 def test_a_column_that_seems_to_matter_is_never_passed_over_silently(saved, header, cell, said):
     read = read_columns(saved(f"Thi,Tho,Tci,Tco,{header}\n60,53,15,22,{cell}\n"), STATE)
-    assert [said in caution.message for caution in read.cautions] == [True] * bool(said)
+    assert [said in warning.message for warning in read.warnings] == [True] * bool(said)
 
 
 @pytest.mark.parametrize("cell", ["333.2", "60°"])

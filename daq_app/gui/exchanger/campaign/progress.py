@@ -28,7 +28,7 @@ class SteadinessIndicator(QWidget):
         self.setLayout(layout)
 
     def show_steadiness(self, shown: Steadiness) -> None:
-        mark, colour = (DONE, theme.GOOD) if shown.steady else ("◔", theme.CAUTION)
+        mark, colour = (DONE, theme.GOOD) if shown.steady else ("◔", theme.WARNING)
         self._show(f"{mark} {shown.verdict}", colour, shown.detail.replace(" °", "\N{NO-BREAK SPACE}°"))
 
     def show_ended(self) -> None:

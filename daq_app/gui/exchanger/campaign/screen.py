@@ -81,7 +81,7 @@ class ExchangerScreen(Screen[Logbook]):
         self.progress.show_logbook(analysis)
         self.drawing.show_direction(analysis.flow or self.plan.rig.flow)
         about_rig = [OTHER_RIG] if are_of_another_rig(self.plan.rig, analysis.states) else []
-        self.notice.cautions([*analysis.warnings, *about_rig])
+        self.notice.warn([*analysis.warnings, *about_rig])
 
     def show_frame(self, snapshot: Snapshot[Logbook], time_s: float) -> None:
         book, running = snapshot.analysis, not snapshot.status.ended
@@ -120,10 +120,10 @@ class ExchangerScreen(Screen[Logbook]):
         readings = {}
         for name in self.plan.rig.units:
             if sample := self.history.latest(name, time_s):
-                age_s, remark = time_s - sample[0], ""
+                age_s, note = time_s - sample[0], ""
                 if name in book.typed or age_s > AGE_SHOWN_FROM_S:
-                    remark = f"{'typed' if name in book.typed else 'read'} {show_duration(age_s)} ago"
-                readings[name] = Shown(sample[1] - book.offsets_K.get(name, 0.0), remark)
+                    note = f"{'typed' if name in book.typed else 'read'} {show_duration(age_s)} ago"
+                readings[name] = Shown(sample[1] - book.offsets_K.get(name, 0.0), note)
         return readings
 
     def _send(self, command: str, argument: str) -> None:

@@ -135,7 +135,7 @@ class FitTab(QWidget):
         self.views.setEnabled(True)
         self.report_button.offer(self.source, partial(_write_report, fit, self.source))
         self.notice.say(
-            "caution", (for_the_window(warning.message, self.source) for warning in fit_warnings(fit))
+            "warning", (for_the_window(warning.message, self.source) for warning in fit_warnings(fit))
         )
         if fit.laws:
             self.controls.show_held(dict(zip(fit.problem.names, fit.problem.start, strict=True)))

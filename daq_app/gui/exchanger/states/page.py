@@ -94,8 +94,8 @@ class StatesTablePage(QWidget):
             reduced, path, target, short=True, exercise=exercise
         )
         rig, states = reduced.rig, reduced.states
-        warnings = gathered_warnings(rig, states, reduced.cautions)
-        self.notice.say("caution", (for_the_window(warning.message, path) for warning in warnings))
+        warnings = gathered_warnings(rig, states, reduced.warnings)
+        self.notice.say("warning", (for_the_window(warning.message, path) for warning in warnings))
         about = f"k holds for this rig only. {rig.describe([state.flow for state in states])}."
         self._about_rig.setText("\n".join([about, *reduced.assumptions]))
         self.tabs.reduced, self.tabs.rig, self.tabs.fit_tab.source = reduced, rig, path

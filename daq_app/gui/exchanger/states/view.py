@@ -103,7 +103,7 @@ class StateTabs(QTabWidget):
     def _show_chosen(self) -> None:
         self._redraw(self.steps)
         chosen = self.chosen()
-        self.state_notice.cautions(chosen[1].warnings if chosen else ())
+        self.state_notice.warn(chosen[1].warnings if chosen else ())
         self.k.show_result(main_result(self.rig, self.states, chosen[0] if chosen else None))
 
     def _draw_states(self) -> None:

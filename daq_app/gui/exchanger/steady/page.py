@@ -28,7 +28,7 @@ class SteadyPage(FilePage):
             self.plot.clear()
             self.table.set_rows([])
             return
-        self.notice.cautions(result.cautions)
+        self.notice.warn(result.warnings)
         self.plot.draw(result.figure())
         self.table.show_table(result.table())
         self.table.show()

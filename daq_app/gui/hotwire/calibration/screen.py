@@ -60,14 +60,14 @@ class CalibrationView(ResultView):
         self.show_fit(CalibrationFit())
 
     def show_fit(self, fit: CalibrationFit, warnings: Sequence[LabWarning] = ()) -> None:
-        self.fit, self._cautions = fit, warnings
+        self.fit, self._warnings = fit, warnings
         self.calibration = found = fit.calibration
         self.save_button.setEnabled(found is not None)
         self.saved.dismiss()
         self.big.show_result(calibration_results.main_result(fit))
         king = found.king if found else None
         law = [f"E² = {king.a:.4f} + {king.b:.4f} Uⁿ,  n = {king.n:.4f}"] if king else []
-        self.show_results(law, calibration_results.calibration_tables(fit), [*warnings, *fit.cautions])
+        self.show_results(law, calibration_results.calibration_tables(fit), [*warnings, *fit.warnings])
         rows = [
             [cells[i].partition(":")[0] for i in (1, 2, 5 if found and not king else 4, 6)]
             for cells in calibration_results.point_table(fit).rows
@@ -82,7 +82,7 @@ class CalibrationView(ResultView):
 
     def refit(self, index: int) -> None:
         """With this point left out, or used again. It changes what is shown and saved, and no session."""
-        self.show_fit(refitted(self.fit, self.fit.excluded ^ {index}), self._cautions)
+        self.show_fit(refitted(self.fit, self.fit.excluded ^ {index}), self._warnings)
 
     def _name_the_toggle(self) -> None:
         index = self.point_table.selected_row()
@@ -137,7 +137,7 @@ class CalibrationScreen(Screen[CalibrationState]):
         return self.view.point_table, self.trace
 
     def show_analysis(self, analysis: CalibrationState) -> None:
-        self.view.show_fit(analysis.fit, analysis.cautions)
+        self.view.show_fit(analysis.fit, analysis.warnings)
         if analysis.saved_as:
             self.view.saved.info(f"Saved as {analysis.saved_as}")
 

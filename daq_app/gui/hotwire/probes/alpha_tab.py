@@ -62,7 +62,7 @@ class AlphaTab(QWidget):
             self.notice.error(error)
         else:
             self._show(fit)
-            self.notice.cautions([*warnings, *fit.cautions])
+            self.notice.warn([*warnings, *fit.warnings])
 
     def _probe(self) -> Probe | None:
         """Only its curve matters here, so what the form still lacks is made up."""
@@ -97,7 +97,7 @@ class AlphaTab(QWidget):
             (self.resistances, fit.resistances_ohm),
         ):
             field.setText("; ".join(f"{value:.10g}" for value in values))
-        self.refit(*fit.cautions)
+        self.refit(*fit.warnings)
 
     def _use(self) -> None:
         self.refit()  # the leads may have been changed since

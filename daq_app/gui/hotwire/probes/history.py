@@ -59,10 +59,10 @@ class HistoryTab(QWidget):
         figure = record.figure()
         self.plot.draw(figure if record.readings else replace(figure, series=[]))
         self.entry.setEnabled(record.is_own and record.probe is not None)
-        if record.remark and not record.cautions:
+        if record.remark and not record.warnings:
             self.notice.info(record.remark)
         else:
-            self.notice.cautions(record.cautions)
+            self.notice.warn(record.warnings)
         self.place.setText(
             f"Runs on real instruments add to this history, which is kept in {history_folder(record.name)}"
             if record.is_own

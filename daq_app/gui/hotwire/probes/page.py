@@ -73,7 +73,7 @@ class LibraryPage(QWidget):
         editor.setFixedWidth(max(side_width(420), self.form.minimumSizeHint().width() + 30))
         self.setLayout(row(probes, editor, (self.tabs, 1)))
         self.list.currentItemChanged.connect(lambda item: self._show(item.data(NAME)) if item else None)
-        self.form.edited.connect(lambda: self.notice.say("caution", ["Not saved yet."]))
+        self.form.edited.connect(lambda: self.notice.say("warning", ["Not saved yet."]))
         self.history.changed.connect(self._history_changed)
         self.select(list(named_probes())[-1])
 
@@ -86,7 +86,7 @@ class LibraryPage(QWidget):
         self.list.clear()
         for record in map(probe_record, named_probes()):
             item = QListWidgetItem(
-                record.name + " ⚠" * bool(record.cautions) + " (built in)" * (not record.is_own)
+                record.name + " ⚠" * bool(record.warnings) + " (built in)" * (not record.is_own)
             )
             item.setData(NAME, record.name)
             self.list.addItem(item)
@@ -130,7 +130,7 @@ class LibraryPage(QWidget):
     def _start_from(self, name: str) -> None:
         keys = read_toml(probe_types()[name])
         self._begin(f"My {name}", keys)
-        self.notice.say("caution", [f"{keys['notes']} Enter the values on the probe's box."])
+        self.notice.say("warning", [f"{keys['notes']} Enter the values on the probe's box."])
 
     def _import(self) -> None:
         if path := fields.choose_file(self, "Add a probe file to the library", fields.TOML_FILES):

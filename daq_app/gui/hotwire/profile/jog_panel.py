@@ -57,7 +57,7 @@ class JogPanel(QWidget):
             self._command("home", "")
         else:
             self._warned = True
-            self.notice.say("caution", [HOMING])
+            self.notice.say("warning", [HOMING])
 
     def _command(self, name: str, argument: str) -> None:
         self._warned = False

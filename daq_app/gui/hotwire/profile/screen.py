@@ -12,7 +12,7 @@ from daq_app.gui.kit.layouts import Item, row
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
-from daq_app.hotwire.profile.analyser import TraverseState, cautions
+from daq_app.hotwire.profile.analyser import TraverseState, traverse_warnings
 from daq_app.hotwire.profile.experiment import TraverseExperiment, may_jog
 from daq_app.hotwire.profile.procedure import SHOWING
 from daq_app.hotwire.profile.reduction import Point, Station
@@ -72,8 +72,8 @@ class TraverseScreen(Screen[TraverseState]):
             self.point_table.scrollToBottom()
         # While points are still to come, the profile's own doubts are premature.
         is_whole = set(analysis.planned_mm) >= set(self.experiment.plan.positions_mm)
-        self.view.notice.cautions(
-            all_warnings([station] * is_whole, cautions(self.experiment.plan, analysis))
+        self.view.notice.warn(
+            all_warnings([station] * is_whole, traverse_warnings(self.experiment.plan, analysis))
         )
 
     def show_frame(self, snapshot: Snapshot[TraverseState], time_s: float) -> None:

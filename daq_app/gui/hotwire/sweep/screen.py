@@ -38,7 +38,7 @@ class SweepScreen(Screen[SweepState]):
 
     def show_analysis(self, analysis: SweepState) -> None:
         sweeps = list(analysis.sweeps.values())
-        self.view.show_sweeps(sweeps, analysis.newest, analysis.cautions, analysis.true_h)
+        self.view.show_sweeps(sweeps, analysis.newest, analysis.warnings, analysis.true_h)
 
     def show_frame(self, snapshot: Snapshot[SweepState], time_s: float) -> None:
         status = snapshot.status

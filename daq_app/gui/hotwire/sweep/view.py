@@ -71,7 +71,7 @@ class SweepView(QWidget):
         true_h: Mapping[float, float] | None = None,
     ) -> None:
         self._show_h(newest)
-        self.notice.cautions(
+        self.notice.warn(
             [
                 *warnings,
                 *(

@@ -53,7 +53,7 @@ class TrackScreen(Screen[TrackState]):
                 f"Its time constant τ: {show(1e3 * time_constant(analysis.probe, point.h_cold), '.3g')} ms",
             ]
         self.second.show_values(self.experiment.both_values(analysis), difference)
-        self.view.show_results(details, self.experiment.tables(analysis), self.experiment.cautions(analysis))
+        self.view.show_results(details, self.experiment.tables(analysis), self.experiment.warnings(analysis))
         for plot, figure in zip((self.h_plot, self.tau_plot), self.experiment.figures(analysis), strict=True):
             plot.draw(figure)
         # Zero leaves the legend room, and noise its true size.

@@ -64,8 +64,8 @@ class VelocityScreen(Screen[FlowState]):
         results, found = FlowResults(self.experiment.plan, analysis), analysis.statistics
         self.view.big.show_result(results.main())
         # Why a scale is withheld is no alarm, and stands with the scales.
-        warnings = [warning for warning in results.cautions if warning.code != "scale_withheld"]
-        reasons = [[warning.message] for warning in results.cautions if warning not in warnings]
+        warnings = [warning for warning in results.warnings if warning.code != "scale_withheld"]
+        reasons = [[warning.message] for warning in results.warnings if warning not in warnings]
         tables = results.tables()
         tables[3:3] = [ResultTable("Withheld", ["Reason"], reasons)] if reasons else []
         self.view.show_results(_details(results.summary), tables, warnings)

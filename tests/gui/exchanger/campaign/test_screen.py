@@ -72,7 +72,7 @@ def test_the_screen_shows_a_replay_as_it_was_at_any_time(qtbot, tmp_path):
     )
     until(qtbot, lambda: screen.drawing.readings["cold_out"].value > result["states"][1]["cold_out_C"] + 0.3)
     assert screen.drawing.readings["hot_in"].value == pytest.approx(first["hot_in_C"], abs=0.5)
-    assert screen.drawing.readings["hot_flow"].remark.startswith("typed 0:")
+    assert screen.drawing.readings["hot_flow"].note.startswith("typed 0:")
     assert screen.trends.plot.curves["hot_in"].getData()[0].max() <= first["time_s"] + 20
 
     seek(10)
