@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Notice
-from daq_app.gui.kit.layouts import row
+from daq_app.gui.kit.layouts import fill, row
 from daq_app.gui.kit.tasks import Background
 from daq_app.system.unconfirmed import Unconfirmed, left_unconfirmed
 from drivers.roles import InstrumentError, Request
@@ -29,9 +29,7 @@ class LeftOnBanner(QWidget):
         self.safe_button = button("Make it &safe", self._make_safe, primary=True)
         self.by_hand_button = button("I have switched it off", self._forget)
         self._background = Background(self, lambda message: self._show([message]))
-        layout = row((self.notice, 1), self.safe_button, self.by_hand_button)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row((self.notice, 1), self.safe_button, self.by_hand_button))
         self._entry: Unconfirmed | None = None
         self._show([])
         if not self._entry:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from daq_app.gui.kit.fields import link_button
 from daq_app.gui.kit.labels import ElidedLabel, Label
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.remembered import last_bench, last_calibration, last_probe, last_rig
 
 TITLES = {"cta": "Your hot-wire bench:", "exchanger": "Your exchanger's bench:"}
@@ -25,9 +25,8 @@ class OwnBenches(QWidget):
         super().__init__()
         lines = list(self._lines())
         layout = column(*lines)
-        layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        self.setLayout(layout)
+        fill(self, layout)
         if not lines:
             self.hide()
 

@@ -12,7 +12,7 @@ from daq_app.experiments import replay_session
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.fields import NumberField, button, paint_button
 from daq_app.gui.kit.labels import ElidedLabel, Label, Notice
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.sizing import Scrolling, scaled
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.screen import make_screen
@@ -42,9 +42,7 @@ class AnswerBox(QWidget):
         self.done_button = button("&Done", self._answer, primary=True)
         self.delegate_button = button("Do it for &me", self._delegate)
         self.delegate_button.setToolTip("Let the simulated operator do this")
-        layout = row(self.field, self._unit, self.done_button, self.delegate_button)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row(self.field, self._unit, self.done_button, self.delegate_button))
         self.hide()
 
     def show_prompt(self, prompt: Prompt | None) -> None:

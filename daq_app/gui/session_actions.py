@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Notice
-from daq_app.gui.kit.layouts import row
+from daq_app.gui.kit.layouts import fill, row
 from daq_app.gui.kit.table import decimal_mark
 from daq_app.gui.kit.tasks import Background
 from daq_app.reports.document import Report
@@ -100,9 +100,7 @@ class SessionActions(QWidget):
         self.export_button, self.report_button = button("&Export…", self._export), ReportButton(notice)
         self.report_button.offer(path, self._write_report)
         self.report_button.write_brief = self._write_brief if kind == "exchanger" else None
-        layout = row(self.export_button, self.report_button)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row(self.export_button, self.report_button))
 
     def _export(self) -> None:
         from daq_app.reports.export import export_session

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 from daq_app.acquisition.status import RunStatus
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.labels import ElidedLabel, Label, Notice, SimulatedBadge
-from daq_app.gui.kit.layouts import column, panel, row
+from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.sizing import scaled
 from daq_app.presentation.notation import show_duration
 
@@ -40,10 +40,9 @@ class StatusPanel(QWidget):
             *controls,
         )
         layout = column(top, self._bar, self.alarms)
-        layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
         top.setSpacing(8)
-        self.setLayout(layout)
+        fill(self, layout)
         self.badge.setVisible(simulated)
         self._shown: RunStatus | None = None
 

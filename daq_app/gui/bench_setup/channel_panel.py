@@ -16,7 +16,7 @@ from daq_app.gui.bench_setup.parts import FormArea
 from daq_app.gui.bench_setup.wording import channel_title
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from drivers.line_stream import LineStream
 from drivers.modbus_inputs import ModbusInputs
 from drivers.pymeasure_sensor import PyMeasureSensor
@@ -46,9 +46,7 @@ class ChannelPanel(QWidget):
         self.form: KeyForm | None = None
         self._keys = FormArea()
         self._add_button = button("Anot&her channel…", self._ask_for_channel)
-        layout = column((self.list, 3), (self._keys, 2), row(self._add_button, None))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column((self.list, 3), (self._keys, 2), row(self._add_button, None)))
 
     def show_role(self, draft: Draft, role: str) -> None:
         self._draft, self._role, self.items = draft, role, {}

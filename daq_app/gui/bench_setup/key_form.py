@@ -14,7 +14,7 @@ from daq_app.gui.bench_setup.parts import Choice, Fold
 from daq_app.gui.bench_setup.typed_values import as_text, choices_in, model_in, reader
 from daq_app.gui.bench_setup.wording import choice_title, key_title
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import column, panel
+from daq_app.gui.kit.layouts import column, fill, panel
 from drivers.modbus_inputs import RegisterSettings
 from drivers.settings import ModbusSettings, PortSettings
 from drivers.signals import SIGNALS, ChannelSettings
@@ -78,9 +78,7 @@ class KeyForm(QWidget):
             grid.setColumnStretch(1, 3)
             grid.setVerticalSpacing(1)
         self.fold = Fold("", back := panel(self._back))
-        layout = column(front, *inner_forms, self.fold, back)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column(front, *inner_forms, self.fold, back))
         self._show_what_applies()
 
     def leave_out(self, keys: Collection[str]) -> None:

@@ -11,17 +11,16 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QScrollArea, QTab
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, panel
+from daq_app.gui.kit.sizing import ScrollingColumn
 
 MARKS = {"ok": "✔", "mismatch": "✖"}
 
 
-class FormArea(QScrollArea):
-    """Its content keeps to the top, and wraps to the width."""
+class FormArea(ScrollingColumn):
+    """Its content is replaced as a whole."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.setWidgetResizable(True)
-        self.setFrameShape(QScrollArea.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def fill(self, *parts: QWidget | QLayout) -> None:
@@ -46,7 +45,7 @@ class Choice(QComboBox):
         self.setCurrentIndex(self.findData(value))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """FormArea a form must not change what passes under the pointer."""
+        """Scrolling a form must not change what passes under the pointer."""
         event.ignore()
 
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from daq_app.foil import output
 from daq_app.foil.analysis import FoilResult
 from daq_app.gui.foil.field_plot import FieldPlot
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.table import TextTable
 from daq_app.physics.adjustment import OUTLIER_SIGMAS
@@ -33,9 +33,7 @@ class FoilPlots(QWidget):
         self.tabs.addTab(self.flux, "Heat flux")
         self.tabs.addTab(self.corrections, "3 σ test")
         self.tabs.addTab(self.table, "Points")
-        layout = column((row(self.temperature, self.h), 6), (self.tabs, 5))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column((row(self.temperature, self.h), 6), (self.tabs, 5)))
 
     def overlay(self, results: Sequence[FoilResult]) -> None:
         for plot in (self.temperature, self.h, self.flux, self.corrections, self.field):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from PySide6.QtWidgets import QLayout, QTabWidget, QWidget
 
 from daq_app.gui.kit.labels import BigNumber, Label, Notice
-from daq_app.gui.kit.layouts import Item, column, panel, row
+from daq_app.gui.kit.layouts import Item, column, fill, panel, row
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table_stack import TableStack
 from daq_app.presentation.views import ResultTable
@@ -32,9 +32,7 @@ class ResultView(QWidget):
         self.tabs.addTab(panel(plots, 4), "Plots")
         self.tabs.addTab(self.tables, "Results")
         left = SidePanel(column(self.big, self.details, *below), width)
-        layout = row(left, (column((self.tabs, 1), self.notice), 1))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row(left, (column((self.tabs, 1), self.notice), 1)))
 
     def show_results(
         self, details: Iterable[str], tables: Sequence[ResultTable], warnings: Iterable[LabWarning]
@@ -42,8 +40,3 @@ class ResultView(QWidget):
         self.details.setText("\n".join(details))
         self.tables.show_tables(tables)
         self.notice.warn(warnings)
-
-    def fill(self, parent: QWidget) -> None:
-        layout = column(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        parent.setLayout(layout)

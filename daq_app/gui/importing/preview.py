@@ -11,7 +11,7 @@ from daq_app.gui.importing.column_grid import LEFT_OUT, ColumnGrid
 from daq_app.gui.importing.format_bar import FormatBar
 from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.labels import Notice
-from daq_app.gui.kit.layouts import column
+from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.tasks import Background
 from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ReadOptions
@@ -41,9 +41,7 @@ class TablePreview(QWidget):
         self.format.rearranged.connect(self._start_afresh)
         self.grid.use_chosen.connect(self._use)
         self.grid.unit_chosen.connect(self._set_unit)
-        layout = column(self.format, (self.grid, 1), self.notice)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column(self.format, (self.grid, 1), self.notice))
         self.refresh()
 
     def ask_for(self, wanted: Sequence[Column], check_log: CheckLog) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from daq_app.gui.kit import fields
 from daq_app.gui.kit.labels import Notice
-from daq_app.gui.kit.layouts import row
+from daq_app.gui.kit.layouts import fill, row
 from daq_app.problems import InputError
 
 
@@ -21,9 +21,7 @@ class CsvExport(QWidget):
         self.button = fields.button("Export CSV…", self._export)
         self.decimal_comma = QCheckBox("Decimal comma")
         self.decimal_comma.setChecked(QLocale().decimalPoint() == ",")
-        layout = row(self.button, self.decimal_comma)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row(self.button, self.decimal_comma))
 
     def _export(self) -> None:
         path = fields.choose_new_file(self, "Export CSV", "CSV files (*.csv)", self._suggestion)

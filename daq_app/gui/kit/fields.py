@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QPushButton, QWidget
 
 from daq_app.gui.kit import theme
+from daq_app.gui.kit.layouts import fill, row
 from daq_app.presentation.notation import parse_number, parse_numbers
 from daq_app.sessions.recent import last_sessions_folder
 
@@ -65,10 +66,7 @@ class FileField(QWidget):
             if chosen := (choose_new_file if saving else choose_file)(self, name, filters):
                 self.set_path(chosen)
 
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.edit)
-        layout.addWidget(button("Browse…", browse))
+        fill(self, row(self.edit, button("Browse…", browse)))
 
     def set_path(self, path: Path | None) -> None:
         self.edit.setText(str(path or ""))

@@ -6,9 +6,10 @@ from typing import Literal
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from daq_app.gui.kit import theme
+from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.sizing import points
 from daq_app.presentation.notation import MISSING, show_with_uncertainty
 from daq_app.presentation.views import MainResult
@@ -151,11 +152,9 @@ class BigNumber(QWidget):
         self.number = FittedLabel(MISSING, size=size, bold=True)
         self.unit = Label(unit, size=14)
         self.detail = Label(wrap=True, muted=True)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
+        layout = column(self.caption, self.number, self.unit, self.detail)
         layout.setSpacing(0)
-        for label in (self.caption, self.number, self.unit, self.detail):
-            layout.addWidget(label)
+        fill(self, layout)
 
     def show_value(
         self, value: float | None, uncertainty: float | None = None, detail: str = "", doubtful: bool = False

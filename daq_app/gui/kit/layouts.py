@@ -8,11 +8,11 @@ Item = Part | tuple[Part, int] | None
 
 
 def row(*items: Item) -> QBoxLayout:
-    return _fill(QHBoxLayout(), items)
+    return _box(QHBoxLayout(), items)
 
 
 def column(*items: Item) -> QBoxLayout:
-    return _fill(QVBoxLayout(), items)
+    return _box(QVBoxLayout(), items)
 
 
 def form(*rows: tuple[str, Part]) -> QFormLayout:
@@ -23,14 +23,19 @@ def form(*rows: tuple[str, Part]) -> QFormLayout:
     return layout
 
 
-def panel(layout: QLayout, margin: int = 0) -> QWidget:
-    widget = QWidget()
+def fill(widget: QWidget, layout: QLayout, margin: int = 0) -> None:
+    """For a widget that is a part of a page, and so has no margin of its own."""
     layout.setContentsMargins(margin, margin, margin, margin)
     widget.setLayout(layout)
+
+
+def panel(layout: QLayout, margin: int = 0) -> QWidget:
+    widget = QWidget()
+    fill(widget, layout, margin)
     return widget
 
 
-def _fill(layout: QBoxLayout, items: tuple[Item, ...]) -> QBoxLayout:
+def _box(layout: QBoxLayout, items: tuple[Item, ...]) -> QBoxLayout:
     for item in items:
         part, share = item if isinstance(item, tuple) else (item, 0)
         if part is None:

@@ -11,10 +11,11 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPoint, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.axis import Axis
+from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.sizing import points
 from daq_app.presentation.spreadsheet import Cell, figure_rows
 from daq_app.presentation.views import Figure, Series
@@ -85,9 +86,7 @@ class Plot(QWidget):
         self.view.customContextMenuRequested.connect(self._offer_menu)
         self.set_labels(x_label, y_label)
         self.setMinimumSize(150, 90)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.view)
+        fill(self, column(self.view))
         self._follow_palette()
 
     def set_labels(self, x_label: str, y_label: str) -> None:

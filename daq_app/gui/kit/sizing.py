@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QResizeEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLayout, QScrollArea, QSizePolicy, QWidget
 
-from daq_app.gui.kit.layouts import panel
+from daq_app.gui.kit.layouts import Part, column, panel
 
 DEFAULT_POINTS = 10  # sizes in the code are those that suit DejaVu Sans of this size
 _SAMPLE, _SAMPLE_PIXELS = "Measure velocity and turbulence", 212
@@ -62,6 +62,15 @@ class Scrolling(QScrollArea):
         least = self.least_size(whole.width())
         room = whole - QSize(bar * (least.height() > whole.height()), bar * (least.width() > whole.width()))
         self.content.resize(room.expandedTo(self.least_size(room.width())))
+
+
+class ScrollingColumn(QScrollArea):
+    """Its content keeps to the top, and wraps to the width."""
+
+    def __init__(self, *parts: Part, margin: int = 0) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setWidget(panel(column(*parts, None), margin))
 
 
 class SidePanel(Scrolling):

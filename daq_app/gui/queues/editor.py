@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QMenu, QPushButton, QWidget
 
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Notice
-from daq_app.gui.kit.layouts import column, form, row
+from daq_app.gui.kit.layouts import column, fill, form, row
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.option_fields import OptionFields
@@ -87,8 +87,7 @@ class QueueEditor(QWidget):
             "down": button("Move &down", partial(self._move, 1)),
             "remove": button("&Remove", lambda: self._splice(1, [])),
         }
-        self.setLayout(layout := row((self.table, 1), column(add, *self.buttons.values(), None)))
-        layout.setContentsMargins(0, 0, 0, 0)
+        fill(self, row((self.table, 1), column(add, *self.buttons.values(), None)))
 
     def show_entries(
         self, entries: Sequence[Entry], table: ResultTable | None = None, begun: int = 0

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 from daq_app.bench.draft import write_whole
 from daq_app.gui.kit.fields import button, choose_file, choose_new_file
 from daq_app.gui.kit.labels import Heading, Label, Notice
-from daq_app.gui.kit.layouts import column, form, row
+from daq_app.gui.kit.layouts import column, fill, form, row
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.queues.editor import QueueEditor
@@ -58,17 +58,19 @@ class QueuePage(QWidget):
         fields = form(
             *self.options.rows("bench"), ("&Folder", self.folder_field), *self.options.rows("speed")
         )
-        layout = column(
-            Heading("Queue of runs"),
-            Label(INTRODUCTION, wrap=True),
-            (self.editor, 1),
-            self.outlook,
-            self.notice,
-            fields,
-            files,
+        fill(
+            self,
+            column(
+                Heading("Queue of runs"),
+                Label(INTRODUCTION, wrap=True),
+                (self.editor, 1),
+                self.outlook,
+                self.notice,
+                fields,
+                files,
+            ),
+            12,
         )
-        layout.setContentsMargins(12, 12, 12, 12)
-        self.setLayout(layout)
         try:
             entries = kept_entries()
         except InputError as error:

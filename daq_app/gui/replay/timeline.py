@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QPushButton, QSlider, QWidget
 
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import row
+from daq_app.gui.kit.layouts import fill, row
 from daq_app.gui.kit.sizing import scaled
 from daq_app.presentation.notation import show_duration
 from daq_app.sessions.replay import Replay
@@ -45,13 +45,19 @@ class Timeline(QWidget):
         self.target_box.addItems(["Point", "Alarm", "Note", "Event"])
         self.step_back, self.step_on = self._arrows("sample", self._step, "Ctrl")
         self.jump_back, self.jump_on = self._arrows("one", self._jump, "Alt")
-        layout = row(
-            *(self.play_button, self.speed_box, (self.slider, 1), Label(show_duration(replay.duration_s))),
-            *(Label("  Step"), self.step_back, self.step_on),
-            *(Label("  Jump to"), self.target_box, self.jump_back, self.jump_on),
+        fill(
+            self,
+            row(
+                *(
+                    self.play_button,
+                    self.speed_box,
+                    (self.slider, 1),
+                    Label(show_duration(replay.duration_s)),
+                ),
+                *(Label("  Step"), self.step_back, self.step_on),
+                *(Label("  Jump to"), self.target_box, self.jump_back, self.jump_on),
+            ),
         )
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
 
     @property
     def playing(self) -> bool:

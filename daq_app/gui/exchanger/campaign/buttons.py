@@ -12,7 +12,7 @@ from daq_app.exchanger.fit.advice import next_setting
 from daq_app.exchanger.states.state import State
 from daq_app.gui.exchanger.campaign.correcting import CorrectionDialog
 from daq_app.gui.kit.fields import button
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 
 
 class RunButtons(QWidget):
@@ -40,9 +40,7 @@ class RunButtons(QWidget):
         self.correct.setToolTip("Correct a value that you have typed.")
         self.correct.hide()
         self._send = send
-        layout = column(row(self.log, self.skip, self.correct), row(self.repeat, self.exclude, *third))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column(row(self.log, self.skip, self.correct), row(self.repeat, self.exclude, *third)))
 
     def _ask_correction(self) -> None:
         book, send = self._book, partial(self._send, "correct")

@@ -11,7 +11,7 @@ from daq_app.bench.simulation import Simulation
 from daq_app.exchanger.flow_unit import LITRES_PER_HOUR, FlowUnit
 from daq_app.exchanger.rig import FLOW_CHANNELS
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import panel, row
+from daq_app.gui.kit.layouts import fill, panel, row
 from daq_app.gui.kit.sizing import WrappingRow
 from drivers.roles import InstrumentError
 
@@ -46,9 +46,7 @@ class Knobs(QWidget):
             parts.append(panel(row(Label(text), dial)))
         for knob, switch in self.switches.items():
             switch.toggled.connect(partial(self._turn, knob))
-        layout = row(WrappingRow(*parts, *self.switches.values()))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row(WrappingRow(*parts, *self.switches.values())))
 
     def follow(self, running: bool) -> None:
         """Show what the simulated operator has done, without disturbing what is being typed."""

@@ -8,7 +8,7 @@ from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.plan import Plan, Step
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import column, panel
+from daq_app.gui.kit.layouts import column, fill, panel
 from daq_app.gui.kit.table import TextTable
 from daq_app.presentation.views import Steadiness
 
@@ -23,9 +23,7 @@ class SteadinessIndicator(QWidget):
         self.detail.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self._box = panel(column(self.verdict, self.detail), 6)
         self._box.setObjectName("steadiness")
-        layout = column(self._box)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column(self._box))
 
     def show_steadiness(self, shown: Steadiness) -> None:
         mark, colour = (DONE, theme.GOOD) if shown.steady else ("◔", theme.WARNING)

@@ -21,7 +21,7 @@ from daq_app.gui.exchanger.drawing import RigDrawing, Shown
 from daq_app.gui.exchanger.plots import k_plot, profile_plot
 from daq_app.gui.exchanger.states.view import SIDE_WIDTH, StateTabs
 from daq_app.gui.kit.labels import Label, Notice
-from daq_app.gui.kit.layouts import column, panel, row
+from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.trace import TracePlot
@@ -66,9 +66,7 @@ class ExchangerScreen(Screen[Logbook]):
         if experiment.withholds:
             self.k_plot.hide()
         side = SidePanel(column(first, self.indicator, *buttons, (self.progress, 1)), SIDE_WIDTH)
-        layout = row(side, (column((self.tabs, 1), self.notice), 1))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row(side, (column((self.tabs, 1), self.notice), 1)))
 
     def chooser(self) -> tuple[TextTable, TracePlot]:
         return self.tabs.table, self.trends.plot

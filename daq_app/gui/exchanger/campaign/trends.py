@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from daq_app.acquisition.history import History
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, Rig, spoken
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.trace import TracePlot
 
 SPANS_S = {"Last 20 min": 1200.0, "Last 2 h": 7200.0, "Last 24 h": 86400.0, "Whole run": None}
@@ -30,9 +30,7 @@ class Trends(QWidget):
             box.setAccessibleName(name)
             box.addItems(list(choices))
             box.currentTextChanged.connect(self._choose)
-        layout = column(row(self.group_box, self.span_box, None), (self.plot, 1))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column(row(self.group_box, self.span_box, None), (self.plot, 1)))
         self._choose()
 
     def _choose(self) -> None:

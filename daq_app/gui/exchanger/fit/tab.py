@@ -17,7 +17,7 @@ from daq_app.exchanger.states.state import State
 from daq_app.gui.exchanger.fit.controls import FitControls
 from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.labels import Label, Notice
-from daq_app.gui.kit.layouts import column, panel, row
+from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.table_stack import TableStack
@@ -43,9 +43,7 @@ class FigureRow(QWidget):
         self.choice.currentIndexChanged.connect(self._arrange)
         self._titles = [Label(bold=True, wrap=True) for _ in range(most)]
         self._panels = [panel(column(t, (p, 1))) for t, p in zip(self._titles, self.plots, strict=True)]
-        layout = column(self.choice, (row(*((each, 1) for each in self._panels)), 1))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column(self.choice, (row(*((each, 1) for each in self._panels)), 1)))
 
     def draw(self, figures: Iterable[Figure]) -> None:
         shown, chosen = list(figures) or [Figure("", "", "", [])], self.choice.currentText()
@@ -98,9 +96,7 @@ class FitTab(QWidget):
         self.views.setCornerWidget(self.report_button)
         self.background = Background(self, self._refuse)
         self.controls.changed.connect(self._reload)
-        layout = row(self.controls, (column(self.notice, (self.views, 1)), 1))
-        layout.setContentsMargins(4, 4, 4, 4)
-        self.setLayout(layout)
+        fill(self, row(self.controls, (column(self.notice, (self.views, 1)), 1)), 4)
         self.set_source(None)
 
     def set_states(self, rig: Rig, states: Sequence[State]) -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QFormLayout, QFrame, QGroupBox, QLabel, QScrollArea, QTabWidget
+from PySide6.QtWidgets import QFormLayout, QGroupBox, QLabel, QTabWidget
 
 from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.exchanger.rig import (
@@ -21,7 +21,8 @@ from daq_app.exchanger.rig import (
     spoken,
 )
 from daq_app.gui.exchanger.rig_form.keys import Choice, Key, Number, Numbers, Steps, Text
-from daq_app.gui.kit.layouts import column, form, panel, row
+from daq_app.gui.kit.layouts import form, row
+from daq_app.gui.kit.sizing import ScrollingColumn
 from daq_app.physics.duct_flow import CORRELATIONS
 from daq_app.problems import InputError
 from daq_app.tables.toml_files import validate
@@ -160,10 +161,7 @@ class RigForm(QTabWidget):
         }
         for title, groups in (tabs | {"Uncertainties": _uncertainties()}).items():
             boxes = [(self._group(name, keys), 1) for name, keys in groups.items()]
-            scroll = QScrollArea(widgetResizable=True)
-            scroll.setFrameShape(QFrame.Shape.NoFrame)
-            scroll.setWidget(panel(column(row(*boxes), None), 6))
-            self.addTab(scroll, title)
+            self.addTab(ScrollingColumn(row(*boxes), margin=6), title)
         self.keys["flow_unit"].on_change(self._show_flow_unit)
         self._show_flow_unit()
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QWidget
 
 from daq_app.exchanger.rig import load_rig
 from daq_app.exchanger.states.own_results import own_tables
@@ -16,8 +16,8 @@ from daq_app.gui.importing.columns_button import ColumnsButton
 from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.fields import TABLE_FILES, FileField, button, choose_folder
 from daq_app.gui.kit.labels import Label, Notice
-from daq_app.gui.kit.layouts import column, form, panel, row
-from daq_app.gui.kit.sizing import SidePanel
+from daq_app.gui.kit.layouts import column, form, row
+from daq_app.gui.kit.sizing import ScrollingColumn, SidePanel
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.session_actions import ReportButton
 from daq_app.jobs.exchanger import ExchangerReduce
@@ -58,9 +58,7 @@ class StatesTablePage(QWidget):
             ("Hot flow", self.fields.hot_flow),
             ("Cold flow", self.fields.cold_flow),
         )
-        about = QScrollArea(widgetResizable=True)
-        about.setFrameShape(QFrame.Shape.NoFrame)
-        about.setWidget(panel(column(self._about_rig, None)))
+        about = ScrollingColumn(self._about_rig)
         side = SidePanel(
             column(choices, self.tabs.k, (about, 1), row(self.exclude_button, self.report_button)), SIDE_WIDTH
         )

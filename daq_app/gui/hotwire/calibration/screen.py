@@ -13,7 +13,7 @@ from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
 from daq_app.gui.kit import fields
 from daq_app.gui.kit.labels import Notice
-from daq_app.gui.kit.layouts import Item, column, row
+from daq_app.gui.kit.layouts import Item, column, fill, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.trace import TracePlot
@@ -127,7 +127,7 @@ class CalibrationScreen(Screen[CalibrationState]):
         super().__init__(experiment, history, live)
         self.trace = TracePlot(history, {CURRENT: ""}, "I (mA)", TRACE_SPAN_S, scale=1e3)
         self.view = CalibrationView(self.trace)
-        self.view.fill(self)
+        fill(self, column(self.view))
         self.view.toggled.connect(self._toggle)
 
     def _toggle(self, index: int) -> None:

@@ -3,7 +3,7 @@
 from daq_app.acquisition.analysis import Snapshot
 from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
-from daq_app.gui.kit.layouts import column
+from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
@@ -33,7 +33,7 @@ class CompensationScreen(Screen[Compensated]):
         for plot in (self.trace, self.h_trace):
             plot.item.getAxis("left").setWidth(scaled(64))
         self.view = ResultView("Compensated up to", "Hz", column((self.trace, 5), (self.h_trace, 2)))
-        self.view.fill(self)
+        fill(self, column(self.view))
 
     def show_analysis(self, analysis: Compensated) -> None:
         plan, found = self.experiment.plan, self.experiment.summary(analysis)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from daq_app.gui.kit.fields import NumberField, NumberListField
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import column, form, row
+from daq_app.gui.kit.layouts import column, fill, form, row
 from daq_app.hotwire.probes.probe import MATERIALS, ProbeUncertainty
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 
@@ -95,25 +95,26 @@ class ProbeForm(QWidget):
             (entry.label, self.fields[key]) for key, entry in ENTRIES.items()
         ]
         constants.insert(list(ENTRIES).index("beta_per_K2"), ("α is a mean over (°C)", self.alpha_range))
-        layout = column(
-            form(
-                ("&Name", self.name),
-                *((label, self.texts[key]) for key, label in TEXTS.items()),
-                ("&Material", self.material),
-                *constants,
+        fill(
+            self,
+            column(
+                form(
+                    ("&Name", self.name),
+                    *((label, self.texts[key]) for key, label in TEXTS.items()),
+                    ("&Material", self.material),
+                    *constants,
+                ),
+                *(
+                    column(
+                        Label(heading, bold=True),
+                        form(*((END_ENTRIES[key].label, self.fields[key]) for key in _keys_of(table))),
+                    )
+                    for table, heading in ENDS.items()
+                ),
+                Label("Standard uncertainties", bold=True),
+                row(form(*uncertainties[:5]), form(*uncertainties[5:])),
             ),
-            *(
-                column(
-                    Label(heading, bold=True),
-                    form(*((END_ENTRIES[key].label, self.fields[key]) for key in _keys_of(table))),
-                )
-                for table, heading in ENDS.items()
-            ),
-            Label("Standard uncertainties", bold=True),
-            row(form(*uncertainties[:5]), form(*uncertainties[5:])),
         )
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
 
     def set_keys(self, keys: Mapping[str, Any]) -> None:
         """What the file leaves out, or has wrong, stays empty."""

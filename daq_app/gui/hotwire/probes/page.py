@@ -5,16 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QDialog,
-    QListWidget,
-    QListWidgetItem,
-    QMenu,
-    QPushButton,
-    QScrollArea,
-    QTabWidget,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QPushButton, QTabWidget, QWidget
 
 from daq_app.gui.hotwire.probes.alpha_tab import AlphaTab
 from daq_app.gui.hotwire.probes.form import ProbeForm
@@ -22,7 +13,7 @@ from daq_app.gui.hotwire.probes.history import HistoryTab
 from daq_app.gui.kit import fields
 from daq_app.gui.kit.labels import Heading, Notice
 from daq_app.gui.kit.layouts import column, panel, row
-from daq_app.gui.kit.sizing import scaled, side_width
+from daq_app.gui.kit.sizing import ScrollingColumn, scaled, side_width
 from daq_app.gui.remembered import remember_probe
 from daq_app.hotwire.probes.library import save_probe
 from daq_app.hotwire.probes.probe import named_probes, probe_types
@@ -66,9 +57,7 @@ class LibraryPage(QWidget):
             )
         )
         probes.setFixedWidth(scaled(200))
-        scrolled = QScrollArea(widgetResizable=True)
-        scrolled.setFrameShape(QScrollArea.Shape.NoFrame)
-        scrolled.setWidget(panel(column(self.form, None), 4))
+        scrolled = ScrollingColumn(self.form, margin=4)
         editor = panel(column((scrolled, 1), row((self.notice, 1), self.save_button)))
         editor.setFixedWidth(max(side_width(420), self.form.minimumSizeHint().width() + 30))
         self.setLayout(row(probes, editor, (self.tabs, 1)))

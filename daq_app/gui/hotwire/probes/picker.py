@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from daq_app.gui.kit.fields import TOML_FILES, button, choose_file
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.remembered import last_probe
 from daq_app.hotwire.probes.probe import Probe, load_probe, named_probes
 from daq_app.problems import InputError
@@ -32,9 +32,8 @@ class ProbePicker(QWidget):
             row((self.box, 1), button("Browse…", self._browse), self.new_button), self._description
         )
         self.new_button.setHidden(bool(empty))  # a form of corrections has no room for it
-        layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
-        self.setLayout(layout)
+        fill(self, layout)
         own = last_probe()
         self.box.setCurrentText(own if chosen and (own in named_probes() or Path(own).is_file()) else chosen)
         self._describe()

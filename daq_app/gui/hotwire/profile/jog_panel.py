@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from daq_app.gui.kit.fields import NumberField, button
 from daq_app.gui.kit.labels import Label, Notice
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.problems import InputError
 
 STEPS_MM = ("0.01", "0.05", "0.1", "0.5", "1", "5", "10")
@@ -32,13 +32,14 @@ class JogPanel(QWidget):
         self.zero_button = button("Set &zero here", lambda: self._command("zero", self.here.text() or "0"))
         self.home_button = button("Home", self._home)
         self.notice = Notice()
-        layout = column(
-            row((self.position, 1), self.down_button, self.step, self.up_button),
-            row(self.zero_button, Label("as"), (self.here, 1), Label("mm"), self.home_button),
-            self.notice,
+        fill(
+            self,
+            column(
+                row((self.position, 1), self.down_button, self.step, self.up_button),
+                row(self.zero_button, Label("as"), (self.here, 1), Label("mm"), self.home_button),
+                self.notice,
+            ),
         )
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
         self.setToolTip("These work while the run is paused, or waits for the zero.")
         self.show_state(None, False)
 

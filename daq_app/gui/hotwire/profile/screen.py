@@ -8,7 +8,7 @@ from daq_app.gui.hotwire.profile.jog_panel import JogPanel
 from daq_app.gui.hotwire.profile.view import ProfileView
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Label
-from daq_app.gui.kit.layouts import Item, row
+from daq_app.gui.kit.layouts import Item, column, fill, row
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
@@ -48,7 +48,7 @@ class TraverseScreen(Screen[TraverseState]):
         else:
             below.append(self.exclude_button)
         self.view = ProfileView(below, self.trace)
-        self.view.fill(self)
+        fill(self, column(self.view))
         self._station: Station | None = None
 
     def chooser(self) -> tuple[TextTable, TracePlot]:

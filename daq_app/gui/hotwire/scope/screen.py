@@ -3,7 +3,7 @@
 from daq_app.acquisition.analysis import Snapshot
 from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
-from daq_app.gui.kit.layouts import column
+from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
@@ -27,7 +27,7 @@ class ScopeScreen(Screen[ScopeState]):
         self.spectrum_plot.legend_right()
         self.spectrum_plot.label_decades()
         self.view = ResultView("", "", column((self.trace, 1), (self.spectrum_plot, 1)))
-        self.view.fill(self)
+        fill(self, column(self.view))
 
     def show_analysis(self, analysis: ScopeState) -> None:
         scope = self._scope

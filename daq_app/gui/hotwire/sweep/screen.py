@@ -4,7 +4,7 @@ from daq_app.acquisition.analysis import Snapshot
 from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.sweep.view import SweepView
 from daq_app.gui.kit.fields import button
-from daq_app.gui.kit.layouts import column
+from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
@@ -29,9 +29,7 @@ class SweepScreen(Screen[SweepState]):
         for each in buttons:
             each.setToolTip("Select a point in the table first.")
         self.view = SweepView(self.trace, buttons if live else [self.exclude_button])
-        layout = column(self.view)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, column(self.view))
 
     def chooser(self) -> tuple[TextTable, TracePlot]:
         return self.view.point_table, self.trace

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from daq_app.gui import remembered
 from daq_app.gui.kit.labels import BigNumber, Label
-from daq_app.gui.kit.layouts import column
+from daq_app.gui.kit.layouts import column, fill
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import MainResult
 
@@ -21,9 +21,8 @@ class SecondValue(QWidget):
         self.swap.setChecked(remembered.published_h_leads())
         self.swap.toggled.connect(self._swap)
         layout = column(self.value, self.difference, self.swap)
-        layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
-        self.setLayout(layout)
+        fill(self, layout)
         lines = big.layout()
         assert lines is not None
         lines.addWidget(self)

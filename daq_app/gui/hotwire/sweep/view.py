@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from daq_app.gui.hotwire.sweep.second_value import SecondValue
 from daq_app.gui.kit.labels import BigNumber, Label, Notice
-from daq_app.gui.kit.layouts import Item, column, panel, row
+from daq_app.gui.kit.layouts import Item, column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import SidePanel, scaled
 from daq_app.gui.kit.table import TextTable
@@ -58,9 +58,7 @@ class SweepView(QWidget):
         self.tabs = QTabWidget()
         self.tabs.addTab(panel(plots, 4), "Plots")
         self.tabs.addTab(self.tables, "Results")
-        layout = row(left, (column((self.tabs, 1), self.notice), 1))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        fill(self, row(left, (column((self.tabs, 1), self.notice), 1)))
         self.show_sweeps([], None)
 
     def show_sweeps(

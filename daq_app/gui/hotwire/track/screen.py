@@ -6,7 +6,7 @@ from daq_app.gui.hotwire.result_view import ResultView
 from daq_app.gui.hotwire.sweep.second_value import SecondValue
 from daq_app.gui.kit.fields import NumberField, button
 from daq_app.gui.kit.labels import Label, Notice
-from daq_app.gui.kit.layouts import column, panel, row
+from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
@@ -39,7 +39,7 @@ class TrackScreen(Screen[TrackState]):
         plots = column((self.h_plot, 3), (row((self.tau_plot, 1), (self.trace, 1)), 2))
         self.view = ResultView("", "", plots, [None, self.refusal, self.controls])
         self.second = SecondValue(self.view.big)
-        self.view.fill(self)
+        fill(self, column(self.view))
         self.controls.setVisible(live is not None)
 
     def show_analysis(self, analysis: TrackState) -> None:

@@ -7,7 +7,7 @@ from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import plain_tooltip
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
@@ -46,7 +46,7 @@ class VelocityScreen(Screen[FlowState]):
             (row((self.spectrum_plot, 3), (self.correlation_plot, 2)), 1),
         )
         self.view = ResultView("", "", plots, [None, self.restart_button], width=400, size=27)
-        self.view.fill(self)
+        fill(self, column(self.view))
         self.restart_button.setVisible(live is not None)
         rate_Hz = experiment.plan.bench.rate_Hz if live and experiment.plan.bench else None
         self._is_sparing, self._results_due_s = (rate_Hz or 0) > SPARING_FROM_HZ, 0.0
