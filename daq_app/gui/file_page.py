@@ -11,10 +11,9 @@ from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.fields import TABLE_FILES, FileField, button
 from daq_app.gui.kit.labels import Notice, SimulatedBadge
 from daq_app.gui.kit.layouts import row
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.jobs.job import TableJob
-from daq_app.problems import InputError
 from daq_app.tables import Column
 
 
@@ -50,12 +49,8 @@ class FilePage(QWidget):
     def reload(self) -> None:
         if path := self.file.path():
             self.notice.info(f"Reading {path.name}…")
-            try:
+            with refusals_to(self._refuse):
                 job = self._job(**self.given()).read_as(self.columns.options())
-            except InputError as error:
-                self.background.cancel()
-                self._refuse(str(error))
-            else:
                 self.background.run(self.work(job, path), self._show)
 
     def given(self) -> dict[str, Any]:
@@ -73,5 +68,6 @@ class FilePage(QWidget):
         self.show_result(result)
 
     def _refuse(self, message: str) -> None:
+        self.background.cancel()
         self.show_result(None)
         self.notice.error(self.fields.reworded(for_the_window(message, self.file.path() or Path())))

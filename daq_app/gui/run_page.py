@@ -14,18 +14,16 @@ from daq_app.gui.kit.fields import NumberField, button, paint_button
 from daq_app.gui.kit.labels import ElidedLabel, Label, Notice
 from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.sizing import Scrolling, scaled
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.screen import make_screen
 from daq_app.gui.session_actions import SessionActions
 from daq_app.gui.share import ShareButton
 from daq_app.gui.status_panel import StatusPanel
-from daq_app.problems import InputError
 from daq_app.sessions.amending import amend_sessions
 from daq_app.sessions.live import LiveRun
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.replay import Replay
 from daq_app.sessions.subjects import with_subject
-from drivers.roles import InstrumentError
 
 
 class AnswerBox(QWidget):
@@ -65,21 +63,16 @@ class AnswerBox(QWidget):
     def _answer(self) -> None:
         if self.prompt is None:
             return
-        try:
+        with refusals_to(self._notice.error):
             self._prompter.answer(
                 self.prompt.number, None if self.prompt.unit is None else self.field.value()
             )
-        except InputError as error:
-            self._notice.error(error)
-        else:
             self._notice.dismiss()
 
     def _delegate(self) -> None:
-        try:
+        with refusals_to(self._notice.error):
             if self.prompt:
                 self._prompter.delegate(self.prompt.number)
-        except InstrumentError as error:
-            self._notice.error(error)
 
 
 class RunPage(QWidget):

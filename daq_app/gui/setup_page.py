@@ -14,7 +14,7 @@ from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Heading, Label, Notice
 from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.sizing import scaled
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.queues.kept import keep_entries, kept_entries
 from daq_app.gui.remembered import last_bench, remember_bench, remember_probe, remember_rig
@@ -126,32 +126,26 @@ class SetupPage(QWidget):
             self._follow_bench()
 
     def _start(self) -> None:
-        try:
+        with refusals_to(self._refuse):
             plan, options = self.plan(), self.run_options()
-        except InputError as error:
-            self._refuse(str(error))
-            return
-        remember_bench(plan.bench_kind, options.bench)
-        self.options.remember_labels()
-        remember_probe(str(getattr(plan, "probe", None) or ""))
-        if "rig" in self.fields.widgets:
-            remember_rig(self.fields["rig"].path())
-        self.start_button.setEnabled(False)
-        self.notice.info("Opening the bench…")
-        self.background.run(lambda: open_run(plan, options, in_window=True), self.opened.emit)
+            remember_bench(plan.bench_kind, options.bench)
+            self.options.remember_labels()
+            remember_probe(str(getattr(plan, "probe", None) or ""))
+            if "rig" in self.fields.widgets:
+                remember_rig(self.fields["rig"].path())
+            self.start_button.setEnabled(False)
+            self.notice.info("Opening the bench…")
+            self.background.run(lambda: open_run(plan, options, in_window=True), self.opened.emit)
 
     def _add_to_queue(self) -> None:
-        try:
+        with refusals_to(self._refuse):
             plan, options = self.plan(), self.run_options()
             own = {key: value for key, value in options.table().items() if key not in OF_THE_QUEUE}
             keep_entries(entries := [*kept_entries(), Entry(plan, own)])
-        except InputError as error:
-            self._refuse(str(error))
-            return
-        remember_bench(plan.bench_kind, options.bench)
-        self.options.remember_labels()
-        self.notice.info(f"Added to the queue, as entry {len(entries)}.")
-        self._open_queue.show()
+            remember_bench(plan.bench_kind, options.bench)
+            self.options.remember_labels()
+            self.notice.info(f"Added to the queue, as entry {len(entries)}.")
+            self._open_queue.show()
 
     def _refuse(self, message: str) -> None:
         self.notice.error(

@@ -23,8 +23,7 @@ from daq_app.gui.kit.fields import FileField, button
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.sizing import open_size, scaled
-from daq_app.gui.kit.tasks import Background
-from daq_app.problems import InputError
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.watch.addresses import forget_address
 
 if TYPE_CHECKING:
@@ -136,13 +135,10 @@ class ShareDialog(QDialog):
         from daq_app.watch.broker import Broker, check_rig_name
         from daq_app.watch.sharing import Sharing
 
-        try:
+        with refusals_to(self.notice.error):
             address = self.broker.text().strip()
             broker = Broker.of(address, self.ca_file.path(), self.password.text()) if address else None
             name = check_rig_name(self.rig_name.text().strip()) if broker else ""
-        except InputError as error:
-            self.notice.error(error)
-        else:
             self.share(Sharing(True, self._port, self.lan.isChecked(), broker, name))
 
     def _stop(self) -> None:

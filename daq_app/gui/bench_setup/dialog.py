@@ -22,7 +22,7 @@ from daq_app.gui.kit.fields import TOML_FILES, button, choose_file, choose_new_f
 from daq_app.gui.kit.labels import Notice, SimulatedBadge
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.kit.sizing import open_size
-from daq_app.problems import InputError
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.tables.formats.decoding import read_text
 
 SIZE = QSize(1260, 660)
@@ -79,10 +79,8 @@ class BenchSetupDialog(QDialog):
         self._start(draft, None, path)
 
     def open_file(self, path: Path) -> None:
-        try:
+        with refusals_to(self.notice.error):
             self.start_from(read_text(path), path)
-        except InputError as error:
-            self.notice.error(error)
 
     def go_to(self, step: QWidget) -> None:
         self.steps.setCurrentWidget(step)
@@ -101,15 +99,12 @@ class BenchSetupDialog(QDialog):
     def save_as(self, path: Path) -> None:
         if not (text := self._text()):
             return
-        try:
+        with refusals_to(self.notice.error):
             write_whole(path, text)
-        except InputError as error:
-            self.notice.error(error)
-            return
-        self.path, self._unsaved = path, False
-        self._show_state()
-        self.notice.info(f"Saved as {path}. Each run's page now starts from it.")
-        self.saved.emit(self.draft.kind, path)
+            self.path, self._unsaved = path, False
+            self._show_state()
+            self.notice.info(f"Saved as {path}. Each run's page now starts from it.")
+            self.saved.emit(self.draft.kind, path)
 
     def done(self, result: int) -> None:
         self._stop_test()
@@ -238,18 +233,16 @@ class BenchSetupDialog(QDialog):
 
     def _text(self) -> str | None:
         self._stop_test()
-        try:
+        with refusals_to(self._show_fault):
             return self.draft.checked_text()
-        except InputError as error:
-            self._show_fault(error)
-            return None
+        return None
 
-    def _show_fault(self, error: InputError) -> None:
+    def _show_fault(self, message: str) -> None:
         """At the instrument that has it."""
-        if role := role_at_fault(self.draft, str(error)):
+        if role := role_at_fault(self.draft, message):
             self.go_to(self.instruments)
             self.instruments.choose(role)
-        self.notice.error(plain(str(error), self.draft))
+        self.notice.error(plain(message, self.draft))
 
     def _check_ended(self) -> None:
         self._show_state()
@@ -259,11 +252,8 @@ class BenchSetupDialog(QDialog):
 
     def _test(self, chosen: Callable[[], BenchFile]) -> None:
         self._end_test()
-        try:
+        with refusals_to(self._show_fault):
             self._live = LiveCheck(chosen(), after=self._live)
-        except InputError as error:
-            self._show_fault(error)
-        else:
             self.notice.info("Testing…")
             self._timer.start()
 

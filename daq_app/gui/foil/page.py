@@ -18,9 +18,8 @@ from daq_app.gui.kit.fields import TABLE_FILES, TOML_FILES, FileField, button
 from daq_app.gui.kit.labels import BigNumber, Heading, Label, Notice, SimulatedBadge
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.sizing import SidePanel
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.physics.adjustment import DEFAULT_FUNCTIONS, MAX_FUNCTIONS
-from daq_app.problems import InputError
 from daq_app.tables import ReadOptions
 
 
@@ -97,11 +96,8 @@ class FoilPage(QWidget):
 
     def new_setup(self) -> None:
         if path := fields.choose_new_file(self, "New set-up", TOML_FILES, "foil.toml"):
-            try:
+            with refusals_to(self.notice.error):
                 write_template(path)
-            except InputError as error:
-                self.notice.error(error)
-            else:
                 self.setup_file.set_path(path)
                 self.notice.info(f"Wrote {path}. Put your own figures into it with a text editor.")
 

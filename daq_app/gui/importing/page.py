@@ -12,7 +12,7 @@ from daq_app.gui.importing.preview import TablePreview
 from daq_app.gui.kit.fields import SESSION_FILES, FileField, button
 from daq_app.gui.kit.labels import Heading
 from daq_app.gui.kit.layouts import column, form, row
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.jobs.importing import BUILT_IN_RIG, Import
 from daq_app.problems import InputError, LabWarning
@@ -102,11 +102,8 @@ class ImportPage(QWidget):
         self.preview.refuse(self.rig_fields.reworded(self.fields.reworded(error)))
 
     def _map(self) -> None:
-        try:
+        with refusals_to(self._refuse):
             mapping = self._chosen().mapping()
-        except InputError as error:
-            self._refuse(error)
-        else:
             with suppress(InputError):  # the preview says what is wrong
                 mapping.settle(self._path, self.preview.options)
             self.preview.ask_for(mapping.columns(), mapping.check)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from daq_app.gui.kit import fields
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import fill, row
-from daq_app.problems import InputError
+from daq_app.gui.kit.tasks import refusals_to
 
 
 class CsvExport(QWidget):
@@ -24,12 +24,7 @@ class CsvExport(QWidget):
         fill(self, row(self.button, self.decimal_comma))
 
     def _export(self) -> None:
-        path = fields.choose_new_file(self, "Export CSV", "CSV files (*.csv)", self._suggestion)
-        if path is None:
-            return
-        try:
-            self._write(path, self.decimal_comma.isChecked())
-        except InputError as error:
-            self._notice.error(error)
-        else:
-            self._notice.info(f"Wrote {path}.")
+        if path := fields.choose_new_file(self, "Export CSV", "CSV files (*.csv)", self._suggestion):
+            with refusals_to(self._notice.error):
+                self._write(path, self.decimal_comma.isChecked())
+                self._notice.info(f"Wrote {path}.")

@@ -1,8 +1,9 @@
 """Slow work off the window's thread."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer
@@ -12,6 +13,16 @@ from daq_app.system.fault_log import log_fault
 from drivers.roles import InstrumentError
 
 T = TypeVar("T")
+REFUSALS = (InputError, InstrumentError, OSError)  # their messages are meant for the user
+
+
+@contextmanager
+def refusals_to(show: Callable[[str], object]) -> Iterator[None]:
+    """A refusal ends the block, and is shown."""
+    try:
+        yield
+    except REFUSALS as error:
+        show(str(error))
 
 
 class Background(QObject):
@@ -48,7 +59,7 @@ class Background(QObject):
         error = future.exception()
         if error is None:
             on_done(future.result())
-        elif isinstance(error, InputError | InstrumentError | OSError):
+        elif isinstance(error, REFUSALS):
             self._on_error(str(error))
         else:
             self._on_error(log_fault(error))

@@ -12,7 +12,7 @@ from daq_app.bench.draft import write_whole
 from daq_app.gui.kit.fields import button, choose_file, choose_new_file
 from daq_app.gui.kit.labels import Heading, Label, Notice
 from daq_app.gui.kit.layouts import column, fill, form, row
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.queues.editor import QueueEditor
 from daq_app.gui.queues.kept import keep_entries, kept_entries
@@ -20,7 +20,6 @@ from daq_app.gui.remembered import last_bench
 from daq_app.gui.setup_page import SPEEDS
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
-from daq_app.problems import InputError
 from daq_app.queues.entries import Entry, queue_text, read_queue
 from daq_app.queues.results import outlook, queue_table
 from daq_app.queues.running import COPY, QueueRun
@@ -71,11 +70,9 @@ class QueuePage(QWidget):
             ),
             12,
         )
-        try:
+        entries = []
+        with refusals_to(self.notice.error):
             entries = kept_entries()
-        except InputError as error:
-            self.notice.error(error)
-            entries = []
         kinds = [entry.task.bench_kind for entry in entries if isinstance(entry.task, Plan)]
         self.options["bench"].set_path(last_bench(kinds[0]) if kinds else None)
         self.options.changed.connect(self._check)
@@ -87,10 +84,8 @@ class QueuePage(QWidget):
         self._show(entries)
 
     def open_file(self, path: Path) -> None:
-        try:
+        with refusals_to(self.notice.error):
             self.set_entries(read_queue(path))
-        except InputError as error:
-            self.notice.error(error)
 
     def resume(self, folder: Path) -> None:
         self._open(lambda: read_queue(folder / COPY), folder, resume=True)
@@ -152,9 +147,6 @@ class QueuePage(QWidget):
 
     def _save(self) -> None:
         if self.editor.entries and (path := choose_new_file(self, "Save the queue", FILES, "queue.toml")):
-            try:
+            with refusals_to(self.notice.error):
                 write_whole(path, queue_text(self.editor.entries))
-            except InputError as error:
-                self.notice.error(error)
-            else:
                 self.notice.info(f"Saved as {path}.")

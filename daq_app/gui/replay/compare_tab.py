@@ -15,10 +15,9 @@ from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table import TextTable
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.options.fields import whole_numbers
-from daq_app.problems import InputError
 from daq_app.sessions.amending import amend_sessions, undo_amendments
 from daq_app.sessions.amendments import amendment_table
 from daq_app.studies.comparison import Comparison
@@ -81,13 +80,10 @@ class CompareTab(QWidget):
         self._work(f"Opening {path}…", lambda: self.comparison.with_overlay(replay_session(path)))
 
     def try_exclusion(self, number: int, excluded: bool) -> None:
-        try:
+        with refusals_to(self._refuse):
             for name, is_wanted in (("exclude", excluded), ("include", not excluded)):
                 numbers = {*whole_numbers(self.fields[name].text())} - {number} | {*[number] * is_wanted}
                 self.fields[name].setText("; ".join(map(str, sorted(numbers))))
-        except InputError as error:
-            self._refuse(str(error))
-        else:
             self._analyse()
 
     def _choose_overlay(self) -> None:

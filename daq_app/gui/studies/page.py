@@ -1,6 +1,6 @@
 """The page of a study: its sessions and options, its figures and tables, and what it writes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import SidePanel, scaled
 from daq_app.gui.kit.table import decimal_mark
 from daq_app.gui.kit.table_stack import TableStack
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.session_actions import ReportButton
 from daq_app.gui.studies.preview import NOTHING
@@ -114,15 +115,12 @@ class StudyPage(QWidget):
 
     def add(self, paths: Sequence[Path]) -> None:
         """A saved study takes the place of all that is here."""
-        try:
+        with refusals_to(self.notice.error):
             job, sources = MakeStudy().opened(paths)
-        except InputError as error:
-            self.notice.error(error)
-            return
-        if sources != list(paths):
-            self.sources = []
-            self.fields.fill(job.model_copy(update={"kind": job.wanted_kind}))
-        self._list([*self.sources, *sources])
+            if sources != list(paths):
+                self.sources = []
+                self.fields.fill(job.model_copy(update={"kind": job.wanted_kind}))
+            self._list([*self.sources, *sources])
 
     def _list(self, sources: Sequence[Path]) -> None:
         self.sources, self._asked = list(dict.fromkeys(sources)), None
@@ -200,16 +198,15 @@ class StudyPage(QWidget):
     def _save(self) -> None:
         study, suggestion = self.study, self.sources[0].parent / "study.toml"
         if study and (path := fields.choose_new_file(self, "Save the study", STUDY_FILES, suggestion)):
-            self._attempt(
-                lambda: self._job().keep(self.sources, study, path.with_suffix(".toml")),
-                f"Saved {path.with_suffix('.toml')}",
-            )
+            with refusals_to(self._refuse_writing):
+                self._job().keep(self.sources, study, path.with_suffix(".toml"))
+                self.said.info(f"Saved {path.with_suffix('.toml')}")
 
     def _choose_figures(self) -> None:
-        if folder := fields.choose_folder(
-            self, "A folder for the figures and tables", self.sources[0].parent
-        ):
-            self._attempt(lambda: self._write_figures(folder), f"Writing into {folder}…")
+        start = self.sources[0].parent
+        if folder := fields.choose_folder(self, "A folder for the figures and tables", start):
+            with refusals_to(self._refuse_writing):
+                self._write_figures(folder)
 
     def _write_figures(self, folder: Path) -> None:
         assert self.study
@@ -221,18 +218,14 @@ class StudyPage(QWidget):
             )
             if answer != QMessageBox.StandardButton.Yes:
                 raise InputError("Nothing was written.")
+        self.said.info(f"Writing into {folder}…")
         self.writing.run(
             lambda progress: publish(items, folder, simulated, job.figure_width, job.decimal_comma, progress),
             lambda _: self.said.info(f"Wrote {len(paths)} files into {folder}"),
         )
 
-    def _attempt(self, action: Callable[[], None], then: str) -> None:
-        try:
-            action()
-        except InputError as error:
-            self.said.error(self.fields.reworded(error))
-        else:
-            self.said.info(then)
+    def _refuse_writing(self, message: str) -> None:
+        self.said.error(self.fields.reworded(message))
 
 
 def _write_report(given: dict[str, Any], study: Study, path: Path | None) -> Report:

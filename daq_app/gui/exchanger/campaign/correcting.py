@@ -9,8 +9,8 @@ from daq_app.exchanger.rig import Rig
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import column, form, row
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.presentation.notation import parse_number
-from daq_app.problems import InputError
 
 
 class CorrectionDialog(QDialog):
@@ -36,11 +36,8 @@ class CorrectionDialog(QDialog):
 
     def accept(self) -> None:
         """Without a value, the state's number would be taken for it."""
-        try:
+        with refusals_to(self.notice.error):
             parse_number(self._typed(), "The right value")
-        except InputError as error:
-            self.notice.error(str(error))
-        else:
             super().accept()
 
     def _typed(self) -> str:

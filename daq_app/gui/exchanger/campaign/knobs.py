@@ -13,7 +13,7 @@ from daq_app.exchanger.rig import FLOW_CHANNELS
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import fill, panel, row
 from daq_app.gui.kit.sizing import WrappingRow
-from drivers.roles import InstrumentError
+from daq_app.gui.kit.tasks import refusals_to
 
 DIALS = {  # label, unit, least, most, step
     "hot_flow": ("Hot", "l/h", 0, 5000, 50),
@@ -51,19 +51,15 @@ class Knobs(QWidget):
     def follow(self, running: bool) -> None:
         """Show what the simulated operator has done, without disturbing what is being typed."""
         self.setEnabled(running)
-        try:
+        with refusals_to(self._on_error):  # a simulator in another process may have been stopped
             if running:
                 self._show(self._simulation.knobs())
-        except InstrumentError as error:  # a simulator in another process may have been stopped
-            self._on_error(error)
 
     def _turn(self, knob: str, value: float) -> None:
         value *= self._sizes.get(knob, 1.0)
         self._shown = {**self._shown, knob: value}
-        try:
+        with refusals_to(self._on_error):
             self._simulation.set(**{knob: float(value)})
-        except InstrumentError as error:
-            self._on_error(error)
 
     def _show(self, knobs: Mapping[str, float]) -> None:
         if knobs == self._shown:

@@ -24,10 +24,10 @@ from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table import TextTable
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
 from daq_app.presentation.notation import show_duration
-from daq_app.problems import InputError
 from daq_app.sessions.live import LiveRun
 
 READINGS_MS = 250
@@ -125,10 +125,8 @@ class ExchangerScreen(Screen[Logbook]):
         return readings
 
     def _send(self, command: str, argument: str) -> None:
-        try:
+        with refusals_to(self.notice.error):
             if command in ("exclude", "include"):
                 self.exclude(int(argument), command == "exclude")
             elif self.live:
                 self.experiment.obey(self.live.run, command, argument)
-        except InputError as error:
-            self.notice.error(error)

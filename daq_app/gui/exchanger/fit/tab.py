@@ -21,11 +21,10 @@ from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.table_stack import TableStack
-from daq_app.gui.kit.tasks import Background
+from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.session_actions import ReportButton
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.views import Figure
-from daq_app.problems import InputError
 from daq_app.reports.document import Report
 
 NARROWEST_PLOT = 220
@@ -119,11 +118,8 @@ class FitTab(QWidget):
             self.background.run(partial(self._load, self.controls.duty.currentData()), self._refit)
 
     def _refit(self, data: FitData) -> None:
-        try:
+        with refusals_to(self._refuse):
             request = self.controls.request(data)
-        except InputError as error:
-            self._refuse(str(error))
-        else:
             self.background.run(lambda: fit_films(data, request), self._show)
 
     def _show(self, fit: Fit) -> None:

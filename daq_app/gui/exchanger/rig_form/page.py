@@ -16,6 +16,7 @@ from daq_app.gui.kit.fields import TOML_FILES, button, choose_file, choose_new_f
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.kit.sizing import open_size, scaled
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.remembered import remember_rig
 from daq_app.problems import InputError
 from daq_app.tables.formats.decoding import read_text
@@ -41,20 +42,17 @@ class RigPage(QWidget):
 
     def open(self, path: Path | None) -> None:
         """None starts from the built-in rig."""
-        try:
+        with refusals_to(self.notice.error):
             rig = load_rig(path)
-        except InputError as error:
-            self.notice.error(error)
-            return
-        self._keep_in(None if path and path.samefile(BUILT_IN_FILE) else path)
-        self.form.show_rig(rig if self.path else rig.model_copy(update={"name": ""}))
+            self._keep_in(None if path and path.samefile(BUILT_IN_FILE) else path)
+            self.form.show_rig(rig if self.path else rig.model_copy(update={"name": ""}))
 
     def save(self, path: Path | None = None) -> None:
         """The file that was opened keeps its comments."""
         if (path := path or self.path) is None:
             self._choose_target()
             return
-        try:
+        with refusals_to(self.notice.error):
             self.form.rig()
             document = tomlkit.document()
             if self.path:
@@ -63,13 +61,10 @@ class RigPage(QWidget):
             _merge(document, self.form.values())
             with (replacing if path == self.path else writing_output)(path) as draft:
                 draft.write_text(tomlkit.dumps(document), "utf-8")
-        except InputError as error:
-            self.notice.error(error)
-            return
-        self._keep_in(path)
-        self.notice.info(f"Saved. Choose {path.name} as the rig file of a run, a table or a fit.")
-        remember_rig(path)
-        self.saved.emit(path)
+            self._keep_in(path)
+            self.notice.info(f"Saved. Choose {path.name} as the rig file of a run, a table or a fit.")
+            remember_rig(path)
+            self.saved.emit(path)
 
     def _keep_in(self, path: Path | None) -> None:
         self.path = path
@@ -78,12 +73,10 @@ class RigPage(QWidget):
 
     def _check(self) -> None:
         rig = None
-        try:
+        with refusals_to(self.notice.error):
             rig = self.form.rig()
             self.drawing.show_rig(rig)
             self.notice.dismiss()
-        except InputError as error:
-            self.notice.error(error)
         self.summary.setText(
             f"{rig.describe()}." if rig else "The drawing follows once the form is complete."
         )

@@ -16,6 +16,7 @@ from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import Item, column, fill, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.table import TextTable
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.remembered import remember_calibration
 from daq_app.gui.screen import Screen
@@ -26,7 +27,7 @@ from daq_app.hotwire.calibration.figures import calibration_figures
 from daq_app.hotwire.calibration.file import save_calibration
 from daq_app.hotwire.calibration.fit import CalibrationFit, refitted
 from daq_app.hotwire.readings import CURRENT
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import LabWarning
 from daq_app.sessions.live import LiveRun
 from daq_app.system.folders import sessions_folder
 
@@ -111,11 +112,8 @@ class CalibrationView(ResultView):
             return
         suggestion = sessions_folder() / f"calibration_{found.date:%Y-%m-%d_%H%M}.toml"
         if path := fields.choose_new_file(self, "Save the calibration", fields.TOML_FILES, suggestion):
-            try:
+            with refusals_to(self.saved.error):
                 save_calibration(path, found)
-            except (InputError, OSError) as error:
-                self.saved.error(error)
-            else:
                 remember_calibration(path)
                 self.saved.info(f"Saved as {path.name}")
 

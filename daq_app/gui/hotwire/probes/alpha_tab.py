@@ -9,6 +9,7 @@ from daq_app.gui.kit import fields
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.plot import Plot
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.hotwire.probes.alpha_fit import AlphaFit, fit_alpha, fit_alpha_table
 from daq_app.hotwire.probes.library import REFERENCE_C
 from daq_app.hotwire.probes.probe import Probe
@@ -54,13 +55,10 @@ class AlphaTab(QWidget):
         self._show(None)
         if not (self.temperatures.text().strip() and self.resistances.text().strip()):
             return
-        try:
+        with refusals_to(self.notice.error):
             lists = np.array(self.temperatures.values()), np.array(self.resistances.values())
             lead_ohm = self._form.fields["lead_resistance_ohm"].optional_value() or 0.0
             fit = fit_alpha(*lists, REFERENCE_C, lead_ohm, self._probe())
-        except InputError as error:
-            self.notice.error(error)
-        else:
             self._show(fit)
             self.notice.warn([*warnings, *fit.warnings])
 
@@ -101,9 +99,7 @@ class AlphaTab(QWidget):
 
     def _use(self) -> None:
         self.refit()  # the leads may have been changed since
-        try:
+        with refusals_to(self.notice.error):
             if fit := self.fit:
                 self._form.set_keys(fit.stored_in(self._form.keys(complete=False)))
                 self._form.edited.emit()
-        except InputError as error:
-            self.notice.error(error)

@@ -1,6 +1,5 @@
 """A probe's history of cold resistances and calibrations."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
@@ -11,6 +10,7 @@ from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, panel, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.table import TextTable
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.hotwire.probes.library import add_cold_reading, history_folder, remove_cold_reading
 from daq_app.hotwire.probes.results import ProbeRecord
 from daq_app.problems import InputError
@@ -26,8 +26,8 @@ class HistoryTab(QWidget):
         self.readings, self.calibrations = TextTable(), TextTable()
         self.plot = Plot(legend=False, awaits="The cold resistance, as it is measured over the weeks,")
         self.resistance, self.air = NumberField("The resistance"), NumberField("The air's temperature")
-        self.add_button = button("Add a &reading", lambda: self._change(self._add))
-        self.remove_button = button("Remove", lambda: self._change(self._remove))
+        self.add_button = button("Add a &reading", self._add)
+        self.remove_button = button("Remove", self._remove)
         self.entry = panel(
             row(
                 Label("R with leads (Ω)"),
@@ -69,20 +69,16 @@ class HistoryTab(QWidget):
             else "Only the probes of your own library have a history."
         )
 
-    def _change(self, change: Callable[[], None]) -> None:
-        try:
-            change()
-        except (InputError, OSError) as error:
-            self.notice.error(error)
-        else:
+    def _add(self) -> None:
+        with refusals_to(self.notice.error):
+            add_cold_reading(self.record.name, self.resistance.value(), self.air.value())
+            self.resistance.clear()
             self.changed.emit()
 
-    def _add(self) -> None:
-        add_cold_reading(self.record.name, self.resistance.value(), self.air.value())
-        self.resistance.clear()
-
     def _remove(self) -> None:
-        if (index := self.readings.selected_row()) is None:
-            raise InputError("Select a reading in the table first.")
-        remove_cold_reading(self.record.name, self.record.readings[index])
-        self.readings.clearSelection()
+        with refusals_to(self.notice.error):
+            if (index := self.readings.selected_row()) is None:
+                raise InputError("Select a reading in the table first.")
+            remove_cold_reading(self.record.name, self.record.readings[index])
+            self.readings.clearSelection()
+            self.changed.emit()

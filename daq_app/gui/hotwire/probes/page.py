@@ -14,6 +14,7 @@ from daq_app.gui.kit import fields
 from daq_app.gui.kit.labels import Heading, Notice
 from daq_app.gui.kit.layouts import column, panel, row
 from daq_app.gui.kit.sizing import ScrollingColumn, scaled, side_width
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.remembered import remember_probe
 from daq_app.hotwire.probes.library import save_probe
 from daq_app.hotwire.probes.probe import named_probes, probe_types
@@ -111,10 +112,8 @@ class LibraryPage(QWidget):
         self.history.show_record(record)
 
     def _copy(self) -> None:
-        try:
+        with refusals_to(self.notice.error):
             self._begin(f"{self.form.name.text()} copy", self.form.keys())
-        except InputError as error:
-            self.notice.error(error)
 
     def _start_from(self, name: str) -> None:
         keys = read_toml(probe_types()[name])
@@ -123,18 +122,13 @@ class LibraryPage(QWidget):
 
     def _import(self) -> None:
         if path := fields.choose_file(self, "Add a probe file to the library", fields.TOML_FILES):
-            try:
+            with refusals_to(self.notice.error):
                 self._begin(path.stem, read_toml(path))
-            except InputError as error:
-                self.notice.error(error)
 
     def _save(self) -> None:
         name = self.form.name.text().strip()
-        try:
+        with refusals_to(self.notice.error):
             save_probe(name, self.form.keys(), is_new=self.shown is None)
-        except (InputError, OSError) as error:
-            self.notice.error(error)
-        else:
             self.select(name)
             self.notice.info(f"Saved. Choose “{name}” wherever a probe is asked for.")
             remember_probe(name)

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from daq_app.gui.kit.fields import TOML_FILES, button, choose_file
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, fill, row
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.remembered import last_probe
 from daq_app.hotwire.probes.probe import Probe, load_probe, named_probes
-from daq_app.problems import InputError
 
 
 class ProbePicker(QWidget):
@@ -62,9 +62,7 @@ class ProbePicker(QWidget):
         dialog.open()
 
     def _describe(self) -> None:
-        try:
+        with refusals_to(self._description.setText):
             self._description.setText(self.probe().describe() if self.name() else "")
-        except InputError as error:
-            self._description.setText(str(error))
         self._description.setHidden(not self.name())
         self.changed.emit()

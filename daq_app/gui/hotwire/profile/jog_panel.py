@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from daq_app.gui.kit.fields import NumberField, button
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, fill, row
-from daq_app.problems import InputError
+from daq_app.gui.kit.tasks import refusals_to
 
 STEPS_MM = ("0.01", "0.05", "0.1", "0.5", "1", "5", "10")
 HOMING = (
@@ -62,9 +62,6 @@ class JogPanel(QWidget):
 
     def _command(self, name: str, argument: str) -> None:
         self._warned = False
-        try:
+        with refusals_to(self.notice.error):
             self._send(name, argument)
-        except InputError as error:
-            self.notice.error(error)
-        else:
             self.notice.dismiss()

@@ -8,6 +8,7 @@ from daq_app.gui.kit.fields import NumberField, button
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
 from daq_app.hotwire.probes.cold_wire import time_constant
@@ -17,7 +18,6 @@ from daq_app.hotwire.track.analyser import TrackState
 from daq_app.hotwire.track.experiment import TrackExperiment
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.presentation.notation import show
-from daq_app.problems import InputError
 from daq_app.sessions.live import LiveRun
 
 TRACE_SPAN_S = 30.0
@@ -65,9 +65,6 @@ class TrackScreen(Screen[TrackState]):
 
     def _set_velocity(self) -> None:
         assert self.live
-        try:
+        with refusals_to(self.refusal.error):
             self.experiment.obey(self.live.run, "velocity", self.velocity.text())
-        except InputError as error:
-            self.refusal.error(error)
-        else:
             self.refusal.dismiss()
