@@ -1,14 +1,15 @@
 """Widgets for the fields of a model of options."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from daq_app.gui.hotwire.probes.picker import ProbePicker
-from daq_app.gui.kit.fields import FileField
+from daq_app.gui.kit.fields import ChoiceBox, FileField
 from daq_app.gui.remembered import last_labels, remember_labels
-from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeName
+from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeName, Text
 from daq_app.options.model import Options
 
 LIST_HINT = " Separate the numbers with semicolons or spaces."
@@ -31,13 +32,9 @@ class OptionFields(QObject):
     def label(self, name: str) -> str:
         kind = self._kinds[name]
         unit = "mm" if isinstance(kind, Length) else getattr(kind, "unit", "")
-        return (
-            ""
-            if isinstance(kind, Flag) and not kind.empty
-            else f"{kind.label} ({unit})"
-            if unit
-            else kind.label
-        )
+        if isinstance(self.widgets[name], QCheckBox):
+            return ""  # it carries its own
+        return f"{kind.label} ({unit})" if unit else kind.label
 
     def rows(self, *names: str) -> list[tuple[str, QWidget]]:
         return [(self.label(name), self.widgets[name]) for name in names or self.widgets]
@@ -56,16 +53,10 @@ class OptionFields(QObject):
                 widget.set_path(value)
             elif isinstance(widget, QCheckBox):
                 widget.setChecked(value)
-            elif isinstance(widget, QComboBox) and kind:
-                if value not in (offered := [self._chosen(widget, n) for n in range(widget.count())]):
-                    widget.addItem(kind.show(value), value)
-                widget.setCurrentIndex([*offered, value].index(value))
+            elif isinstance(widget, ChoiceBox) and kind:
+                widget.set_value(value, kind.show(value))
             elif widget and kind:
-                widget.setText(
-                    f"{1e3 * value:.12g}"
-                    if isinstance(value, float) and value and isinstance(kind, Length)
-                    else kind.show(value)
-                )
+                widget.setText(_text(kind, value))
 
     def recall_labels(self) -> None:
         for name, text in last_labels().items():
@@ -80,34 +71,27 @@ class OptionFields(QObject):
 
     def _widget(self, name: str) -> QWidget:
         kind, default = self._kinds[name], self._model.default_of(name)
+        title = kind.label.replace("&", "")
         widget: Any
         if isinstance(kind, ProbeName):
             signal = (widget := ProbePicker(kind.suggested, kind.empty)).changed
         elif isinstance(kind, File):
-            filters = f"{kind.label.replace('&', '')} ({kind.patterns});;All files (*)"
-            signal = (
-                widget := FileField(kind.label.replace("&", ""), filters, kind.empty, kind.written)
-            ).changed
-        elif isinstance(kind, Flag) and kind.empty:
-            signal = (widget := QComboBox()).currentIndexChanged
-            for title, answer in {kind.empty: None, "Yes": True, "No": False}.items():
-                widget.addItem(title, answer)
+            filters = f"{title} ({kind.patterns});;All files (*)"
+            signal = (widget := FileField(title, filters, kind.empty, kind.written)).changed
+        elif titles := _listed(kind):
+            signal = (widget := ChoiceBox(title, titles)).currentIndexChanged
+            widget.setCurrentText(titles.get(default, ""))
         elif isinstance(kind, Flag):
             signal = (widget := QCheckBox(kind.label)).toggled
             widget.setChecked(default)
-        elif isinstance(kind, Choice):
-            signal = (widget := QComboBox()).currentIndexChanged
-            for value, title in {**({None: kind.empty} if kind.empty else {}), **kind.titles}.items():
-                widget.addItem(title, value)
-            widget.setCurrentIndex(max(widget.findData(default), 0))
         else:
-            signal = (widget := QLineEdit(kind.show(default))).editingFinished
-            widget.setPlaceholderText(kind.empty or kind.show(default))
+            signal = (widget := QLineEdit(_text(kind, default))).editingFinished
+            widget.setPlaceholderText(kind.empty or _text(kind, default))
             widget.setMinimumWidth(widget.fontMetrics().horizontalAdvance("0.0000"))
             widget.textChanged.connect(lambda _: self.edited.emit())
-        widget.setAccessibleName(kind.label.replace("&", ""))
+        widget.setAccessibleName(title)
         widget.setToolTip(
-            kind.label.replace("&", "") + ", in mm or with a unit."
+            f"{title}, in mm or with a unit."
             if isinstance(kind, Length)
             else kind.help + LIST_HINT * isinstance(kind, Numbers)
         )
@@ -123,12 +107,20 @@ class OptionFields(QObject):
             return widget.path()
         if isinstance(widget, QCheckBox):
             return widget.isChecked()
-        if isinstance(widget, QComboBox):
-            return self._chosen(widget, widget.currentIndex())
+        if isinstance(widget, ChoiceBox):
+            return widget.value()
         text = widget.text().strip()
         return text + " mm" * (isinstance(self._kinds[name], Length) and text[-1:].isdigit()) or None
 
-    @staticmethod
-    def _chosen(box: QComboBox, index: int) -> Any:
-        value = box.itemData(index)
-        return tuple(value) if isinstance(value, list) else value  # Qt keeps a tuple as a list
+
+def _listed(kind: Text) -> Mapping[Any, str]:
+    """The titles of the values that a field is chosen from, if it is."""
+    titles = kind.titles if isinstance(kind, Choice) else kind.offers
+    if isinstance(kind, Flag) and kind.empty:
+        titles = titles or {True: "Yes", False: "No"}
+    return {None: kind.empty, **titles} if titles and kind.empty else titles or {}
+
+
+def _text(kind: Text, value: Any) -> str:
+    is_in_mm = isinstance(kind, Length) and isinstance(value, float)
+    return f"{1e3 * value:.12g}" if is_in_mm else kind.show(value)

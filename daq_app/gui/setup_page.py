@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QWidget
+from PySide6.QtWidgets import QFormLayout, QGroupBox, QWidget
 
 from daq_app.bench.bench import load_bench
 from daq_app.bench.file import PITOT
@@ -26,15 +26,6 @@ from daq_app.queues.entries import OF_THE_QUEUE, Entry
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
 
-SPEEDS = {
-    "Default for this run": None,
-    "Real time": 1.0,
-    "5 ×": 5.0,
-    "20 ×": 20.0,
-    "100 ×": 100.0,
-    "As fast as possible": "max",
-}
-
 
 class SetupPage(QWidget):
     opened = Signal(object)  # a LiveRun that has not started
@@ -49,9 +40,7 @@ class SetupPage(QWidget):
         self._model, self.fields, self.options = model, OptionFields(model), OptionFields(RunOptions)
         self.bench_field, self.out_field = self.options["bench"], self.options["out"]
         self.out_field.edit.setPlaceholderText(f"A new file in {sessions_folder()}")
-        self.speed_box = self.options.widgets["speed"] = QComboBox()
-        for words, speed in SPEEDS.items():
-            self.speed_box.addItem(words, speed)
+        self.speed_box = self.options["speed"]
         del self.options.widgets["overwrite"]  # the window asks for another name
         self.bench_field.set_path(last_bench(model.bench_kind))
         self.options.recall_labels()

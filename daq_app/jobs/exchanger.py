@@ -84,7 +84,12 @@ class ExchangerFit(TableJob, RigOptions):
 
     method: Annotated[
         asked.Method | None,
-        Choice("Method", "Default: gram-schmidt, or wilson for a rig without Re.", titles=asked.METHOD_NAMES),
+        Choice(
+            "Method",
+            "Default: gram-schmidt, or wilson for a rig without Re.",
+            titles=asked.METHOD_NAMES,
+            empty="Default for this rig",
+        ),
     ] = None
     duty: Annotated[Duty, OF_RIG["duty"]] = "mean"
     exclude: Annotated[str | Sequence[int] | Set[int] | None, EXCLUDE] = None

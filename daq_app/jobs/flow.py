@@ -115,7 +115,11 @@ class CtaProfile(TableJob, Conversion):
     half: Annotated[
         bool | None,
         Flag(
-            "Wake", "Mirror a wake about y = 0, or never. By default as its points suggest.", opposite="whole"
+            "Wake",
+            "Mirror a wake about y = 0, or never. By default as its points suggest.",
+            opposite="whole",
+            empty="As its points suggest",
+            offers={True: "Half: mirror it", False: "Whole"},
         ),
     ] = None
     wall_offset: Annotated[float | str, WALL_OFFSET] = "0"

@@ -1,9 +1,11 @@
 """The job that makes a study of many sessions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+from daq_app.experiments import EXPERIMENTS
 from daq_app.jobs.corrections import SessionOptions
 from daq_app.jobs.job import OVERWRITE, Job, Outcome, claimed
 from daq_app.jobs.report import FigureOptions
@@ -17,6 +19,7 @@ from daq_app.reports.document import Report
 from daq_app.reports.outline import SIMULATED_NOTICE
 from daq_app.reports.study_report import study_files, study_report
 from daq_app.sessions.labels import Labels, Tags
+from daq_app.studies.index import KIND_WORDS
 from daq_app.studies.kind import DEFAULT_VELOCITY_PERCENT, Choices
 from daq_app.studies.saved import STUDY_SUFFIX, is_study_file, load_study, save_study
 from daq_app.studies.selection import Selection
@@ -24,6 +27,7 @@ from daq_app.studies.study import LABELS, Study
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
+KINDS = {kind: word.capitalize() for word, kind in KIND_WORDS.items() if EXPERIMENTS[kind].study}
 OF_ONE_CALL = ("to", "figures", "save", "overwrite")  # a study's file does not keep these
 
 
@@ -36,6 +40,9 @@ class MakeStudy(Job, SessionOptions, FigureOptions, Search):
     save: Annotated[
         str | Path | None, File("Study", "Keep the study as a .toml file, to open it again.", written=True)
     ] = None
+    kind: Annotated[str | None, replace(Search.kinds()["kind"], empty="The most frequent", offers=KINDS)] = (
+        None
+    )
     by: Annotated[
         Sequence[str],
         Tags(

@@ -47,6 +47,9 @@ class Text:
     metavar: str = "TEXT"
     empty: str = ""  # what an empty field of a form means
     also: str = ""  # a second name
+    offers: Mapping[Any, str] | None = (
+        None  # the titles of the values that a form lists; `read` may take more
+    )
 
     @property
     def placeholder(self) -> str:

@@ -50,7 +50,12 @@ class RunOptions(Labels):
     overwrite: Annotated[bool, Flag("Overwrite", "Replace the output file if it exists.")] = False
     speed: Annotated[
         float | Literal["max"] | None,
-        Speed("Simulation spee&d", "How many times faster than real time a simulation runs."),
+        Speed(
+            "Simulation spee&d",
+            "How many times faster than real time a simulation runs.",
+            empty="Default for this run",
+            offers={1.0: "Real time", 5.0: "5 ×", 20.0: "20 ×", 100.0: "100 ×", "max": "As fast as possible"},
+        ),
     ] = None
     seed: Annotated[int, Whole("Seed", "Seed of the simulated noise.", most=10**40)] = 0
 

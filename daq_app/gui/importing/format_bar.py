@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSpinBox, QWidget
 
-from daq_app.gui.kit.fields import NumberField
+from daq_app.gui.kit.fields import ChoiceBox, NumberField
 from daq_app.gui.kit.labels import Label
 from daq_app.tables import ReadOptions
 from daq_app.tables.structure.table import Table
@@ -24,26 +24,19 @@ DECIMAL_MARKS = {".": "point", ",": "comma"}
 DATE_ORDERS = {"dmy": "day first (dmy)", "mdy": "month first (mdy)", "ymd": "year first (ymd)"}
 
 
-class AutomaticBox(QComboBox):
-    def __init__(self, choices: Mapping[str, str], chosen: str | None) -> None:
-        super().__init__()
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(8)
-        self.offer(choices, chosen)
+class AutomaticBox(ChoiceBox):
+    """Its first choice leaves the matter to the reader, and then says what that has found."""
 
-    def offer(self, choices: Mapping[str, str], chosen: str | None) -> None:
-        self._choices = choices
-        self.clear()
-        self.addItem("Automatic", None)
-        for value, text in choices.items():
-            self.addItem(text, value)
-        self.setCurrentIndex(max(self.findData(chosen), 0))
+    def __init__(self, name: str, titles: Mapping[str, str], chosen: str | None) -> None:
+        super().__init__(name, {None: "Automatic", **titles})
+        self.let_shrink()
+        self.setMinimumContentsLength(8)
+        self.set_value(chosen)
 
     def show_found(self, value: str | None) -> None:
         is_automatic = value is not None and self.currentIndex() == 0
-        self.setItemText(
-            0, f"Found: {self._choices.get(value or '', value)}" if is_automatic else "Automatic"
-        )
+        self.titles[None] = f"Found: {self.titles.get(value, value)}" if is_automatic else "Automatic"
+        self.setItemText(0, self.titles[None])
 
 
 class FormatBar(QWidget):
@@ -52,11 +45,11 @@ class FormatBar(QWidget):
 
     def __init__(self, options: ReadOptions, with_times: bool) -> None:
         super().__init__()
-        self.sheet = AutomaticBox({options.sheet: options.sheet} if options.sheet else {}, options.sheet)
-        self.encoding = AutomaticBox(ENCODINGS, options.encoding)
-        self.delimiter = AutomaticBox(DELIMITERS, options.delimiter)
-        self.decimal = AutomaticBox(DECIMAL_MARKS, options.decimal)
-        self.dates = AutomaticBox(DATE_ORDERS, options.dates)
+        self.sheet = AutomaticBox("Sheet", {}, options.sheet)
+        self.encoding = AutomaticBox("Encoding", ENCODINGS, options.encoding)
+        self.delimiter = AutomaticBox("Separator", DELIMITERS, options.delimiter)
+        self.decimal = AutomaticBox("Decimal mark", DECIMAL_MARKS, options.decimal)
+        self.dates = AutomaticBox("Dates", DATE_ORDERS, options.dates)
         self.header_line = QSpinBox(minimum=-1, maximum=10**6)
         self.header_line.setKeyboardTracking(False)
         self.header_line.setSpecialValueText("Automatic")
@@ -101,11 +94,11 @@ class FormatBar(QWidget):
     def applied_to(self, options: ReadOptions) -> ReadOptions:
         return replace(
             options,
-            sheet=self.sheet.currentData(),
-            encoding=self.encoding.currentData(),
-            delimiter=self.delimiter.currentData(),
-            decimal=self.decimal.currentData(),
-            dates=self.dates.currentData(),
+            sheet=self.sheet.value(),
+            encoding=self.encoding.value(),
+            delimiter=self.delimiter.value(),
+            decimal=self.decimal.value(),
+            dates=self.dates.value(),
             header_line=None if self.header_line.value() < 0 else self.header_line.value(),
             interval_s=self.interval.optional_value(),
             text_as_missing=self.text_as_missing.isChecked(),
@@ -113,7 +106,9 @@ class FormatBar(QWidget):
         )
 
     def show_found(self, table: Table) -> None:
-        self.sheet.offer({name: name for name in table.sheets}, self.sheet.currentData())
+        chosen = self.sheet.value()
+        self.sheet.offer({None: "Automatic"} | {name: name for name in table.sheets})
+        self.sheet.setCurrentText(chosen or "")
         for box, found in (
             (self.sheet, table.sheet),
             (self.encoding, table.encoding),

@@ -1,11 +1,11 @@
 """Input widgets. Number fields take a decimal comma or point, and raise InputError when read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QPushButton, QWidget
 
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.layouts import fill, row
@@ -13,6 +13,7 @@ from daq_app.presentation.notation import parse_number, parse_numbers
 from daq_app.sessions.recent import last_sessions_folder
 
 Widget = TypeVar("Widget", bound=QWidget)
+Titles = Mapping[Any, str] | Sequence[str]  # by value, or each its own value
 TABLE_FILES = (
     "Tables and logs (*.csv *.txt *.tsv *.dat *.lvm *.tdms *.xlsx *.xls *.ods *.mat *.npy *.npz)"
     ";;All files (*)"
@@ -47,6 +48,42 @@ class NumberListField(QLineEdit):
 
     def values(self) -> tuple[float, ...]:
         return parse_numbers(self.text(), self.accessibleName())
+
+
+class ChoiceBox(QComboBox):
+    """Titles that stand for values. If it is made editable, other text stands for itself."""
+
+    def __init__(self, name: str, titles: Titles = (), on_change: Callable[[], object] | None = None) -> None:
+        super().__init__(insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        self.setAccessibleName(name)
+        self.offer(titles)
+        if on_change:
+            self.currentIndexChanged.connect(lambda _: on_change())
+
+    def offer(self, titles: Titles) -> None:
+        pairs = titles.items() if isinstance(titles, Mapping) else zip(titles, titles, strict=True)
+        self.titles: dict[Any, str] = dict(pairs)
+        self.clear()
+        self.addItems(list(self.titles.values()))
+
+    def let_shrink(self) -> None:
+        """For titles that are longer than there may be room for."""
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+
+    def set_value(self, value: Any, title: str = "") -> None:
+        """A value that is not on offer is added, under this title."""
+        if value in self.titles:
+            self.setCurrentIndex(list(self.titles).index(value))
+        elif not self.isEditable():
+            self.titles[value] = title or str(value)
+            self.addItem(self.titles[value])
+        self.setCurrentText(self.titles.get(value, str(value)))
+
+    def value(self) -> Any:
+        if not self.isEditable():
+            return list(self.titles)[self.currentIndex()] if self.titles else None
+        text = self.currentText().strip()
+        return next((value for value, title in self.titles.items() if title == text), text)
 
 
 class FileField(QWidget):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from daq_app.bench.draft import write_whole
 from daq_app.gui.kit.fields import button, choose_file, choose_new_file
@@ -17,7 +17,6 @@ from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.queues.editor import QueueEditor
 from daq_app.gui.queues.kept import keep_entries, kept_entries
 from daq_app.gui.remembered import last_bench
-from daq_app.gui.setup_page import SPEEDS
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.queues.entries import Entry, queue_text, read_queue
@@ -39,10 +38,8 @@ class QueuePage(QWidget):
         super().__init__()
         self.editor, self.notice, self.outlook = QueueEditor(self.set_entries), Notice(), Label(wrap=True)
         self.background = Background(self, self._refuse)
-        self.options = OptionFields(RunOptions, "bench")
-        self.speed_box = self.options.widgets["speed"] = QComboBox()
-        for words, speed in SPEEDS.items():
-            self.speed_box.addItem(words, speed)
+        self.options = OptionFields(RunOptions, "bench", "speed")
+        self.speed_box = self.options["speed"]
         self.folder_field = QLineEdit(f"queue_{datetime.now():%Y-%m-%d_%H%M}")
         self.folder_field.setToolTip(f"A new folder in {sessions_folder()}, or a whole path")
         self.start_button = button("&Start the queue", self._start, primary=True)

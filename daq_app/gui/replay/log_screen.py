@@ -4,10 +4,10 @@ import math
 from collections import Counter
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox
 
 from daq_app.acquisition.analysis import Snapshot
 from daq_app.acquisition.history import History
+from daq_app.gui.kit.fields import ChoiceBox
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.sizing import SidePanel
@@ -24,13 +24,11 @@ ROWS_BACK = 200  # in which a channel's last reading is looked for
 class LogScreen(Screen[None]):
     def __init__(self, experiment: PlainLog, history: History, live: None) -> None:
         super().__init__(experiment, history, live)
-        self.unit_box = QComboBox()
-        for unit, _ in Counter(channel.unit for channel in history.channels.values()).most_common():
-            self.unit_box.addItem(unit or "no unit", unit)
+        units = Counter(channel.unit for channel in history.channels.values()).most_common()
+        self.unit_box = ChoiceBox("Unit", {unit: unit or "no unit" for unit, _ in units}, self._choose_unit)
         self.table = TextTable(["Channel", "Value"])
         self.trace = TracePlot(history, {}, "", legend_columns=6)
         self.trace.legend_above()
-        self.unit_box.currentIndexChanged.connect(self._choose_unit)
         self.table.itemSelectionChanged.connect(self._choose_curves)
         hint = Label(
             f"Select channels to plot them; otherwise the first {MOST_CURVES} show.", wrap=True, muted=True
@@ -61,7 +59,7 @@ class LogScreen(Screen[None]):
         return show(sample and sample[1], ".6g")
 
     def _choose_unit(self) -> None:
-        unit = self.unit_box.currentData()
+        unit = self.unit_box.value()
         self._channels = [name for name, channel in self.history.channels.items() if channel.unit == unit]
         self.table.clearSelection()
         self.trace.set_labels("Time (s)", f"Reading ({self.unit_box.currentText()})")

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QPushButton, QSlider, QWidget
+from PySide6.QtWidgets import QPushButton, QSlider, QWidget
 
-from daq_app.gui.kit.fields import button
+from daq_app.gui.kit.fields import ChoiceBox, button
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import fill, row
 from daq_app.gui.kit.sizing import scaled
@@ -27,10 +27,7 @@ class Timeline(QWidget):
         self._last_tick: float | None = None  # set while playing
         self.play_button = button("&Play", lambda: self.play(not self.playing), primary=True)
         self.play_button.setMinimumWidth(scaled(86))
-        self.speed_box = QComboBox()
-        self.speed_box.setAccessibleName("Speed")
-        for speed in SPEEDS:
-            self.speed_box.addItem(f"{speed:g} ×", speed)
+        self.speed_box = ChoiceBox("Speed", {speed: f"{speed:g} ×" for speed in SPEEDS})
         self.set_speed(1.0)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(SLIDER_STEPS)
@@ -40,9 +37,7 @@ class Timeline(QWidget):
         self.slider.valueChanged.connect(
             lambda value: self.seek(value / SLIDER_STEPS * self.replay.duration_s)
         )
-        self.target_box = QComboBox()
-        self.target_box.setAccessibleName("What to jump to")
-        self.target_box.addItems(["Point", "Alarm", "Note", "Event"])
+        self.target_box = ChoiceBox("What to jump to", ["Point", "Alarm", "Note", "Event"])
         self.step_back, self.step_on = self._arrows("sample", self._step, "Ctrl")
         self.jump_back, self.jump_on = self._arrows("one", self._jump, "Alt")
         fill(
@@ -64,9 +59,7 @@ class Timeline(QWidget):
         return self._last_tick is not None
 
     def set_speed(self, speed: float) -> None:
-        if self.speed_box.findData(speed) < 0:
-            self.speed_box.addItem(f"{speed:g} ×", speed)
-        self.speed_box.setCurrentIndex(self.speed_box.findData(speed))
+        self.speed_box.set_value(speed, f"{speed:g} ×")
 
     def play(self, playing: bool) -> None:
         if playing and self.time_s >= self.replay.duration_s:
@@ -84,7 +77,7 @@ class Timeline(QWidget):
             self.advance(elapsed)
 
     def advance(self, real_seconds: float) -> None:
-        self.seek(self.time_s + real_seconds * self.speed_box.currentData())
+        self.seek(self.time_s + real_seconds * self.speed_box.value())
         if self.time_s >= self.replay.duration_s:
             self.play(False)
 

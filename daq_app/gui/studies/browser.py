@@ -6,10 +6,10 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QPushButton, QSplitter, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QSplitter, QWidget
 
 from daq_app.gui.kit import fields
-from daq_app.gui.kit.fields import named
+from daq_app.gui.kit.fields import ChoiceBox, named
 from daq_app.gui.kit.labels import Heading, Label, Notice
 from daq_app.gui.kit.layouts import column, row
 from daq_app.gui.kit.tasks import Background
@@ -53,19 +53,13 @@ class BrowserPage(QWidget):
             QLineEdit(placeholderText="Find by name, title, operator, tag, probe or note"), "Find"
         )
         self.search.setClearButtonEnabled(True)
-        self.kinds, self.states = named(QComboBox(), "Kind"), named(QComboBox(), "State")
-        for word, kind in {"any kind": None, **KIND_WORDS}.items():
-            self.kinds.addItem(word.capitalize(), kind)
-        self.states.addItems(list(STATES))
+        kinds = {kind: word.capitalize() for word, kind in KIND_WORDS.items()}
+        self.kinds = ChoiceBox("Kind", {None: "Any kind", **kinds}, self._sift)
+        self.states = ChoiceBox("State", list(STATES), self._sift)
         typing = QTimer(self, singleShot=True, interval=TYPING_MS)
         typing.timeout.connect(self._sift)
         self.search.textChanged.connect(lambda _: typing.start())
-        for signal in (
-            self.kinds.currentIndexChanged,
-            self.states.currentIndexChanged,
-            self.table.horizontalHeader().sortIndicatorChanged,
-        ):
-            signal.connect(lambda *_: self._sift())
+        self.table.horizontalHeader().sortIndicatorChanged.connect(lambda *_: self._sift())
         self.table.selectionModel().selectionChanged.connect(lambda *_: self._note_choice())
         self.table.activated.connect(
             lambda index: self.session_made.emit(Path(self.table.rows[index.row()][0]["path"]))
@@ -128,7 +122,7 @@ class BrowserPage(QWidget):
         self._note_choice()
 
     def _sift(self) -> None:
-        rows, folder, find, kind = self._all, self.folder, self.search.text(), self.kinds.currentData()
+        rows, folder, find, kind = self._all, self.folder, self.search.text(), self.kinds.value()
         (by, is_falling), has_state = self.table.order(), STATES[self.states.currentText()]
 
         def sifted() -> tuple[list[Row], list[bool]]:

@@ -5,11 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QListWidget, QMessageBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QFileDialog, QListWidget, QMessageBox, QTabWidget, QWidget
 
-from daq_app.experiments import EXPERIMENTS
 from daq_app.gui.kit import fields
-from daq_app.gui.kit.fields import named
+from daq_app.gui.kit.fields import ChoiceBox, named
 from daq_app.gui.kit.labels import Heading, Label, Notice, SimulatedBadge
 from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.plot import Plot
@@ -28,7 +27,6 @@ from daq_app.reports.document import Report
 from daq_app.reports.publishing import claim_files, publish
 from daq_app.reports.study_report import study_files
 from daq_app.sessions.recent import last_sessions_folder
-from daq_app.studies.index import KIND_WORDS
 from daq_app.studies.study import Study
 
 STUDY_FILES = "Studies (*.toml)"
@@ -60,13 +58,7 @@ class StudyPage(QWidget):
             if name not in (*CHOOSING, *WRITING, *OF_ONE_CALL, "tag", "untag")
         ]
         self.fields = OptionFields(MakeStudy, *CHOOSING, *WRITING, *corrections)
-        kinds = self.fields.widgets["kind"] = named(QComboBox(), "Kind")
-        kinds.addItem("The most frequent", None)
-        for word, kind in KIND_WORDS.items():
-            if EXPERIMENTS[kind].study:
-                kinds.addItem(word.capitalize(), kind)
         self.fields["decimal_comma"].setChecked(decimal_mark() == ",")
-        kinds.currentIndexChanged.connect(lambda _: self._analyse())
         self.fields.changed.connect(self._analyse)
 
         self.listed = named(QListWidget(), "Sessions and folders")
@@ -86,8 +78,8 @@ class StudyPage(QWidget):
             form(*self.fields.rows(*corrections)),
             None,
         )
-        self.headline, self.choice = Label(size=11, bold=True, wrap=True), named(QComboBox(), "Figure")
-        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.headline, self.choice = Label(size=11, bold=True, wrap=True), ChoiceBox("Figure")
+        self.choice.let_shrink()
         self.choice.currentIndexChanged.connect(self._draw)
         self.plot = Plot(legend_columns=5, awaits="Add a folder or some sessions, and their figures")
         self.plot.legend_above()

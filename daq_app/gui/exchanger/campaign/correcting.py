@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from daq_app.exchanger.rig import Rig
-from daq_app.gui.kit.fields import button
+from daq_app.gui.kit.fields import ChoiceBox, button
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.tasks import refusals_to
@@ -20,13 +20,10 @@ class CorrectionDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Correct a typed value")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.channel, self.which = QComboBox(), QComboBox()
+        self.channel = ChoiceBox("Channel", {name: rig.named(name) for name in rig.units if name in typed})
+        of_states = {number: f"That of state {number}" for number in range(1, states + 1)}
+        self.which = ChoiceBox("Which value", {"": "The newest", **of_states})
         self.value = QLineEdit(placeholderText="As the instrument shows it")
-        for name in filter(typed.__contains__, rig.units):
-            self.channel.addItem(rig.named(name), name)
-        self.which.addItem("The newest", "")
-        for number in range(1, states + 1):
-            self.which.addItem(f"That of state {number}", str(number))
         fields = form(("Channel", self.channel), ("Which value", self.which), ("Right value", self.value))
         correct = button("&Correct", self.accept, primary=True)
         correct.setDefault(True)
@@ -44,4 +41,4 @@ class CorrectionDialog(QDialog):
         return "".join(self.value.text().split())
 
     def _words(self) -> str:
-        return f"{self.channel.currentData()} {self._typed()} {self.which.currentData()}"
+        return f"{self.channel.value()} {self._typed()} {self.which.value()}"

@@ -65,7 +65,7 @@ class ExchangerSetupPage(SetupPage):
 
     def _show_rig(self) -> None:
         try:
-            rig = load_rig(self.fields["rig"].path(), self.fields["flow"].currentData())
+            rig = load_rig(self.fields["rig"].path(), self.fields["flow"].value())
         except InputError as error:
             self._summary.setText(f"⚠ {error}")
             return

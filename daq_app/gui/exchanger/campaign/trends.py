@@ -1,9 +1,10 @@
 """The rig's channels against time, a chosen group at a time."""
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from daq_app.acquisition.history import History
 from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, Rig, spoken
+from daq_app.gui.kit.fields import ChoiceBox
 from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.trace import TracePlot
 
@@ -25,11 +26,8 @@ class Trends(QWidget):
         self._groups = {title: channels for title, channels in groups.items() if channels}
         self.plot = TracePlot(history, {}, "", legend_columns=2)
         self.plot.legend_above()
-        self.group_box, self.span_box = QComboBox(), QComboBox()
-        for box, name, choices in ((self.group_box, "Trend", self._groups), (self.span_box, "Span", SPANS_S)):
-            box.setAccessibleName(name)
-            box.addItems(list(choices))
-            box.currentTextChanged.connect(self._choose)
+        self.group_box = ChoiceBox("Trend", list(self._groups), self._choose)
+        self.span_box = ChoiceBox("Span", list(SPANS_S), self._choose)
         fill(self, column(row(self.group_box, self.span_box, None), (self.plot, 1)))
         self._choose()
 

@@ -1,56 +1,47 @@
 """The choices for a fit: method, forms, and each constant's freedom, value and bounds."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from daq_app.exchanger.fit.data import FitData
 from daq_app.exchanger.fit.request import (
     FORM_NAMES,
-    METHOD_NAMES,
     FitRequest,
     bounds,
     parse_constant,
     parse_form,
     parse_tie,
 )
-from daq_app.exchanger.states.choices import DUTIES
-from daq_app.gui.kit.fields import button
+from daq_app.gui.kit.fields import ChoiceBox, button
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, form, panel
 from daq_app.gui.kit.sizing import SidePanel, scaled
-from daq_app.jobs.exchanger import AREAS, ExchangerFit
+from daq_app.gui.option_fields import OptionFields
+from daq_app.jobs.exchanger import ExchangerFit
 from daq_app.physics.film_model import FilmModel, NusseltForm
 from daq_app.physics.nusselt_formula import EXAMPLE, NusseltFormula
 
 WIDTH = 330
+DEFAULT = "Default for this rig"
 
 
-class FormBox(QComboBox):
+class FormBox(ChoiceBox):
     """A form of Nu from the list, or a formula that is typed in."""
 
-    chosen = Signal()
-
-    def __init__(self) -> None:
-        super().__init__(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        self._named = {"Default for this rig": None, "": None} | {
-            text: name for name, text in FORM_NAMES.items()
-        }
-        self.addItems([*filter(None, self._named), EXAMPLE])
+    def __init__(self, name: str, on_change: Callable[[], object]) -> None:
+        super().__init__(name, {None: DEFAULT, **FORM_NAMES, EXAMPLE: EXAMPLE}, on_change)
+        self.setLineEdit(edit := QLineEdit())
+        edit.editingFinished.connect(on_change)
         self.setCompleter(None)  # type: ignore[arg-type]
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.let_shrink()
         self.setToolTip("Choose a form, or type a formula in Re, Pr, Gz and d/L. Other names are constants.")
-        self.currentIndexChanged.connect(self.chosen)
-        if edit := self.lineEdit():
-            edit.editingFinished.connect(self.chosen)
 
     def form(self) -> NusseltForm | NusseltFormula | None:
-        text = self.currentText().strip()
-        return parse_form(self._named.get(text, text)) if self.isEnabled() else None
+        return parse_form(self.value() or None) if self.isEnabled() else None
 
 
 class ConstantRow:
@@ -75,12 +66,11 @@ class FitControls(SidePanel):
     def __init__(self) -> None:
         layout = column()
         super().__init__(layout, WIDTH, 4)
-        self.method = self._choice({None: "Default for this rig"} | METHOD_NAMES)
-        self.inner_form, self.outer_form = FormBox(), FormBox()
-        for box in (self.inner_form, self.outer_form):
-            box.chosen.connect(self.changed)
-        self.duty = self._choice({ExchangerFit.default_of("duty"): ""} | DUTIES)
-        self.area = self._choice(AREAS)
+        self.fields = OptionFields(ExchangerFit, "method", "duty", "area")
+        self.method, self.duty, self.area = self.fields.widgets.values()
+        self.fields.changed.connect(self.changed)
+        self.inner_form = FormBox("Nu inside", self.changed.emit)
+        self.outer_form = FormBox("Nu outside", self.changed.emit)
         self.ties = QLineEdit()
         self.ties.setToolTip(
             "Inequalities between constants or formulas of them, with semicolons between them."
@@ -109,7 +99,7 @@ class FitControls(SidePanel):
 
     def request(self, data: FitData) -> FitRequest:
         """Also brings the rows of constants in line with the forms and these states."""
-        request = FitRequest(self.method.currentData(), area=self.area.currentData())
+        request = FitRequest(self.method.value(), area=self.area.value())
         for box in (self.inner_form, self.outer_form):
             box.setEnabled(request.method_for(data) != "wilson")
         self.area.setEnabled(len(set(data.areas.values())) > 1)
@@ -178,10 +168,3 @@ class FitControls(SidePanel):
     def _ticked(self) -> None:
         self._user_ticked = True
         self.changed.emit()
-
-    def _choice(self, choices: Mapping[Any, str]) -> QComboBox:
-        box = QComboBox()
-        for value, text in choices.items():
-            box.addItem(text, value)
-        box.currentIndexChanged.connect(self.changed)
-        return box

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from daq_app.exchanger.fit import results as fit_results
 from daq_app.exchanger.fit.checks import fit_warnings
@@ -16,6 +16,7 @@ from daq_app.exchanger.rig import Rig
 from daq_app.exchanger.states.state import State
 from daq_app.gui.exchanger.fit.controls import FitControls
 from daq_app.gui.importing.wording import for_the_window
+from daq_app.gui.kit.fields import ChoiceBox
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
@@ -37,9 +38,7 @@ class FigureRow(QWidget):
     def __init__(self, most: int, awaits: str) -> None:
         super().__init__()
         self.plots = [Plot(awaits=awaits) for _ in range(most)]
-        self.choice = QComboBox()
-        self.choice.setAccessibleName("The plot that shows")
-        self.choice.currentIndexChanged.connect(self._arrange)
+        self.choice = ChoiceBox("The plot that shows", on_change=self._arrange)
         self._titles = [Label(bold=True, wrap=True) for _ in range(most)]
         self._panels = [panel(column(t, (p, 1))) for t, p in zip(self._titles, self.plots, strict=True)]
         fill(self, column(self.choice, (row(*((each, 1) for each in self._panels)), 1)))
@@ -115,7 +114,7 @@ class FitTab(QWidget):
     def _reload(self) -> None:
         if self._load:
             self.views.setEnabled(False)  # what shows is no longer what was asked for
-            self.background.run(partial(self._load, self.controls.duty.currentData()), self._refit)
+            self.background.run(partial(self._load, self.controls.duty.value()), self._refit)
 
     def _refit(self, data: FitData) -> None:
         with refusals_to(self._refuse):

@@ -55,7 +55,7 @@ def _exchanger() -> Groups:
             Choice("hot_side", "Hot stream", {"tube": "In the tube", "annulus": "Around the tube"}),
             Choice("material", "Tube's material", materials),
             Number("wall_conductivity_W_mK", "Its conductivity, W/(m K)", "The material's"),
-            Choice("flow_unit", "Unit of flow", {unit: unit for unit in symbols_like("l/h")}),
+            Choice("flow_unit", "Unit of flow", symbols_like("l/h")),
             Choice("correlation", "Theory", CORRELATIONS),
         ],
         "Size": [
@@ -79,7 +79,7 @@ def _exchanger() -> Groups:
 def _stream(side: str) -> list[Key]:
     fluid, name = f"{side}_fluid", side.capitalize()
     return [
-        Choice(fluid, f"{name} fluid", dict(zip(FLUIDS, FLUIDS, strict=True)), editable=True),
+        Choice(fluid, f"{name} fluid", FLUIDS, editable=True),
         Text(f"{fluid}.name", f"{name} fluid's name"),
         Number(f"{fluid}.density_kg_m3", f"{name} density (kg/m³)"),
         Number(f"{fluid}.heat_capacity_J_kgK", f"{name} cp, J/(kg K)"),

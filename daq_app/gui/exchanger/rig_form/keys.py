@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit
 
-from daq_app.gui.kit.fields import NumberField, NumberListField
+from daq_app.gui.kit.fields import ChoiceBox, NumberField, NumberListField, Titles
 
 NONE_WORDS = ("none", "no", "-")
 
@@ -119,23 +119,16 @@ class Steps(Key):
 
 
 class Choice(Key):
-    widget: QComboBox
+    widget: ChoiceBox
 
-    def __init__(self, path: str, label: str, choices: Mapping[Any, str], editable: bool = False) -> None:
+    def __init__(self, path: str, label: str, choices: Titles, editable: bool = False) -> None:
         super().__init__(path, label)
-        self.widget, self._values = QComboBox(), {text: value for value, text in choices.items()}
-        self.widget.addItems(list(self._values))
+        self.widget = ChoiceBox(label, choices)
         self.widget.setEditable(editable)
-        self.widget.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.widget.let_shrink()
 
     def value(self) -> Any:
-        text = self.widget.currentText().strip()
-        return self._values.get(text, text)
+        return self.widget.value()
 
     def show(self, value: Any) -> None:
-        text = next((text for text, own in self._values.items() if own == value), str(value))
-        if text not in self._values and not self.widget.isEditable():  # what only a file can say
-            self._values[text] = value
-            self.widget.addItem(text)
-        self.widget.setCurrentText(text)
+        self.widget.set_value(value)

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
-from daq_app.gui.kit.fields import TOML_FILES, button, choose_file
+from daq_app.gui.kit.fields import TOML_FILES, ChoiceBox, button, choose_file
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.tasks import refusals_to
@@ -18,10 +18,9 @@ class ProbePicker(QWidget):
 
     def __init__(self, chosen: str = "S2", empty: str = "") -> None:
         super().__init__()
-        self.box = QComboBox(editable=True)
-        self.box.setAccessibleName("Probe")
-        self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.box.addItems(list(named_probes()))
+        self.box = ChoiceBox("Probe", list(named_probes()))
+        self.box.setEditable(True)
+        self.box.let_shrink()
         if not chosen and (edit := self.box.lineEdit()):
             edit.setPlaceholderText(empty)
         self.setFocusProxy(self.box)
@@ -53,8 +52,7 @@ class ProbePicker(QWidget):
         from daq_app.gui.hotwire.probes.page import LibraryDialog  # seldom wanted
 
         def choose(name: str) -> None:
-            self.box.clear()
-            self.box.addItems(list(named_probes()))
+            self.box.offer(list(named_probes()))
             self.box.setCurrentText(name)
 
         dialog = LibraryDialog(self.window())

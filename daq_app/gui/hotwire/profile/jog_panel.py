@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
-from daq_app.gui.kit.fields import NumberField, button
+from daq_app.gui.kit.fields import ChoiceBox, NumberField, button
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.tasks import refusals_to
@@ -20,13 +20,10 @@ class JogPanel(QWidget):
         super().__init__()
         self._send, self._warned = send, False
         self.position = Label(bold=True)
-        self.step = QComboBox()
-        self.step.setAccessibleName("The step of a jog")
-        for step in STEPS_MM:
-            self.step.addItem(f"{step} mm", step)
-        self.step.setCurrentIndex(STEPS_MM.index("0.1"))
-        self.down_button = button("Jog −", lambda: self._command("jog", f"-{self.step.currentData()}"))
-        self.up_button = button("Jog +", lambda: self._command("jog", self.step.currentData()))
+        self.step = ChoiceBox("The step of a jog", {step: f"{step} mm" for step in STEPS_MM})
+        self.step.set_value("0.1")
+        self.down_button = button("Jog −", lambda: self._command("jog", f"-{self.step.value()}"))
+        self.up_button = button("Jog +", lambda: self._command("jog", self.step.value()))
         self.here = NumberField("The probe's position", reference_mm)
         self.here.setToolTip("How far the probe is from the zero at this moment, such as a gauge's thickness")
         self.zero_button = button("Set &zero here", lambda: self._command("zero", self.here.text() or "0"))

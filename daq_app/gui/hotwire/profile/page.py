@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QProgressBar
+from PySide6.QtWidgets import QProgressBar
 from shiboken6 import isValid
 
 from daq_app.gui.file_page import FilePage
@@ -28,7 +28,6 @@ from resources import resource_path
 
 OF_A_LAYER = ("kappa", "log_intercept")
 OF_A_FOLDER = "calibration calibration_after curve positions air_temperature pressure gain offset"
-MIRRORING = {"As its points suggest": None, "Half: mirror it": True, "Whole": False}
 
 
 class TraverseSetupPage(SetupPage):
@@ -62,7 +61,7 @@ class TraverseSetupPage(SetupPage):
         super()._refuse(advice if "no [traverse]" in message else message)
 
     def _show_kind(self) -> None:
-        kind = self.fields["kind"].currentData()
+        kind = self.fields["kind"].value()
         self.fields["positions"].setPlaceholderText(
             "Such as " * bool(self.bench_field.path()) + plan.DEFAULT_POSITIONS[kind]
         )
@@ -81,7 +80,11 @@ class ProfileTablePage(FilePage):
         )
         layer = "wall_offset kappa log_intercept wire_length"
         super().__init__(
-            "Table of profiles", hint, PROFILE_COLUMNS, CtaProfile, f"kind {numbers} {layer} {OF_A_FOLDER}"
+            "Table of profiles",
+            hint,
+            PROFILE_COLUMNS,
+            CtaProfile,
+            f"kind half {numbers} {layer} {OF_A_FOLDER}",
         )
         self.offer_example(self.open_example)
         self.offer_folder("A folder with a record for each position, which its name gives")
@@ -94,9 +97,7 @@ class ProfileTablePage(FilePage):
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._show_progress)
         self.stations: list[Station] = []
-        self.kind, self.mirroring = self.fields.widgets["kind"], QComboBox()
-        self.mirroring.addItems(list(MIRRORING))
-        self.mirroring.currentIndexChanged.connect(self.reload)
+        self.kind = self.fields["kind"]
         self.station_table = TextTable()
         self.station_table.itemSelectionChanged.connect(self._show_selected)
         self.csv = CsvExport(
@@ -108,7 +109,7 @@ class ProfileTablePage(FilePage):
                 row(
                     (form(("Table", self.source)), 1),
                     form(*self.fields.rows("kind")),
-                    form(("Wake", self.mirroring)),
+                    form(*self.fields.rows("half")),
                 ),
                 row(*map(form, self.fields.rows(*numbers.split()))),
                 row(*map(form, self.fields.rows(*layer.split()))),
@@ -125,9 +126,7 @@ class ProfileTablePage(FilePage):
 
     def given(self) -> dict[str, Any]:
         self._offer_wake()
-        return super().given() | {
-            "half": MIRRORING[self.mirroring.currentText()] if self.mirroring.isEnabled() else None
-        }
+        return super().given()
 
     def work(self, job: CtaProfile, path: Path) -> Callable[[], Profiles]:
         self._job_running = job
@@ -151,10 +150,10 @@ class ProfileTablePage(FilePage):
         self._of_folder.setVisible(is_series)
         for name in OF_A_FOLDER.split():
             self.fields[name].setEnabled(is_series)
-        for field in (self.fields.widgets["chord"], self.mirroring):
-            field.setEnabled(self.kind.currentData() == "wake")
+        for name in ("chord", "half"):
+            self.fields[name].setEnabled(self.kind.value() == "wake")
         for name in (*OF_A_LAYER, "wire_length"):
-            self.fields[name].setEnabled(self.kind.currentData() != "wake")
+            self.fields[name].setEnabled(self.kind.value() != "wake")
 
     def show_result(self, result: Profiles | None) -> None:
         self.stations, warnings = result or ([], [])

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from daq_app.gui.hotwire.sweep.second_value import SecondValue
+from daq_app.gui.kit.fields import ChoiceBox
 from daq_app.gui.kit.labels import BigNumber, Label, Notice
 from daq_app.gui.kit.layouts import Item, column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
@@ -43,10 +44,7 @@ class SweepView(QWidget):
         self.residual_plot.item.setXLink(self.line_plot.item)
         for plot in (self.line_plot, self.residual_plot):
             plot.item.getAxis("left").setWidth(scaled(56))
-        self.residual_choice = QComboBox()
-        self.residual_choice.setAccessibleName("Residuals")
-        self.residual_choice.addItems(list(RESIDUALS))
-        self.residual_choice.currentIndexChanged.connect(self._show_residuals)
+        self.residual_choice = ChoiceBox("Residuals", list(RESIDUALS), self._show_residuals)
         self._sweeps: Sequence[Sweep] = ()
         self.tables = TableStack()
         self._when_tables_show = WhenShown(self.tables)
