@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from daq_app.gui.hotwire.probes.picker import ProbePicker
-from daq_app.gui.kit.fields import ChoiceBox, FileField
+from daq_app.gui.kit.fields import TABLE_FILES, ChoiceBox, FileField
 from daq_app.gui.remembered import last_labels, remember_labels
 from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeName, Text
 from daq_app.options.model import Options
@@ -76,7 +76,7 @@ class OptionFields(QObject):
         if isinstance(kind, ProbeName):
             signal = (widget := ProbePicker(kind.suggested, kind.empty)).changed
         elif isinstance(kind, File):
-            filters = f"{title} ({kind.patterns});;All files (*)"
+            filters = TABLE_FILES if kind.metavar == "TABLE" else f"{title} ({kind.patterns});;All files (*)"
             signal = (widget := FileField(title, filters, kind.empty, kind.written)).changed
         elif titles := _listed(kind):
             signal = (widget := ChoiceBox(title, titles)).currentIndexChanged
@@ -115,10 +115,11 @@ class OptionFields(QObject):
 
 def _listed(kind: Text) -> Mapping[Any, str]:
     """The titles of the values that a field is chosen from, if it is."""
-    titles = kind.titles if isinstance(kind, Choice) else kind.offers
+    offers = kind.titles if isinstance(kind, Choice) else kind.offers
+    titles = offers if isinstance(offers, Mapping) else {value: str(value) for value in offers}
     if isinstance(kind, Flag) and kind.empty:
         titles = titles or {True: "Yes", False: "No"}
-    return {None: kind.empty, **titles} if titles and kind.empty else titles or {}
+    return {None: kind.empty, **titles} if titles and kind.empty else titles
 
 
 def _text(kind: Text, value: Any) -> str:

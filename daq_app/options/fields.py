@@ -5,7 +5,7 @@ import numbers
 import operator
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
@@ -47,9 +47,7 @@ class Text:
     metavar: str = "TEXT"
     empty: str = ""  # what an empty field of a form means
     also: str = ""  # a second name
-    offers: Mapping[Any, str] | None = (
-        None  # the titles of the values that a form lists; `read` may take more
-    )
+    offers: Mapping[Any, str] | Sequence[Any] = ()  # what a form lists; `read` may take more
 
     @property
     def placeholder(self) -> str:

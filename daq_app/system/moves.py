@@ -54,6 +54,7 @@ MOVES = {
     "exchanger.watch": ["exchanger.campaign.watch"],
     "exchanger.worked": ["exchanger.states.worked"],
     "folders": ["system.folders"],
+    "gui.plate.form": ["gui.plate.page"],
     "hotwire.alpha_fit": ["hotwire.probes.alpha_fit"],
     "hotwire.calibration": ["hotwire.calibration.file"],
     "hotwire.calibration_experiment": [

@@ -1,21 +1,29 @@
 """The plate-sensor tool."""
 
+from dataclasses import astuple
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from daq_app.gui.kit.export import CsvExport
-from daq_app.gui.kit.fields import button
+from daq_app.gui.kit.fields import ChoiceBox, button
 from daq_app.gui.kit.labels import Heading, Label, Notice
-from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.tasks import Background
-from daq_app.gui.plate.form import PlateForm
+from daq_app.gui.option_fields import OptionFields
+from daq_app.jobs.plate import Plate
 from daq_app.plate import output
-from daq_app.plate.assessment import Assessment, assess
-from daq_app.problems import InputError
+from daq_app.plate.assessment import Assessment
+from daq_app.plate.case import MATERIALS
+
+# The page opens on these, of which none has a default.
+EXAMPLE = Plate(length=0.02, velocity=5, omega=100, radius=0.05, process_time=120)
+MOTIONS = {("velocity",): "a given speed", ("omega", "radius"): "a rotating part"}
+OF_THE_MATERIAL = ("conductivity", "density", "heat_capacity")
+OF_THE_ELEMENT = ("length", "width", "thickness", "sides", "material", *OF_THE_MATERIAL)
 
 
 class PlatePage(QWidget):
@@ -24,8 +32,16 @@ class PlatePage(QWidget):
         self.assessment: Assessment | None = None
         self.notice, self.warnings = Notice(), Notice()
         self.background = Background(self, self._refuse)
-        self.inputs = PlateForm()
-        self.inputs.changed.connect(self.calculate)
+        self.fields = OptionFields(Plate)
+        self.fields.fill(EXAMPLE)
+        self.fields.changed.connect(self.calculate)
+        self.motion = ChoiceBox("Flow from", MOTIONS, self.calculate)
+        self._form = form(
+            *self.fields.rows("fluid"),
+            ("Flow from", self.motion),
+            *self.fields.rows("velocity", "omega", "radius", "temperature", "plate_temperature", "prandtl"),
+            *self.fields.rows(*OF_THE_ELEMENT, "gap", "process_time"),
+        )
         self.verdict = Label("Calculating…", size=15, bold=True, wrap=True)
         self.table = TextTable(output.HEADERS, cuts_prose=True)
         self.profiles = Plot(
@@ -36,19 +52,16 @@ class PlatePage(QWidget):
         self.profiles.legend_right(bottom=True)
         self.local_h = Plot("Distance from the leading edge (mm)", "h (W/(m² K))", awaits="h along the plate")
         self.local_h.legend_right()
-        self.exported = QComboBox()
-        self.exported.setAccessibleName("What to export")
-        self.exported.addItems(output.EXPORTS)
         self.export = CsvExport("plate.csv", self._write_csv, self.notice)
         self.export.setEnabled(False)
 
         controls = SidePanel(
             column(
                 Heading("Plate sensor"),
-                self.inputs,
+                self._form,
                 button("Calculate", self.calculate, primary=True),
                 None,
-                row(self.exported, self.export),
+                row(self.fields["what"], self.export),
             ),
             340,
         )
@@ -57,18 +70,19 @@ class PlatePage(QWidget):
         self.calculate()
 
     def calculate(self) -> None:
-        try:
-            case = self.inputs.case()
-        except InputError as error:
-            self.background.cancel()
-            self._refuse(str(error))
-        else:
-            self.background.run(lambda: assess(case), self._show)
+        for name in ("velocity", "omega", "radius"):
+            self.fields[name].setEnabled(name in self.motion.value())
+            self._form.setRowVisible(self.fields[name], name in self.motion.value())
+        material = MATERIALS[self.fields["material"].value()]
+        for name, value in zip(OF_THE_MATERIAL, astuple(material), strict=True):
+            self.fields[name].setPlaceholderText(f"{value:g}")
+        given = self.fields.given()
+        self.background.run(lambda: Plate(**given).run().found, self._show)
 
     def _refuse(self, problem: str) -> None:
         self._clear()
         self.verdict.setText("No verdict yet: correct the input.")
-        self.notice.error(problem)
+        self.notice.error(self.fields.reworded(problem))
 
     def _clear(self) -> None:
         self.assessment = None
@@ -100,4 +114,4 @@ class PlatePage(QWidget):
 
     def _write_csv(self, path: Path, decimal_comma: bool) -> None:
         if self.assessment is not None:
-            output.export_csv(path, self.assessment, self.exported.currentText(), decimal_comma)
+            output.export_csv(path, self.assessment, self.fields["what"].value(), decimal_comma)

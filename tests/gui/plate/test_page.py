@@ -21,16 +21,16 @@ def test_the_plate_opens_on_an_example_with_a_verdict_and_both_profiles(plate):
 
 
 def test_the_plate_follows_its_fields(plate, settle):
-    plate.inputs.radius.setText("12,5")
-    plate.inputs.motion.setCurrentIndex(1)
-    plate.inputs.material.setCurrentText("copper")
+    plate.fields["radius"].setText("12,5")
+    plate.motion.setCurrentIndex(1)
+    plate.fields["material"].setCurrentText("copper")
     case = settle(plate).assessment.result.case
     assert (case.velocity_m_s, case.material.conductivity_W_mK) == (1.25, 400)
 
 
 def test_the_plate_exports_and_says_when_it_cannot(plate, save_as):
     target = save_as("profiles.csv")
-    plate.exported.setCurrentText("profiles")
+    plate.fields["what"].setCurrentText("profiles")
     plate.export.decimal_comma.setChecked(True)
     plate.export.button.click()
     assert target.read_text("utf-8-sig").startswith("eta;y_m;velocity_ratio;theta")
@@ -41,8 +41,8 @@ def test_the_plate_exports_and_says_when_it_cannot(plate, save_as):
 
 def test_a_bad_field_leaves_no_stale_verdict(plate, settle):
     plate.calculate()
-    plate.inputs.length.setText("long")
+    plate.fields["length"].setText("long")
     plate.calculate()
-    assert "Length must be a number" in settle(plate).notice.text()
+    assert "“Length” must be a length" in settle(plate).notice.text()
     assert (plate.table.rows, plate.export.isEnabled()) == ([], False)
     assert "Suitable" not in plate.verdict.text()
