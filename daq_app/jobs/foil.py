@@ -5,52 +5,58 @@ from pathlib import Path
 from typing import Annotated
 
 from daq_app.foil import output
-from daq_app.foil.analysis import FoilResult, Setting, analyse, example_settings, parse_functions
+from daq_app.foil.analysis import AUTO, FoilResult, Setting, analyse, example_settings, parse_functions
 from daq_app.jobs.job import OVERWRITE, CsvOutput, Outcome, TableJob, claimed, path_of
 from daq_app.options.fields import File, Flag, Repeated, TextOrNumber
-from daq_app.physics.adjustment import DEFAULT_FUNCTIONS
+from daq_app.physics.adjustment import DEFAULT_FUNCTIONS, MAX_FUNCTIONS
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
+FUNCTIONS = TextOrNumber(
+    "Functions",
+    "T-functions; auto takes the fewest that pass χ².",
+    metavar="N|auto",
+    offers=[AUTO, *range(1, MAX_FUNCTIONS + 1)],
+)
+CALIBRATION = File(
+    "Calibration", "For hues: hue, temperature and optional sigma.", metavar="TABLE", empty="Only for hues"
+)
+
+
+class Files(Repeated, File):
+    """The command takes several, and a form one."""
+
 
 class Foil(TableJob, CsvOutput):
     """`foil`: local heat flux and h along a heated foil, from a table for each heater setting."""
 
-    setup: Annotated[
-        Sequence[str], Repeated("Set-up", "The set-up file: one, or one for each table.", metavar="FILE")
-    ] = ()
-    functions: Annotated[
-        int | str,
-        TextOrNumber("Functions", "T-functions; auto takes the fewest that pass χ².", metavar="N|auto"),
-    ] = DEFAULT_FUNCTIONS
-    calibration: Annotated[
-        str | Path | None,
-        File("Calibration", "For hues: hue, temperature and optional sigma.", metavar="TABLE"),
-    ] = None
+    setup: Annotated[Sequence[str], Files("Set-up", "The set-up file: one, or one for each table.")] = ()
+    functions: Annotated[int | str, FUNCTIONS] = DEFAULT_FUNCTIONS
+    calibration: Annotated[str | Path | None, CALIBRATION] = None
     example: Annotated[bool, Flag("Example", "Analyse three synthetic settings.")] = False
     overwrite: Annotated[bool, OVERWRITE] = False
 
     def run(self, tables: Sequence[Path], /, progress: Progress = no_progress) -> Outcome[list[FoilResult]]:
-        count, settings = parse_functions(str(self.functions)), self._settings(tables)
-        csv = claimed(self.to, self.overwrite)
-        results = [analyse(setting, count) for setting in settings]
+        settings, csv = self.settings(tables), claimed(self.to, self.overwrite)
+        results = self.analysed(settings)
         if csv:
             output.export_csv(csv, results, self.decimal_comma)
         return Outcome(results, output.to_json(results), [part for each in results for part in _shown(each)])
 
-    def _settings(self, tables: Sequence[Path]) -> list[Setting]:
+    def analysed(self, settings: Sequence[Setting]) -> list[FoilResult]:
+        return [analyse(setting, parse_functions(str(self.functions))) for setting in settings]
+
+    def settings(self, tables: Sequence[Path]) -> list[Setting]:
         setups, reading = self.setup, self.read_options()
         if self.example and (tables or setups):
             raise InputError("Give either --example or your own files.")
         if self.example:
             return example_settings()
         if not tables or not setups:
-            raise InputError(
-                "Give a table and its set-up: heatbench foil TABLE --setup FILE. Or try --example."
-            )
+            raise InputError("Give a table, and its file for --setup. Or try --example.")
         if len(setups) not in (1, len(tables)):
             raise InputError(
                 f"Give --setup once, or once for each table; got {len(setups)} for {len(tables)}."

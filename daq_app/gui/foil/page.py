@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QLayout, QListWidget, QWidget
+from PySide6.QtWidgets import QLayout, QListWidget, QWidget
 
 from daq_app.foil import output
-from daq_app.foil.analysis import AUTO, FoilResult, Setting, analyse, example_settings, parse_functions
+from daq_app.foil.analysis import FoilResult, Setting, example_settings
 from daq_app.foil.readings import READING_COLUMNS
 from daq_app.foil.setup import write_template
 from daq_app.gui.foil.plots import FoilPlots
@@ -19,8 +19,10 @@ from daq_app.gui.kit.labels import BigNumber, Heading, Label, Notice, SimulatedB
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.sizing import SidePanel
 from daq_app.gui.kit.tasks import Background, refusals_to
-from daq_app.physics.adjustment import DEFAULT_FUNCTIONS, MAX_FUNCTIONS
-from daq_app.tables import ReadOptions
+from daq_app.gui.option_fields import OptionFields
+from daq_app.jobs.foil import Foil
+
+COLUMNS_CHOSEN = "The columns are chosen. Press Analyse, or add the table as another setting."
 
 
 class FoilPage(QWidget):
@@ -36,14 +38,10 @@ class FoilPage(QWidget):
         self.listed.currentRowChanged.connect(self._select)
         self.table_file = FileField("Table", TABLE_FILES, "x, temperature, sigma; or x, hue")
         self.columns = ColumnsButton(self.table_file, lambda: READING_COLUMNS)
-        self.columns.changed.connect(self._keep_columns)
-        self._read_options: dict[Path | None, ReadOptions] = {}
-        self.setup_file = FileField("Set-up", TOML_FILES)
-        self.calibration_file = FileField("Hue calibration", TABLE_FILES, "Only for hues")
-        self.functions = QComboBox()
-        self.functions.addItems([AUTO, *map(str, range(1, MAX_FUNCTIONS + 1))])
-        self.functions.setCurrentText(str(DEFAULT_FUNCTIONS))
-        self.functions.setToolTip("auto takes the fewest that pass the χ² test.")
+        self.columns.changed.connect(lambda: self.notice.info(COLUMNS_CHOSEN))
+        self.fields = OptionFields(Foil, "setup", "calibration", "functions")
+        self.setup_file, self.calibration_file, self.functions = self.fields.widgets.values()
+        self.setup_file.edit.setPlaceholderText("“New set-up…” writes one")
         self.functions.activated.connect(lambda: self._analyse(self.settings, self.listed.currentRow()))
         self.mean_h = BigNumber("Mean h of the selected setting, ± σ", "W/(m² K)", size=26)
         self.export = CsvExport("foil.csv", self._write_csv, self.notice)
@@ -58,13 +56,7 @@ class FoilPage(QWidget):
         return column(
             row(Heading("Heated foil"), None, self.badge),
             Label("Choose a table and its set-up, then Analyse.", muted=True),
-            form(
-                ("Table", self.table_file),
-                ("", row(None, self.columns)),
-                ("Set-up", self.setup_file),
-                ("Calibration", self.calibration_file),
-                ("Functions", self.functions),
-            ),
+            form(("Table", self.table_file), ("", row(None, self.columns)), *self.fields.rows()),
             row(
                 button("Analyse", self.analyse_files, primary=True),
                 button("Add as another setting", self.add_setting),
@@ -101,31 +93,26 @@ class FoilPage(QWidget):
                 self.setup_file.set_path(path)
                 self.notice.info(f"Wrote {path}. Put your own figures into it with a text editor.")
 
-    def _keep_columns(self) -> None:
-        self._read_options[self.table_file.path()] = self.columns.options()
-        self.notice.info("The columns are chosen. Press Analyse, or add the table as another setting.")
+    def _job(self) -> Foil:
+        return Foil(**self.fields.given()).read_as(self.columns.options())
 
     def _place_files(self, index: int) -> None:
-        table, setup = self.table_file.path(), self.setup_file.path()
-        if table is None or setup is None:
-            self.notice.error("Choose both a table and a set-up file. “New set-up…” writes one to fill in.")
-            return
-        options = self._read_options.get(table, ReadOptions())
-        setting = Setting(table, setup, self.calibration_file.path(), options)
-        before, after = self.settings[:index], self.settings[index + 1 :]
-        examples = example_settings()
-        if setting not in examples:  # the user's own data push the examples out
-            before, after = ([each for each in part if each not in examples] for part in (before, after))
-        self._analyse([*before, setting, *after], len(before))
+        with refusals_to(self._refuse):
+            (setting,) = self._job().settings([table] if (table := self.table_file.path()) else [])
+            before, after = self.settings[:index], self.settings[index + 1 :]
+            examples = example_settings()
+            if setting not in examples:  # the user's own data push the examples out
+                before, after = ([each for each in part if each not in examples] for part in (before, after))
+            self._analyse([*before, setting, *after], len(before))
 
     def _analyse(self, settings: Sequence[Setting], selected: int) -> None:
-        functions = parse_functions(self.functions.currentText())
+        job = self._job()
         self.background.run(
-            lambda: [analyse(setting, functions) for setting in settings],
-            lambda results: self._show(settings, results, max(selected, 0)),
+            lambda: job.analysed(settings), lambda results: self._show(settings, results, max(selected, 0))
         )
 
     def _refuse(self, problem: str) -> None:
+        problem = self.fields.reworded(problem).replace("--example", "“Example”")
         if table := self.table_file.path():
             hint = " That is under “Columns…”." if "--column" in problem else ""
             problem = for_the_window(problem, table) + hint

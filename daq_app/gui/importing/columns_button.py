@@ -30,7 +30,7 @@ class ColumnsDialog(QDialog):
 
 
 class ColumnsButton(QPushButton):
-    """Keeps the choices for the file in `field`, and forgets them when that becomes another file."""
+    """Keeps the choices for each file that has been in `field`."""
 
     changed = Signal()
 
@@ -38,14 +38,13 @@ class ColumnsButton(QPushButton):
         super().__init__("Columns…")
         self.setToolTip("See how the table was understood, and correct its columns, units or sheet.")
         self._field, self._wanted = field, wanted
-        self._chosen: tuple[Path | None, ReadOptions] = (None, ReadOptions())
+        self._chosen: dict[Path | None, ReadOptions] = {}
         self.setEnabled(field.path() is not None)
         field.edit.textChanged.connect(lambda: self.setEnabled(field.path() is not None))
         self.clicked.connect(self.choose)
 
     def options(self) -> ReadOptions:
-        path, options = self._chosen
-        return options if path == self._field.path() else ReadOptions()
+        return self._chosen.get(self._field.path(), ReadOptions())
 
     def choose(self) -> None:
         if path := self._field.path():
@@ -54,5 +53,5 @@ class ColumnsButton(QPushButton):
             self.dialog.open()
 
     def _keep(self) -> None:
-        self._chosen = self.dialog.preview.path, self.dialog.preview.options
+        self._chosen[self.dialog.preview.path] = self.dialog.preview.options
         self.changed.emit()
