@@ -1,15 +1,14 @@
 """Runs a job on a file, and prints its results."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from daq_app.cli.conventions import JsonFlag
 from daq_app.cli.direct import run_job as run_job
 from daq_app.cli.plan_options import Command, plan_command
-from daq_app.problems import InputError
 
 if TYPE_CHECKING:
     from daq_app.jobs.job import Job
@@ -23,17 +22,16 @@ def job_command(commands: typer.Typer, job: str) -> Callable[[Command], Command]
 def add_file_command(
     commands: typer.Typer, usage: str, target: str, summary: str, of_file: str, activity: str = ""
 ) -> None:
-    """One that only runs its job on a file. `usage` is its name and its argument's."""
-    name, metavar = usage.split()
-    argument = typer.Argument(metavar=metavar, help=of_file)
+    """One that only runs its job. `usage` is its name and its argument: FILE, FILE... or [FILE].
 
-    def command(job: "Job", source: Annotated[Path, argument], as_json: JsonFlag = False) -> None:
-        run_job(job, source, as_json, activity and f"{activity} {source.name}")
+    `activity` stands beside a progress bar, and is formatted with the argument.
+    """
+    name, metavar = usage.split()
+    argument = typer.Argument(None if metavar.startswith("[") else ..., metavar=metavar, help=of_file)
+
+    def command(job: "Job", source: Any = argument, as_json: JsonFlag = False) -> None:
+        run_job(job, source, as_json, activity.format(source))
 
     command.__name__, command.__doc__ = name, summary
+    command.__annotations__["source"] = list[Path] if "..." in metavar else Path
     job_command(commands, target)(command)
-
-
-def refuse_options(given: Mapping[str, Any], applies_to: str, *names: str) -> None:
-    if name := next((name for name in names if given.get(name) is not None), None):
-        raise InputError(f"--{name.replace('_', '-')} applies only to {applies_to}. Leave it out.")

@@ -33,6 +33,16 @@ def run_command(commands: typer.Typer, command: str, **more: str) -> Callable[[C
     return plan_command(commands, plan=PLANS[command], **RUN_MODELS, **more)
 
 
+def add_run_command(commands: typer.Typer, command: str, summary: str) -> None:
+    """One that only runs its plan."""
+
+    def run(plan: "Plan", options: "RunOptions", share: "ShareOptions", display: Display) -> None:
+        launch(plan, options, share, display)
+
+    run.__name__, run.__doc__ = command.split()[-1], summary
+    run_command(commands, command)(run)
+
+
 def launch(plan: "Plan", options: "RunOptions", share: "ShareOptions", display: Display) -> None:
     from daq_app.plans.options import open_run
 

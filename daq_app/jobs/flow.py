@@ -22,12 +22,11 @@ from daq_app.options.fields import Flag, Length, Listed, Number, ProbeName
 from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 from daq_app.plans.flow import Calibrate, Traverse
 from daq_app.plans.pitot import PitotOptions
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import LabWarning
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
 
 _CALIBRATE, _TRAVERSE = Calibrate.kinds(), Traverse.kinds()
-OF_A_FOLDER = ("calibration", "positions", "air_temperature", "pressure")
 Profiles = tuple[list[Station], list[LabWarning]]
 
 
@@ -160,9 +159,8 @@ class CtaProfile(TableJob, Conversion):
             stations, warnings = reduce_folder(
                 table, self.record_plan(), method, self.read_options(), positions, progress
             )
-        elif name := next((name for name in OF_A_FOLDER if getattr(self, name) is not None), None):
-            raise InputError(f"--{name.replace('_', '-')} applies only to a folder of records. Leave it out.")
         else:
+            self.refuse("a folder of records", "calibration", "positions", "air_temperature", "pressure")
             stations, warnings = reduce_table(table, method, self.read_options())
         if csv:
             write_profiles(csv, stations, self.decimal_comma)

@@ -16,7 +16,6 @@ from daq_app.options.fields import File, Number, TextOrNumber
 from daq_app.plans.flow import Velocity
 from daq_app.plans.wire import PROBE
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import InputError
 from daq_app.sessions.labels import Labels
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
@@ -85,11 +84,8 @@ class Conversion(VoltageLog):
     viscosity: Annotated[float | None, _VELOCITY["viscosity"]] = None
 
     def _check(self) -> None:
-        for name in () if self.calibration else ("gain", "offset", "calibration_after"):
-            if getattr(self, name) is not None:
-                raise InputError(
-                    f"--{name.replace('_', '-')} applies only to voltages, with --calibration. Leave it out."
-                )
+        if not self.calibration:
+            self.refuse("voltages, with --calibration", "gain", "offset", "calibration_after")
 
     def record_plan(self, size_m: float | None = None) -> RecordPlan:
         flow = self.air_temperature, self.pressure, self.viscosity, size_m

@@ -115,6 +115,11 @@ class Options(ABC):
         """A field's value, or None if it was left to its default."""
         return getattr(self, name) if name in self.model_fields_set else None
 
+    def refuse(self, applies_to: str, *names: str) -> None:
+        """For fields that must not be given, as they apply only to something else."""
+        if name := next((name for name in names if self.given(name) is not None), None):
+            raise InputError(f"{flag_of(name)} applies only to {applies_to}. Leave it out.")
+
     def all_given(self) -> dict[str, Any]:
         """The fields that were given. A flag that stands at its default says nothing."""
         given = {name: value for name, value in self if name in self.model_fields_set and value != ()}

@@ -87,7 +87,7 @@ def test_help_loads_nothing_heavy():
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert "daq_app.cli.commands.sweep" in loaded
+    assert "daq_app.cli.commands.cta" in loaded
     assert not {"PySide6", "CoolProp", "numpy", "scipy", "pydantic"} & set(loaded)
 
 

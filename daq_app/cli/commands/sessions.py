@@ -1,4 +1,4 @@
-"""`replay`, `amend`, `resume` and `info`."""
+"""The commands that make, show and correct a session."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,20 +7,32 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq_app.cli.conventions import JsonFlag, print_outcome
-from daq_app.cli.file_jobs import job_command, run_job
+from daq_app.cli.file_jobs import add_file_command
 from daq_app.cli.plan_options import plan_command
 from daq_app.cli.run_options import Display, HeadlessFlag, show_run
 from daq_app.cli.window import wants_window
 from daq_app.presentation.notation import parse_speed
 
 if TYPE_CHECKING:
-    from daq_app.jobs.amend import Amend
     from daq_app.jobs.corrections import SessionOptions
     from daq_app.plans.sharing import ShareOptions
 
 commands = typer.Typer()
 
 SessionArgument = Annotated[Path, typer.Argument(help="A session file.")]
+
+IMPORT = "Make a session of another logger's recording, to replay, analyse and report."
+LOG = "A logger's file: text, a workbook, LVM, TDMS, MAT or NPY."
+add_file_command(commands, "import LOG", "importing:Import", IMPORT, LOG, "Importing {.name}")
+
+EXPORT = "Write a session's samples, readings, results or events as CSV, Excel, MATLAB or netCDF."
+add_file_command(commands, "export SESSION", "export:Export", EXPORT, "A session file.", "Exporting {.name}")
+
+REPORT = """Write a report to hand in or to file: set-up, readings, plots, results, warnings and notes.
+
+A table holds exchanger states as for `exchanger reduce` or, with --probe, sweep points as for
+`cta fit`. A session follows its amendments, and takes the corrections of `replay`."""
+add_file_command(commands, "report SESSION|TABLE", "report:Report", REPORT, "What to report on.")
 
 
 @plan_command(commands, corrections="daq_app.jobs.corrections:SessionOptions")
@@ -53,14 +65,8 @@ def replay(
     replay_in_terminal(comparison, playing_speed, as_json)
 
 
-@job_command(commands, "amend:Amend")
-def amend(
-    job: "Amend",
-    sessions: Annotated[list[Path], typer.Argument(metavar="SESSION...", help="One session file or many.")],
-    as_json: JsonFlag = False,
-) -> None:
-    """Store a correction in sessions, with its time and reason. Samples and events never change."""
-    run_job(job, sessions, as_json)
+AMEND = "Store a correction in sessions, with its time and reason. Samples and events never change."
+add_file_command(commands, "amend SESSION...", "amend:Amend", AMEND, "One session file or many.")
 
 
 @plan_command(commands, share="sharing:ShareOptions")
