@@ -1,34 +1,41 @@
 """What can be corrected in the session of a wire."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from daq_app.hotwire.calibration.file import Calibration, Curve, pressure_in_kPa
 from daq_app.hotwire.calibration.transfer import for_the_record, with_probe
+from daq_app.hotwire.options import (
+    AIR_TEMPERATURE,
+    CALIBRATION,
+    CALIBRATION_AFTER,
+    CURVE,
+    PRESSURE,
+    SIZE,
+    VISCOSITY,
+)
 from daq_app.hotwire.probes.probe import Probe, load_probe
-from daq_app.hotwire.profile.options import INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
+from daq_app.hotwire.profile.options import (
+    CHORD,
+    FREE_STREAM,
+    INTERCEPT_FIELD,
+    KAPPA_FIELD,
+    WALL_OFFSET,
+    offset_mm,
+)
 from daq_app.hotwire.profile.reduction import NO_WALL
 from daq_app.hotwire.readings import AIR
 from daq_app.hotwire.velocity.plan import Drift
-from daq_app.hotwire.velocity.results import CURVE_NAMES
-from daq_app.options.fields import Choice, File, Flag, Length, Number, ProbeName
+from daq_app.options.fields import Flag, ProbeName
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.problems import InputError, LabWarning
-from daq_app.sessions.corrections import AS_RECORDED, Exclusions, KindCorrections
+from daq_app.sessions.corrections import AS_RECORDED, Exclusions, KindCorrections, as_recorded
 
 if TYPE_CHECKING:
     from daq_app.sessions.reader import Session
 
-CALIBRATIONS = "*.toml *.heatbench"
 OF_THE_CALIBRATION = "The calibration: "  # begins a warning that comes with it
-CALIBRATION_AFTER = File(
-    "Calibration after",
-    "One made after the run. Each sample is converted with both, weighted by its time.",
-    empty="Against drift",
-    patterns=CALIBRATIONS,
-)
 
 
 class ProbeCorrections(KindCorrections):
@@ -44,14 +51,7 @@ class ProbeCorrections(KindCorrections):
 class WireCorrections(ProbeCorrections):
     air_temperature: Annotated[
         float | None,
-        Number(
-            "Air",
-            "The air's temperature throughout, in place of any thermometer's.",
-            unit="°C",
-            empty=AS_RECORDED,
-            above=-150,
-            most=1500,
-        ),
+        as_recorded(AIR_TEMPERATURE, "The air's temperature throughout, in place of any thermometer's."),
     ] = None
 
     def lines(self, session: "Session") -> dict[str, tuple[float, float]]:
@@ -64,9 +64,7 @@ class WireCorrections(ProbeCorrections):
 
 
 class _Pressure(KindCorrections):
-    pressure: Annotated[
-        float | None, Number("Pressure", "The air's pressure during the run.", unit="kPa", empty=AS_RECORDED)
-    ] = None
+    pressure: Annotated[float | None, as_recorded(PRESSURE, "The air's pressure during the run.")] = None
 
 
 class SweepCorrections(Exclusions, _Pressure, WireCorrections):
@@ -98,30 +96,11 @@ class CalibrationCorrections(Exclusions, _Pressure, WireCorrections):
 class RecordCorrections(_Pressure, WireCorrections):
     calibration: Annotated[
         str | Path | None,
-        File(
-            "Calibration",
-            "Convert the voltages with this calibration, or its session or table.",
-            empty=AS_RECORDED,
-            patterns=CALIBRATIONS,
-        ),
+        as_recorded(CALIBRATION, "Convert the voltages with this calibration, or its session or table."),
     ] = None
     calibration_after: Annotated[str | Path | None, CALIBRATION_AFTER] = None
-    curve: Annotated[
-        Curve | None,
-        Choice("Curve", "The calibration's curve to use.", titles=CURVE_NAMES, empty=AS_RECORDED),
-    ] = None
-    viscosity: Annotated[
-        float | None,
-        Number(
-            "ν",
-            "The kinematic viscosity.",
-            metavar="NU",
-            unit="m²/s",
-            empty=AS_RECORDED,
-            least=1e-8,
-            most=1e-2,
-        ),
-    ] = None
+    curve: Annotated[Curve | None, as_recorded(CURVE)] = None
+    viscosity: Annotated[float | None, as_recorded(VISCOSITY, "The kinematic viscosity.")] = None
 
     def changes(self, setup: Json, session: "Session") -> Json:
         """A traverse keeps these keys under `record`."""
@@ -170,42 +149,18 @@ class RecordCorrections(_Pressure, WireCorrections):
 
 
 class VelocityCorrections(RecordCorrections):
-    size: Annotated[
-        float | str | None,
-        Length(
-            "Body's size", "A body's size, for the Strouhal number.", empty=AS_RECORDED, above=0, most=1000
-        ),
-    ] = None
+    size: Annotated[float | str | None, as_recorded(SIZE)] = None
 
     def changes(self, setup: Json, session: "Session") -> Json:
         return super().changes(setup, session) | ({} if self.size is None else {"size_m": self.size})
 
 
 class TraverseCorrections(Exclusions, RecordCorrections):
-    wall_offset: Annotated[float | str | None, replace(WALL_OFFSET, empty=AS_RECORDED)] = None
-    kappa: Annotated[float | None, replace(KAPPA_FIELD, empty=AS_RECORDED)] = None
-    log_intercept: Annotated[float | None, replace(INTERCEPT_FIELD, empty=AS_RECORDED)] = None
-    chord: Annotated[
-        float | str | None,
-        Length(
-            "Chord",
-            "A wake's body: its chord or diameter, in m or as in 4mm.",
-            empty=AS_RECORDED,
-            above=0,
-            most=1000,
-        ),
-    ] = None
-    free_stream: Annotated[
-        float | None,
-        Number(
-            "Free stream",
-            "The velocity far upstream of a wake.",
-            unit="m/s",
-            empty=AS_RECORDED,
-            above=0,
-            most=1000,
-        ),
-    ] = None
+    wall_offset: Annotated[float | str | None, as_recorded(WALL_OFFSET)] = None
+    kappa: Annotated[float | None, as_recorded(KAPPA_FIELD)] = None
+    log_intercept: Annotated[float | None, as_recorded(INTERCEPT_FIELD)] = None
+    chord: Annotated[float | str | None, as_recorded(CHORD)] = None
+    free_stream: Annotated[float | None, as_recorded(FREE_STREAM)] = None
 
     def changes(self, setup: Json, session: "Session") -> Json:
         if self.chord and setup["kind"] != "wake":

@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from daq_app.exchanger.campaign.corrections import EXCLUDE
 from daq_app.exchanger.campaign.log_folder import reduce_source
 from daq_app.exchanger.fit import request as asked
 from daq_app.exchanger.fit.data import Area, FitData
@@ -14,13 +13,13 @@ from daq_app.exchanger.fit.results import fit_json, fit_summary, fit_tables
 from daq_app.exchanger.fit.sources import load_fit_data
 from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.exchanger.rig import Rig, load_rig
-from daq_app.exchanger.states.choices import in_litres_per_hour, state_numbers
+from daq_app.exchanger.states.choices import EXCLUDE, in_litres_per_hour
 from daq_app.exchanger.states.own_results import own_tables
 from daq_app.exchanger.states.results import result_tables
 from daq_app.exchanger.states.table import ReducedTable
 from daq_app.exchanger.steady.log import SteadyLog, find_periods, parse_channels
 from daq_app.jobs.job import Outcome, TableJob, path_of
-from daq_app.options.fields import Choice, Listed, Number, Repeated, Text
+from daq_app.options.fields import Choice, Listed, Number, Repeated, Text, whole_numbers
 from daq_app.options.model import Options
 from daq_app.physics.double_pipe import Arrangement, Duty
 from daq_app.physics.duct_flow import Correlation
@@ -67,7 +66,7 @@ class ExchangerReduce(TableJob, RigOptions):
 
     def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[ReducedTable]:
         rig = self.loaded_rig()
-        reduced = reduce_source(table, rig, self.duty, self.read_options(), state_numbers(self.exclude))
+        reduced = reduce_source(table, rig, self.duty, self.read_options(), whole_numbers(self.exclude))
         rig = reduced.rig
         about = [f"{rig.describe([state.flow for state in reduced.states])}; {reduced.duty} duty."]
         if self.rig is None:
@@ -114,7 +113,7 @@ class ExchangerFit(TableJob, RigOptions):
     area: Annotated[Area, Choice("k on the", "The area that k is on.", titles=AREAS)] = asked.FitRequest.area
 
     def data(self, source: Path) -> FitData:
-        choices = self.duty, self.read_options(), self.flows_l_h, state_numbers(self.exclude)
+        choices = self.duty, self.read_options(), self.flows_l_h, whole_numbers(self.exclude)
         return load_fit_data(source, path_of(self.rig), self.flow, *choices)
 
     def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Fit]:

@@ -9,8 +9,9 @@ from daq_app.hotwire.calibration.file import pressure_in_kPa, save_calibration
 from daq_app.hotwire.calibration.fit import CalibrationFit
 from daq_app.hotwire.calibration.results import calibration_json, calibration_tables
 from daq_app.hotwire.calibration.table import calibrate_table, parse_lines, table_conditions
+from daq_app.hotwire.options import VISCOSITY
 from daq_app.hotwire.profile.folder import reduce_folder
-from daq_app.hotwire.profile.options import INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
+from daq_app.hotwire.profile.options import CHORD, INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
 from daq_app.hotwire.profile.plan import parse_positions
 from daq_app.hotwire.profile.reduction import Kind, Method, Offset, Station
 from daq_app.hotwire.profile.results import point_table, profile_tables, profiles_json
@@ -100,8 +101,8 @@ class CtaProfile(TableJob, Conversion):
     """`cta profile`: thicknesses, skin friction and drag from a table of profiles or a folder of records."""
 
     kind: Annotated[Kind, _TRAVERSE["kind"]]
-    viscosity: Annotated[float | None, replace(_TRAVERSE["viscosity"], empty="Air at 20 °C")] = None
-    chord: Annotated[float | str | None, _TRAVERSE["chord"]] = None
+    viscosity: Annotated[float | None, replace(VISCOSITY, empty="Air at 20 °C")] = None
+    chord: Annotated[float | str | None, CHORD] = None
     free_stream: Annotated[
         float | None,
         Number(
@@ -109,6 +110,7 @@ class CtaProfile(TableJob, Conversion):
             "The velocity far upstream: for a near wake's drag, and for velocities given as ratios.",
             unit="m/s",
             empty="Optional",
+            above=0,
         ),
     ] = None
     half: Annotated[

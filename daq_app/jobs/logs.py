@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from daq_app.hotwire.calibration.file import Curve
-from daq_app.hotwire.corrections import CALIBRATION_AFTER
+from daq_app.hotwire.options import (
+    AIR_TEMPERATURE,
+    CALIBRATION,
+    CALIBRATION_AFTER,
+    CURVE,
+    PRESSURE,
+    SIZE,
+    VISCOSITY,
+)
 from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.velocity import log as velocities
 from daq_app.hotwire.velocity.plan import RecordPlan
@@ -19,8 +27,6 @@ from daq_app.presentation.jsonable import Json
 from daq_app.sessions.labels import Labels
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
-
-_VELOCITY = Velocity.kinds()
 
 
 class LogJob(TableJob, Labels, CsvOutput):
@@ -75,13 +81,11 @@ class VoltageLog(TableOptions, CsvOutput):
 class Conversion(VoltageLog):
     """How records of voltages become velocities."""
 
-    calibration: Annotated[str | Path | None, _VELOCITY["calibration"]] = None
-    curve: Annotated[Curve, _VELOCITY["curve"]] = Velocity.default_of("curve")
-    air_temperature: Annotated[float | None, replace(_VELOCITY["air_temperature"], empty="From the log")] = (
-        None
-    )
-    pressure: Annotated[float | None, _VELOCITY["pressure"]] = None
-    viscosity: Annotated[float | None, _VELOCITY["viscosity"]] = None
+    calibration: Annotated[str | Path | None, CALIBRATION] = None
+    curve: Annotated[Curve, CURVE] = Velocity.default_of("curve")
+    air_temperature: Annotated[float | None, replace(AIR_TEMPERATURE, empty="From the log")] = None
+    pressure: Annotated[float | None, PRESSURE] = None
+    viscosity: Annotated[float | None, VISCOSITY] = None
 
     def _check(self) -> None:
         if not self.calibration:
@@ -98,7 +102,7 @@ class Conversion(VoltageLog):
 class CtaVelocity(LogJob, Conversion):
     """`cta velocity`: velocity, turbulence, its spectrum and scales from a log of voltages, or one in m/s."""
 
-    size: Annotated[float | str | None, _VELOCITY["size"]] = None
+    size: Annotated[float | str | None, SIZE] = None
 
     def _record(self, log: Path, progress: Progress) -> LogRecord[Any]:
         plan = self.record_plan(float(self.size) if self.size else None)

@@ -9,12 +9,20 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from daq_app.exchanger.campaign import plan as stored
 from daq_app.exchanger.rig import Rig, load_rig
-from daq_app.exchanger.states.choices import DUTIES, in_litres_per_hour, parse_flow
+from daq_app.exchanger.states.choices import (
+    AS_IN_FILE,
+    CORRELATION,
+    DUTY,
+    RIG,
+    SLOWEST,
+    TOLERANCE,
+    in_litres_per_hour,
+    parse_flow,
+)
 from daq_app.exchanger.steady.limits import with_slowest
 from daq_app.options.fields import (
     LONGEST_S,
     Choice,
-    File,
     Flag,
     Number,
     Numbers,
@@ -23,7 +31,7 @@ from daq_app.options.fields import (
     refusal,
 )
 from daq_app.physics.double_pipe import Arrangement, Duty
-from daq_app.physics.duct_flow import CORRELATIONS, Correlation
+from daq_app.physics.duct_flow import Correlation
 from daq_app.physics.steady import DEFAULT_TOLERANCE_K
 from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
@@ -40,13 +48,9 @@ ORDERS = {
     ("counter", "parallel"): "Counterflow, then parallel",
     ("parallel", "counter"): "Parallel, then counterflow",
 }
-AS_IN_FILE = "As in the rig file"
 CONSTANT = "A flow that is constant, and is not read: in the rig's unit, or with its own, as 5 l/min."
 FLOW_LIMITS: dict[str, Any] = {"above": 0, "most": 1e9}
 EXERCISE = "Show readings and steadiness, and keep the results off the screen, the phones and the report."
-CORRELATION = Choice(
-    "Theory", "The correlation of the theory's films.", titles=CORRELATIONS, empty=AS_IN_FILE
-)
 START_UP = Flag(
     "Begin with the start-up checklist",
     "Begin with the start-up, or with a rig that is running.",
@@ -77,40 +81,22 @@ class Directions(Choice):
 class _OnRig(Plan):
     bench_kind: ClassVar[str] = "exchanger"
 
-    rig: Annotated[
-        str | Path | None,
-        File(
-            "&Rig file",
-            "A rig file. Default: the built-in double pipe.",
-            empty="The built-in brass double pipe",
-        ),
-    ] = None
+    rig: Annotated[str | Path | None, RIG] = None
     flow: Annotated[
         Arrangement | None,
         Choice(
             "Direction", "The direction of flow, in place of the rig file's.", titles=FLOWS, empty=AS_IN_FILE
         ),
     ] = None
-    duty: Annotated[Duty, Choice("Duty", "The duty that k rests on.", titles=DUTIES)] = "hot"
-    tolerance: Annotated[
-        float,
-        Number("Tolerance", "How near to its final value each end temperature must be.", unit="K", most=100),
-    ] = DEFAULT_TOLERANCE_K
+    duty: Annotated[Duty, DUTY] = "hot"
+    tolerance: Annotated[float, TOLERANCE] = DEFAULT_TOLERANCE_K
     heater: Annotated[
         float | None,
         Number(
             "Heater", "The thermostat's setting. Default: the rig file's.", unit="°C", least=-100, most=1000
         ),
     ] = None
-    slowest: Annotated[
-        float | None,
-        Number(
-            "Slowest lag",
-            "The rig's slowest time constant. Default: the rig file's, or 250.",
-            unit="s",
-            empty=AS_IN_FILE,
-        ),
-    ] = None
+    slowest: Annotated[float | None, SLOWEST] = None
     zeroing: Annotated[
         bool,
         Flag(

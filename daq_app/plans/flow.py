@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from daq_app.hotwire.calibration.file import Conditions, Curve, pressure_in_kPa
 from daq_app.hotwire.calibration.plan import DEFAULT_VELOCITIES, CalibrationPlan
+from daq_app.hotwire.options import AIR_TEMPERATURE, CALIBRATION, CURVE, PRESSURE, SIZE, VISCOSITY
 from daq_app.hotwire.profile import plan as profile
-from daq_app.hotwire.profile.options import INTERCEPT_FIELD, KAPPA_FIELD, WALL_OFFSET, offset_mm
+from daq_app.hotwire.profile.options import (
+    CHORD,
+    FREE_STREAM,
+    INTERCEPT_FIELD,
+    KAPPA_FIELD,
+    WALL_OFFSET,
+    offset_mm,
+)
 from daq_app.hotwire.profile.reduction import KINDS, Kind
 from daq_app.hotwire.tunnel_runs import DEFAULT_OVERHEAT, is_simulated, mounted_probe
 from daq_app.hotwire.velocity.plan import RATES_HZ, VelocityPlan
@@ -18,8 +26,7 @@ from daq_app.hotwire.velocity.procedure import (
     DEFAULT_TURBULENCE_PERCENT,
     plan_on_bench,
 )
-from daq_app.hotwire.velocity.results import CURVE_NAMES
-from daq_app.options.fields import LONGEST_S, Choice, File, Length, Number, Numbers, ProbeName
+from daq_app.options.fields import LONGEST_S, Choice, File, Number, Numbers, ProbeName
 from daq_app.physics.king_law import FEWEST_VELOCITIES
 from daq_app.physics.wall_fit import INTERCEPT, KAPPA
 from daq_app.plans.options import RunOptions
@@ -133,16 +140,8 @@ class Positions(Numbers):
 class _Calibrated(Plan):
     """The wire is run as it was calibrated."""
 
-    calibration: Annotated[
-        str | Path | None,
-        File(
-            "&Calibration",
-            "A saved calibration, or its session or table.",
-            empty="A saved calibration, or its session",
-            patterns="*.toml *.heatbench",
-        ),
-    ] = None
-    curve: Annotated[Curve, Choice("Curve", "The calibration's curve to use.", titles=CURVE_NAMES)] = "king"
+    calibration: Annotated[str | Path | None, CALIBRATION] = None
+    curve: Annotated[Curve, CURVE] = "king"
     probe: Annotated[
         str | Path | None, ProbeName("&Probe", "On a bench: the probe, if the calibration names none.")
     ] = None
@@ -174,31 +173,9 @@ class _Calibrated(Plan):
             most=RATES_HZ[1],
         ),
     ] = DEFAULT_RATE_HZ
-    air_temperature: Annotated[
-        float | None,
-        Number(
-            "&Air", "The air's temperature, where none is recorded.", unit="°C", empty="The thermometer's"
-        ),
-    ] = None
-    pressure: Annotated[
-        float | None,
-        Number(
-            "Pressure",
-            "The air's pressure, if it is not the calibration's.",
-            unit="kPa",
-            empty="As calibrated",
-        ),
-    ] = None
-    viscosity: Annotated[
-        float | None,
-        Number(
-            "ν",
-            "The kinematic viscosity in m²/s. By default the air's.",
-            metavar="NU",
-            unit="m²/s",
-            empty="The air's",
-        ),
-    ] = None
+    air_temperature: Annotated[float | None, AIR_TEMPERATURE] = None
+    pressure: Annotated[float | None, PRESSURE] = None
+    viscosity: Annotated[float | None, VISCOSITY] = None
 
     def _record(self, size_m: float | None = None) -> VelocityPlan:
         from daq_app.hotwire.velocity.log import velocity_plan
@@ -219,16 +196,7 @@ class Velocity(_Calibrated):
         float,
         Number("Simulated turbulence", "The turbulence of a simulated tunnel.", unit="%", least=0, most=50),
     ] = DEFAULT_TURBULENCE_PERCENT
-    size: Annotated[
-        float | str | None,
-        Length(
-            "Body's size",
-            "A body's size in m, which makes the spectrum's peak a Strouhal number.",
-            empty="For Strouhal",
-            above=0,
-            most=1000,
-        ),
-    ] = None
+    size: Annotated[float | str | None, SIZE] = None
 
     def experiment(self, options: RunOptions) -> "VelocityExperiment":
         from daq_app.hotwire.velocity.experiment import VelocityExperiment
@@ -284,24 +252,8 @@ class Traverse(_Calibrated):
     settle: Annotated[
         float, Number("Wait after a move", "The wait after each move.", unit="s", least=0, most=3600)
     ] = profile.SETTLING_S
-    chord: Annotated[
-        float | str | None,
-        Length(
-            "Chord",
-            "For a wake's drag: the body's chord or diameter, in m or as in 4mm or 24in.",
-            empty="For the drag",
-            most=1000,
-        ),
-    ] = None
-    free_stream: Annotated[
-        float | None,
-        Number(
-            "Free stream",
-            "The velocity far upstream, for a near wake's drag.",
-            empty="For a near wake",
-            **VELOCITY_LIMITS,
-        ),
-    ] = None
+    chord: Annotated[float | str | None, CHORD] = None
+    free_stream: Annotated[float | None, FREE_STREAM] = None
     wall_offset: Annotated[float | str, WALL_OFFSET] = "0 mm"
     kappa: Annotated[float, KAPPA_FIELD] = KAPPA
     log_intercept: Annotated[float, INTERCEPT_FIELD] = INTERCEPT

@@ -2,11 +2,11 @@
 
 import difflib
 from collections.abc import Mapping, Sequence, Set, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from daq_app.options.fields import NamedNumbers, WholeNumbers, whole_numbers
+from daq_app.options.fields import NamedNumbers, Text, WholeNumbers, whole_numbers
 from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.problems import InputError
 from daq_app.sessions.amendments import Amendment
@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from daq_app.sessions.reader import Session
 
 AS_RECORDED = "As recorded"
+
+
+def as_recorded(kind: Text, words: str = "") -> Text:
+    """A run's option as a correction, with the same limits. `words` replace its help."""
+    return replace(kind, label=kind.label.replace("&", ""), help=words or kind.help, empty=AS_RECORDED)
 
 
 class KindCorrections(Labels):

@@ -4,47 +4,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from daq_app.exchanger.rig import Rig, load_rig
-from daq_app.exchanger.states.choices import DUTIES, StateNumbers
+from daq_app.exchanger.states.choices import CORRELATION, DUTY, RIG, SLOWEST, TOLERANCE
 from daq_app.exchanger.steady.limits import with_slowest
-from daq_app.options.fields import Choice, File, Flag, Number
+from daq_app.options.fields import Flag
 from daq_app.physics.double_pipe import Duty
-from daq_app.physics.duct_flow import CORRELATIONS, Correlation
+from daq_app.physics.duct_flow import Correlation
 from daq_app.presentation.jsonable import Json
-from daq_app.sessions.corrections import AS_RECORDED, Exclusions
+from daq_app.sessions.corrections import AS_RECORDED, Exclusions, as_recorded
 
 if TYPE_CHECKING:
     from daq_app.sessions.reader import Session
 
-EXCLUDE = StateNumbers("Exclude states", "States to leave out of the fit and the summaries.")
-
 
 class RigCorrections(Exclusions):
-    rig: Annotated[str | Path | None, File("Rig file", "Analyse with this rig file.", empty=AS_RECORDED)] = (
-        None
-    )
-    tolerance: Annotated[
-        float | None,
-        Number("Tolerance", "Find a session's steady states again.", unit="K", empty=AS_RECORDED),
-    ] = None
+    rig: Annotated[str | Path | None, as_recorded(RIG, "Analyse with this rig file.")] = None
+    tolerance: Annotated[float | None, as_recorded(TOLERANCE, "Find a session's steady states again.")] = None
     slowest: Annotated[
-        float | None,
-        Number(
-            "Slowest lag", "Find them again with this slowest time constant.", unit="s", empty=AS_RECORDED
-        ),
+        float | None, as_recorded(SLOWEST, "Find them again with this slowest time constant.")
     ] = None
     duty: Annotated[
-        Duty | None,
-        Choice(
-            "Duty",
-            "The duty that k rests on. Default: as recorded, or hot.",
-            titles=DUTIES,
-            empty=AS_RECORDED,
-        ),
+        Duty | None, as_recorded(DUTY, "The duty that k rests on. Default: as recorded, or hot.")
     ] = None
-    correlation: Annotated[
-        Correlation | None,
-        Choice("Theory", "The correlation of the theory's films.", titles=CORRELATIONS, empty=AS_RECORDED),
-    ] = None
+    correlation: Annotated[Correlation | None, as_recorded(CORRELATION)] = None
     later_means: Annotated[
         bool | None,
         Flag(

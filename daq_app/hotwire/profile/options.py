@@ -1,10 +1,10 @@
-"""The options of a boundary layer's analysis, which runs, tables and corrections share."""
+"""The options of a profile's analysis, which runs, tables and corrections share."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from daq_app.hotwire.profile.reduction import Offset
-from daq_app.options.fields import Number, TextOrNumber, parse_length, refusal
+from daq_app.options.fields import Length, Number, TextOrNumber, parse_length, refusal
 from daq_app.problems import InputError
 
 LARGEST_OFFSET_M = 100.0
@@ -41,3 +41,18 @@ WALL_OFFSET = WallOffset(
 )
 KAPPA_FIELD = Number("κ", "Von Kármán's constant in U⁺ = ln(y⁺)/κ + B.", metavar="KAPPA", least=0.3, most=0.5)
 INTERCEPT_FIELD = Number("B", "The intercept B of that logarithmic law.", metavar="B", least=1, most=9)
+CHORD = Length(
+    "Chord",
+    "For a wake's drag: the body's chord or diameter, in m or as in 4mm or 24in.",
+    empty="For the drag",
+    above=0,
+    most=1000,
+)
+FREE_STREAM = Number(
+    "Free stream",
+    "The velocity far upstream, for a near wake's drag.",
+    unit="m/s",
+    empty="For a near wake",
+    above=0,
+    most=1000,
+)

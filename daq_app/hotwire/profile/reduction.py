@@ -64,13 +64,6 @@ class Method:
         return self.wall_offset_m == "fit"
 
     def check(self) -> None:
-        if self.viscosity_m2_s is not None and not 1e-8 <= self.viscosity_m2_s <= 1e-2:
-            raise InputError(
-                f"The viscosity is the kinematic one in m²/s, such as 1.5e-5; got {self.viscosity_m2_s:g}."
-            )
-        for name, value in (("chord", self.chord_m), ("free stream's velocity", self.free_stream_m_s)):
-            if value is not None and value <= 0:
-                raise InputError(f"The {name} must be above 0; got {value:g}.")
         if self.kind != "wake" and (self.chord_m or self.half):
             raise InputError("A chord and mirroring apply only to a wake. Leave them out.")
         if self.kind == "wake" and (self.fits_wall or self.law != profiles.DEFAULT_LAW):

@@ -88,14 +88,6 @@ def velocity_plan(
 def plan_without_calibration(
     air_C: float | None, pressure: float | None, viscosity_m2_s: float | None, size_m: float | None
 ) -> RecordPlan:
-    if air_C is not None and not -150 < air_C < 1500:
-        raise InputError(f"Air of {air_C:g} °C is out of range. Check the unit.")
-    if viscosity_m2_s is not None and not 1e-8 <= viscosity_m2_s <= 1e-2:
-        raise InputError(
-            f"The viscosity is the kinematic one in m²/s, such as 1.5e-5; got {viscosity_m2_s:g}."
-        )
-    if size_m is not None and size_m <= 0:
-        raise InputError(f"The body's size must be above 0; got {size_m:g} m.")
     return RecordPlan(
         air_C=air_C, pressure_kPa=pressure_in_kPa(pressure), viscosity_m2_s=viscosity_m2_s, size_m=size_m
     )
