@@ -6,16 +6,31 @@ from typing import TYPE_CHECKING, Any, Protocol
 from daq_app.acquisition.analysis import State
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event
+from daq_app.acquisition.run import Run
 from daq_app.hotwire import revised_record
 from daq_app.hotwire.guard import hottest_ohm
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import AIR, CURRENT, RESISTANCE
+from daq_app.problems import InputError
 from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment, Experiment
 from daq_app.sessions.reader import Session
 
 if TYPE_CHECKING:
     from daq_app.bench.bench import Bench
+
+EXCLUDING = {"exclude": "exclude N: leave point N out", "include": "include N: use it after all"}
+POINT_COMMANDS = {"repeat": "repeat N: take point N again"} | EXCLUDING
+
+
+def obey_for_point(run: Run[Any], name: str, argument: str, taken: int) -> None:
+    """One of `POINT_COMMANDS`."""
+    if not (argument.isdecimal() and 1 <= int(argument) <= taken):
+        raise InputError(f"“{name}” needs the number of a point that has been taken; there are {taken}.")
+    if name == "repeat":
+        run.send(name, int(argument))
+    else:
+        run.recorder.emit("point_excluded", number=int(argument), excluded=name == "exclude")
 
 
 def plant_of(probe: Probe) -> dict[str, Any]:

@@ -148,10 +148,7 @@ class LogRecord(Generic[State]):
         return history
 
     def analyse(self) -> State:
-        state = self.experiment.initial()
-        for event in self.events:
-            state, _ = self.experiment.step(state, event, self.history)
-        return state
+        return self.experiment.end_state(self.events, self.history)
 
     def save(self, path: Path, overwrite: bool = False, labels: Json | None = None) -> None:
         header = Header(self.experiment.kind, self.experiment.setup, simulated=self.simulated, **labels or {})

@@ -13,7 +13,7 @@ from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.wire_experiment import plant_of
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_duration
-from daq_app.presentation.views import Figure, ResultTable
+from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.experiment import BenchExperiment
 
@@ -77,9 +77,6 @@ class OwnProcedure(BenchExperiment[Steps]):
             for number, step in enumerate(state.in_order(), 1)
         ]
         return [ResultTable("What was set and read", ["Step", "At", "Action", "Name", "Value", "Unit"], rows)]
-
-    def figures(self, state: Steps) -> list[Figure]:
-        return []
 
     def plant(self) -> dict[str, Any]:
         return self.rig.plant() if self.rig else plant_of(self.probe) if self.probe else {}

@@ -52,15 +52,15 @@ class Experiment(ABC, Generic[State]):
 
     @abstractmethod
     def results(self, state: State) -> Json:
-        """The keys of the command's JSON object, with `warnings` as a list of Caution."""
+        """The keys of the command's JSON object, with `warnings` as a list of LabWarning."""
 
-    @abstractmethod
     def tables(self, state: State) -> list[ResultTable]:
         """The headline table first."""
+        return []
 
-    @abstractmethod
     def figures(self, state: State) -> list[Figure]:
         """The headline figure first. Overlays draw its series that have error bars, or else its first."""
+        return []
 
     def headline(self, state: State) -> str:
         """The newest result in one line, for the terminal to print whenever it changes."""

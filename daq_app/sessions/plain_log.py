@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.presentation.jsonable import Json
-from daq_app.presentation.views import Figure, ResultTable
 from daq_app.sessions.experiment import Experiment
 from daq_app.sessions.schema import IMPORTED
 
@@ -22,9 +21,3 @@ class PlainLog(Experiment[None]):
 
     def results(self, state: None) -> Json:
         return {}
-
-    def tables(self, state: None) -> list[ResultTable]:
-        return []
-
-    def figures(self, state: None) -> list[Figure]:
-        return []

@@ -1,7 +1,6 @@
 """Calibrating on the bench as a kind of session."""
 
 from collections.abc import Sequence
-from typing import ClassVar
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
@@ -14,10 +13,10 @@ from daq_app.hotwire.calibration.plan import CalibrationPlan
 from daq_app.hotwire.calibration.procedure import run_calibration
 from daq_app.hotwire.corrections import CalibrationCorrections
 from daq_app.hotwire.pitot_tube import check_tube
-from daq_app.hotwire.wire_experiment import WireExperiment
+from daq_app.hotwire.wire_experiment import EXCLUDING, WireExperiment, obey_for_point
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.views import Figure, MainResult, ResultTable
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import LabWarning
 
 
 class CalibrationExperiment(WireExperiment[CalibrationState]):
@@ -25,10 +24,7 @@ class CalibrationExperiment(WireExperiment[CalibrationState]):
     title = "Velocity calibration"
     corrections = CalibrationCorrections
     landmarks = ("point_taken",)
-    commands: ClassVar[dict[str, str]] = {
-        "exclude": "exclude N: leave point N out",
-        "include": "include N: use it after all",
-    }
+    commands = EXCLUDING
 
     def __init__(self, setup: Json) -> None:
         super().__init__(setup)
@@ -76,6 +72,4 @@ class CalibrationExperiment(WireExperiment[CalibrationState]):
         run_calibration(run, bench, self.plan)
 
     def obey(self, run: Run[CalibrationState], name: str, argument: str) -> None:
-        if argument not in map(str, range(1, (taken := len(run.analysis.fit.points)) + 1)):
-            raise InputError(f"“{name}” needs the number of a point that has been taken; there are {taken}.")
-        run.recorder.emit("point_excluded", number=int(argument), excluded=name == "exclude")
+        obey_for_point(run, name, argument, len(run.analysis.fit.points))

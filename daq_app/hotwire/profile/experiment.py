@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import DeferredResult, Event, Result
@@ -16,7 +16,7 @@ from daq_app.hotwire.profile.figures import profile_figures
 from daq_app.hotwire.profile.moving import REVIEW, WHERE, ZERO
 from daq_app.hotwire.profile.plan import TraversePlan
 from daq_app.hotwire.profile.procedure import Traversing
-from daq_app.hotwire.wire_experiment import plant_of
+from daq_app.hotwire.wire_experiment import POINT_COMMANDS, obey_for_point, plant_of
 from daq_app.hotwire.wire_signal import check_readout
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import parse_number, show, show_with_uncertainty
@@ -41,10 +41,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
     corrections = TraverseCorrections
     analysed_channels = (*revised_record.RECORD_CHANNELS, "position")
     landmarks = ("position_taken",)
-    commands: ClassVar[dict[str, str]] = {
-        "repeat": "repeat N: take point N again",
-        "exclude": "exclude N: leave point N out",
-        "include": "include N: use it after all",
+    commands = POINT_COMMANDS | {
         "zero": "zero MM: the probe stands at this position",
         "jog": "jog MM: move by so much",
         "signal": "signal [off]: heat the wire and show its signal, to find the wall",
@@ -151,7 +148,6 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         return {f"true_{key}": truth[key] for key in TRUTHS if key in truth}
 
     def obey(self, run: Run[TraverseState], name: str, argument: str) -> None:
-        taken = len(run.analysis.planned_mm)
         if name in ("zero", "jog", "home", "signal") and not may_jog(run):
             raise InputError(f"Pause the run before “{name}”.")
         if name == "signal":
@@ -159,12 +155,8 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
         elif name in ("zero", "jog", "home"):
             is_bare = name == "home" or (name == "zero" and not argument)
             run.send(name, None if is_bare else parse_number(argument, f"The millimetres of “{name}”"))
-        elif not (argument.isdecimal() and 1 <= int(argument) <= taken):
-            raise InputError(f"“{name}” needs the number of a point that has been taken; there are {taken}.")
-        elif name == "repeat":
-            run.send(name, int(argument))
         else:
-            run.recorder.emit("point_excluded", number=int(argument), excluded=name == "exclude")
+            obey_for_point(run, name, argument, len(run.analysis.planned_mm))
 
 
 def may_jog(run: Run[TraverseState]) -> bool:

@@ -14,7 +14,6 @@ from daq_app.hotwire.resistor.plan import ResistorPlan
 from daq_app.hotwire.resistor.procedure import ResistorProcedure
 from daq_app.hotwire.wire_experiment import plant_of
 from daq_app.presentation.jsonable import Json
-from daq_app.presentation.views import Figure, ResultTable
 from daq_app.sessions.experiment import BenchExperiment
 from daq_app.sessions.live import LiveRun, RunSettings
 
@@ -55,12 +54,6 @@ class ResistorExperiment(BenchExperiment[Findings]):
 
     def results(self, state: Findings) -> Json:
         return {"findings": [vars(finding) for finding in state]}
-
-    def tables(self, state: Findings) -> list[ResultTable]:
-        return []
-
-    def figures(self, state: Findings) -> list[Figure]:
-        return []
 
     def plant(self) -> dict[str, Any]:
         return plant_of(self.plan.probe)

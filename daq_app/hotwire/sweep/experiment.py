@@ -1,30 +1,30 @@
 """The overheat sweep as a kind of session."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
-from typing import ClassVar
+
+from pydantic import TypeAdapter
 
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Event, Result
 from daq_app.acquisition.run import Run
 from daq_app.bench.bench import Bench, Simulation
 from daq_app.hotwire.corrections import SweepCorrections
-from daq_app.hotwire.pitot import PitotReading
 from daq_app.hotwire.pitot_tube import check_tube
-from daq_app.hotwire.probes.probe import Probe, load_probe
+from daq_app.hotwire.probes.probe import load_probe
 from daq_app.hotwire.revision import revision_warnings
 from daq_app.hotwire.sweep import figures as sweep_figures
 from daq_app.hotwire.sweep import results as sweep_results
 from daq_app.hotwire.sweep.analyser import SweepState, after_event, end_state
 from daq_app.hotwire.sweep.plan import SweepPlan
 from daq_app.hotwire.sweep.procedure import run_sweep
-from daq_app.hotwire.wire_experiment import WireExperiment
+from daq_app.hotwire.wire_experiment import POINT_COMMANDS, WireExperiment, obey_for_point
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import LabWarning
 
 DEMO_VELOCITIES, DEMO_OVERHEATS = (1.0, 3.0, 5.0), (1.2, 1.35, 1.5, 1.65, 1.8)
+_STORED = TypeAdapter(SweepPlan)
 
 
 class SweepExperiment(WireExperiment[SweepState]):
@@ -32,27 +32,15 @@ class SweepExperiment(WireExperiment[SweepState]):
     title = "Hot-wire sweep"
     corrections = SweepCorrections
     landmarks = ("point_taken",)
-    commands: ClassVar[dict[str, str]] = {
-        "repeat": "repeat N: take point N again",
-        "exclude": "exclude N: leave point N out",
-        "include": "include N: use it after all",
-    }
+    commands = POINT_COMMANDS
 
     def __init__(self, setup: Json) -> None:
         super().__init__(setup)
-        self.plan: SweepPlan = SweepPlan(
-            Probe.model_validate(setup["probe"]),
-            tuple(setup["velocities_m_s"]),
-            tuple(setup["overheats"]),
-            setup["measure_cold_resistance"],
-            setup["published_constants"],
-            setup["settling_percent"],
-            PitotReading(**setup.get("pitot", {})),
-        )
+        self.plan: SweepPlan = _STORED.validate_python(setup)
 
     @classmethod
     def from_plan(cls, plan: SweepPlan) -> "SweepExperiment":
-        return cls({**vars(plan), "probe": plan.probe.model_dump(), "pitot": asdict(plan.pitot)})
+        return cls(_STORED.dump_python(plan))
 
     @classmethod
     def demo(cls) -> "SweepExperiment":
@@ -133,10 +121,4 @@ class SweepExperiment(WireExperiment[SweepState]):
         return {f"true_{key}": truth[key] for key in ("h_W_m2K", "h_cold_W_m2K")}
 
     def obey(self, run: Run[SweepState], name: str, argument: str) -> None:
-        taken = len(run.analysis.steps)
-        if not (argument.isdecimal() and 1 <= int(argument) <= taken):
-            raise InputError(f"“{name}” needs the number of a point that has been taken; there are {taken}.")
-        if name == "repeat":
-            run.send(name, int(argument))
-        else:
-            run.recorder.emit("point_excluded", number=int(argument), excluded=name == "exclude")
+        obey_for_point(run, name, argument, len(run.analysis.steps))
