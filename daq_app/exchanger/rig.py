@@ -27,7 +27,6 @@ from daq_app.exchanger.rig_sections import (
     PlainWord,
     Positive,
     RigFluid,
-    Section,
     Size,
     Uncertainties,
 )
@@ -37,7 +36,7 @@ from daq_app.physics.double_pipe import Arrangement, Ends, Geometry, Passage
 from daq_app.physics.duct_flow import Correlation
 from daq_app.physics.passes import PLATE_PASSES, plate_correction, shell_correction
 from daq_app.problems import InputError
-from daq_app.tables.toml_files import load_model, read_toml, validate
+from daq_app.tables.toml_files import StrictModel, load_model, read_toml, validate
 from resources import resource_path
 
 END_CHANNELS = ("hot_in", "hot_out", "cold_in", "cold_out")
@@ -76,7 +75,7 @@ KEYS_OF_KIND: dict[Kind, tuple[str, ...]] = {
 }
 
 
-class Rig(Section):
+class Rig(StrictModel):
     kind: Annotated[Kind, PlainWord] = "double-pipe"
     name: str = ""
     flow: Direction = "counter"

@@ -3,13 +3,14 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from daq_app.exchanger.directions import direction_in
 from daq_app.exchanger.flow_unit import FlowUnit
 from daq_app.physics import fluids
 from daq_app.physics.double_pipe import Arrangement
 from daq_app.problems import InputError
+from daq_app.tables.toml_files import StrictModel
 
 STEAM = "steam"  # which condenses, at one temperature
 Role = Literal["pumps", "heater", "flows", "cooling"]
@@ -43,11 +44,7 @@ Spread = Annotated[float, Field(ge=0, le=50)]
 Size = Annotated[float, Field(ge=1e-5, le=1)]  # a value in millimetres would be over the limit
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class DataSheet(Section):
+class DataSheet(StrictModel):
     """A fluid of constant properties. The lower limit of its heat capacity catches a value in kJ."""
 
     name: str = "own fluid"
@@ -83,7 +80,7 @@ def physical(fluid: str | DataSheet) -> fluids.Fluid:
     return "pressurised-water" if fluid == STEAM else fluid if isinstance(fluid, str) else fluid.properties
 
 
-class Uncertainties(Section):
+class Uncertainties(StrictModel):
     """Standard uncertainties."""
 
     temperature_K: Spread = 0.15
@@ -112,7 +109,7 @@ class Uncertainties(Section):
         return math.hypot(flow_l_h * self.flow_percent, scale_l_h * self.flow_full_scale_percent) / 100
 
 
-class ChecklistStep(Section):
+class ChecklistStep(StrictModel):
     text: Annotated[str, Field(min_length=1, max_length=300)]
     does: tuple[Role, ...] | None = None  # None: whatever its words say
 
@@ -124,14 +121,14 @@ class ChecklistStep(Section):
         return {"text": given.strip()} if isinstance(given, str) else given
 
 
-class Checklist(Section):
+class Checklist(StrictModel):
     """None: the usual steps."""
 
     start_up: Annotated[tuple[ChecklistStep, ...], Field(max_length=30)] | None = None
     shut_down: Annotated[tuple[ChecklistStep, ...], Field(min_length=1, max_length=30)] | None = None
 
 
-class Campaign(Section):
+class Campaign(StrictModel):
     heater_C: float = 60.0
     heaters_C: tuple[float, ...] = ()  # to step through, in place of the one
     hot_flows_l_h: Annotated[tuple[Positive, ...], Field(min_length=1)] = (650.0, 400.0)
@@ -144,7 +141,7 @@ class Campaign(Section):
         return [(hot, cold) for hot in self.hot_flows_l_h for cold in self.cold_flows_l_h]
 
 
-class AlarmLimits(Section):
+class AlarmLimits(StrictModel):
     too_hot_C: float = 97.0
     least_flow_l_h: Annotated[float, Field(ge=0)] = 20.0
     imbalance_percent: Positive = 10.0

@@ -156,6 +156,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "exchanger.campaign.watch": {"patience_s": "timeout_s"},
     "exchanger.fit.checks": {"doubts": "fit_warnings"},
     "exchanger.fit.data": {"DUTY_DOUBT": "DUTY_UNCERTAINTY"},
+    "exchanger.rig_sections": {"Section": "StrictModel"},
     "exchanger.states.faults": {"doubts": "state_warnings"},
     "exchanger.states.results": {"remarks": "warning_text"},
     "hotwire.calibration.fit": {"USUAL_EXPONENTS": "PLAUSIBLE_EXPONENTS"},

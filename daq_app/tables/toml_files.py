@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from daq_app.problems import InputError
 from daq_app.tables.formats.decoding import read_text
@@ -30,6 +30,12 @@ _HINTS = (
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true or false in small letters."),
     (r"=\s*[^\W\d]", 'Put text in quotes, as in material = "tungsten".'),
 )
+
+
+class StrictModel(BaseModel):
+    """Of a user's file, in which an unknown key or a number that is not finite is a mistake."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from daq_app.exchanger.fit.data import DUTY_UNCERTAINTY, FitData, left_out, no_states
 from daq_app.exchanger.rig import HEATER_POWER
@@ -21,6 +21,7 @@ from daq_app.physics.finned_tube import Fins, shell_resistance
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.problems import InputError, LabWarning
 from daq_app.tables import Column, ReadOptions, read_columns
+from daq_app.tables.toml_files import StrictModel
 from resources import resource_path
 
 EXAMPLE_RIG = resource_path("rigs", "finned_cooler.toml")
@@ -39,13 +40,11 @@ COLUMNS = (
 )
 
 Count = Annotated[int, Field(ge=1, le=10_000)]
-_CONFIG = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class CoolerUncertainties(BaseModel):
+class CoolerUncertainties(StrictModel):
     """Standard uncertainties."""
 
-    model_config = _CONFIG
     temperature_K: Spread = 0.1
     difference_K: Spread = 0.03
     air_velocity_percent: Spread = 2.0
@@ -54,8 +53,7 @@ class CoolerUncertainties(BaseModel):
     wall_resistance_percent: Spread = 20.0
 
 
-class FinnedCooler(BaseModel):
-    model_config = _CONFIG
+class FinnedCooler(StrictModel):
     kind: Literal["finned-cooler"]
     name: str = "Finned cooler"
     synthetic: bool = False

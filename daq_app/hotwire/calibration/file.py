@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from daq_app.hotwire.probes.library import history_folder, library_name
 from daq_app.hotwire.probes.probe import Probe
@@ -19,7 +19,7 @@ from daq_app.physics.king_law import KingLaw
 from daq_app.physics.pitot import relative_error
 from daq_app.problems import InputError
 from daq_app.system.outputs import check_output
-from daq_app.tables.toml_files import read_toml, validate
+from daq_app.tables.toml_files import StrictModel, read_toml, validate
 
 STRAIGHT_K = 0.2  # over so little, the air's factors are straight within a millionth, which is far quicker
 FORMAT_VERSION = 1
@@ -28,17 +28,13 @@ PITOT_UNCERTAINTY_PA, POINT_SCATTER = 0.05, 0.01
 Curve = Literal["king", "polynomial"]
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class King(_Strict):
+class King(StrictModel):
     a: float
     b: float = Field(gt=0)
     n: float = Field(ge=0.05, le=2)
 
 
-class Pitot(_Strict):
+class Pitot(StrictModel):
     """The tube that gave a calibration's velocities."""
 
     density_kg_m3: float = Field(gt=0)
@@ -55,7 +51,7 @@ class Pitot(_Strict):
         return np.asarray(POINT_SCATTER / np.hypot(POINT_SCATTER, self.share(velocity_m_s)))
 
 
-class Conditions(_Strict):
+class Conditions(StrictModel):
     """How a calibration was made, as far as that is known."""
 
     date: datetime = Field(default_factory=lambda: datetime.now().astimezone().replace(microsecond=0))

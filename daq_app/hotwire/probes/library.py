@@ -10,7 +10,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from daq_app.acquisition.recorder import Recorder
 from daq_app.hotwire.probes.probe import Probe, library_folder, load_probe, named_probes
@@ -18,7 +18,7 @@ from daq_app.hotwire.probes.toml_writing import write_toml
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.problems import InputError, LabWarning
 from daq_app.system.outputs import claim_output
-from daq_app.tables.toml_files import load_model, validate
+from daq_app.tables.toml_files import StrictModel, load_model, validate
 
 REFERENCE_C = 20.0
 DRIFT_LIMIT_PERCENT = 1.0  # of R0; an error of 3 K in the air's temperature makes as much in tungsten
@@ -26,9 +26,7 @@ _NAME = re.compile(r"\w([\w .+()-]{0,58}[\w+()-])?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
-class ColdReading(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
+class ColdReading(StrictModel):
     date: datetime = Field(default_factory=lambda: datetime.now().astimezone().replace(microsecond=0))
     resistance_ohm: float = Field(gt=0)  # of the wire without its leads
     air_C: float = Field(gt=-100, lt=200)
@@ -40,9 +38,7 @@ class ColdReading(BaseModel):
         return self.resistance_ohm * reference / now
 
 
-class _ColdHistory(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class _ColdHistory(StrictModel):
     readings: tuple[ColdReading, ...] = ()
 
 

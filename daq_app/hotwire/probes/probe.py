@@ -5,8 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import (
-    BaseModel,
-    ConfigDict,
     Field,
     SerializerFunctionWrapHandler,
     model_serializer,
@@ -19,7 +17,7 @@ from daq_app.physics.wire_balance import HANDBOOK_K
 from daq_app.physics.wire_ends import Fin
 from daq_app.problems import InputError
 from daq_app.system.folders import data_folder
-from daq_app.tables.toml_files import load_model
+from daq_app.tables.toml_files import StrictModel, load_model
 from resources import resource_path
 
 _MATERIAL_KEYS = ("conductivity_W_mK", "density_kg_m3", "heat_capacity_J_kgK", "max_temperature_K")
@@ -37,11 +35,7 @@ BETA_OVER_ALPHA_RANGE = (-1e-3, 4e-3)  # wider than any metal's
 UNKNOWN_BETA_OVER_ALPHA, MAGNETIC_ALPHA = (1.3e-4, 7e-4), 0.0044
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class ProbeUncertainty(_Strict):
+class ProbeUncertainty(StrictModel):
     """Standard uncertainties. The defaults are assumptions: state your own before you publish."""
 
     diameter_percent: float = Field(default=2.0, ge=0, le=30)
@@ -55,7 +49,7 @@ class ProbeUncertainty(_Strict):
     prongs_percent: float = Field(default=15.0, ge=0, le=100)  # of described ends' thermal resistance
 
 
-class Prongs(_Strict):
+class Prongs(StrictModel):
     """Each tapers evenly from its root in the probe's body to its tip."""
 
     length_m: float = Field(ge=1e-4, le=0.5)
@@ -80,7 +74,7 @@ class Prongs(_Strict):
         )
 
 
-class PlatedEnds(_Strict):
+class PlatedEnds(StrictModel):
     """Between the sensing length and each prong. A Wollaston wire's stubs are such ends too."""
 
     length_m: float = Field(ge=1e-6, le=0.05)  # of each
@@ -96,7 +90,7 @@ class PlatedEnds(_Strict):
         return f"{size} each, {self.conductivity_W_mK:g} W/(m K)"
 
 
-class Probe(_Strict):
+class Probe(StrictModel):
     """The wire's resistance is R0 (1 + α θ + β θ²), θ being its temperature above T0."""
 
     name: str = ""

@@ -6,12 +6,11 @@ bridge gives all the current that it has. Between the two lies what the setter r
 
 import math
 
-from pydantic import BaseModel, ConfigDict
-
 from daq_app.bench.file import BenchFile
 from daq_app.hotwire.guard import hottest_ohm
 from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.readings import AIR
+from daq_app.hotwire.tunnel_runs import Plan
 from daq_app.problems import InputError
 
 BELOW, ABOVE = 0.9, 1.1  # of the resistor with its leads
@@ -21,9 +20,7 @@ ROOM_C = (5.0, 40.0)
 DEFAULT_WATTS = 5.0
 
 
-class ResistorPlan(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
+class ResistorPlan(Plan):
     probe: Probe  # its limits hold throughout, in case its wire is still mounted
     resistor_ohm: float
     watts: float
