@@ -1,5 +1,6 @@
 """The two ways in which HeatBench tells a user that something is wrong."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -13,6 +14,14 @@ class LabWarning:
 
     code: str
     message: str
+
+    def about(self, subject: str) -> "LabWarning":
+        return LabWarning(self.code, f"{subject}: {self.message}")
+
+
+def warnings_from(messages: Mapping[str, object]) -> list[LabWarning]:
+    """By code, `condition and message`: a warning for each whose condition holds."""
+    return [LabWarning(code, str(message)) for code, message in messages.items() if message]
 
 
 def role_name(role: str) -> str:

@@ -127,7 +127,7 @@ class RecordCorrections(_Pressure, WireCorrections):
         if self.calibration_after:
             later, new = _opened(Path(self.calibration_after), calibration, session)
             drift = Drift.over(later, *_span(session))
-            warnings += [LabWarning(each.code, f"After the run: {each.message}") for each in new]
+            warnings += [each.about("After the run") for each in new]
         if drift:
             started = record.get("started") if record.get("source") else session.header.started
             drift = drift.dated(calibration, started, *_span(session))

@@ -9,7 +9,7 @@ from daq_app.acquisition.history import History
 from daq_app.hotwire.calibration.file import PITOT_UNCERTAINTY_PA, Pitot
 from daq_app.physics import pitot
 from daq_app.physics.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K
-from daq_app.problems import LabWarning
+from daq_app.problems import LabWarning, warnings_from
 from daq_app.tables.units import find_unit
 
 PITOT, HUMIDITY = "pitot", "humidity"
@@ -103,4 +103,4 @@ def pitot_warnings(found: Measured | None, set_m_s: float, pressure_kPa: float |
         and f"At {set_m_s:g} m/s the Pitot tube is over {FAR_FROM_SET:.0%} off the fan's setting. Its "
         "velocity is used: check its hoses, its unit and its scale.",
     }
-    return [LabWarning(code, str(message)) for code, message in warnings.items() if message]
+    return warnings_from(warnings)

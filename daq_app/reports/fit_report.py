@@ -53,9 +53,7 @@ def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[La
         *fit_tables(fit),
         *fit_figures(fit),
     ]
-    return blocks, [
-        LabWarning(warning.code, f"Fit of the film coefficients: {warning.message}") for warning in own
-    ]
+    return blocks, [warning.about("Fit of the film coefficients") for warning in own]
 
 
 def _why_they_differ(fit: Fit, states: Sequence[State]) -> list[Text]:

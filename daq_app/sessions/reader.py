@@ -11,7 +11,7 @@ import numpy as np
 from daq_app.acquisition.history import History
 from daq_app.acquisition.records import Array, Event, Stream
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import InputError, LabWarning, warnings_from
 from daq_app.sessions.amendments import LOST, Amendment, labelled, read_amendments
 from daq_app.sessions.salvage import Damage, Row, Tables
 from daq_app.sessions.samples import StoredSamples
@@ -95,7 +95,7 @@ class Session:
             and _lacks_log(self.path),
             "incomplete": not self.complete and not self.damage.parts and message,
         }
-        return [LabWarning(code, str(text)) for code, text in found.items() if text]
+        return warnings_from(found)
 
     cautions = warnings  # its released name
 

@@ -50,9 +50,7 @@ def reduce_source(
             f"No log in {path} gives a state. {next(iter(said)).message.removeprefix('Left out. ')}"
         )
     warnings = [
-        warning
-        if len(names) == len(files)
-        else LabWarning(warning.code, f"{', '.join(names[:8])}: {warning.message}")
+        warning if len(names) == len(files) else warning.about(", ".join(names[:8]))
         for warning, names in said.items()
     ]
     order = ", ".join(f"{number} “{name}”" for number, name in enumerate(states, 1))

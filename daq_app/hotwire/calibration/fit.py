@@ -12,7 +12,7 @@ from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.king_law import FEWEST_VELOCITIES, fit_king_law, fit_polynomial
 from daq_app.presentation.jsonable import Json
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import InputError, LabWarning, warnings_from
 from daq_app.tables.toml_files import validate
 
 PLAUSIBLE_EXPONENTS = (0.25, 0.7)
@@ -220,4 +220,4 @@ def _warnings(calibration: Calibration, used: Sequence[CalibrationPoint], air_C:
         "or the probe and its overheat ratio.",
         "unsettled": unsettled and f"The current had not settled at {unsettled}.",
     }
-    return [LabWarning(code, str(message)) for code, message in warnings.items() if message]
+    return warnings_from(warnings)

@@ -37,6 +37,4 @@ def open_calibration(path: Path) -> tuple[Calibration, list[LabWarning]]:
         fit = calibrate_table(path, Conditions(), ReadOptions())
     if fit.calibration is None:
         raise InputError(f"{path} holds no calibration. {fit.problem}")
-    return fit.calibration, [
-        LabWarning(each.code, f"The calibration: {each.message}") for each in fit.warnings
-    ]
+    return fit.calibration, [each.about("The calibration") for each in fit.warnings]

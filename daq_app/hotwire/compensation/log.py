@@ -135,7 +135,7 @@ def _tracked(path: Path, times: Array, probe: Probe) -> _Cooling:
     if not points:
         raise InputError(f"{path} holds no h. Track for longer.")
     tracked_s, h = np.array(points).T
-    warnings = [LabWarning(each.code, f"{path.name}: {each.message}") for each in session.amended]
+    warnings = [each.about(path.name) for each in session.amended]
     reach_s = max(TRACK_REACH_S, 2 * median_step(tracked_s)) if len(h) > 1 else TRACK_REACH_S
     near = tracked_s.searchsorted(times - reach_s) < tracked_s.searchsorted(times + reach_s)
     if not near.all():

@@ -16,7 +16,7 @@ from daq_app.physics.hot_wire import Array
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
 from daq_app.presentation.views import Figure, ResultTable, Series
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import InputError, LabWarning, warnings_from
 from daq_app.tables import Column, ReadOptions
 
 COLUMNS = (Column("temperature", "°C", ("T", "air temperature")), Column("resistance", "Ω", ("R", "Rw")))
@@ -147,9 +147,7 @@ def fit_alpha(
         "curvature": is_wild
         and "The points bend more than a metal's resistance does, so β is not fitted. Let the bath settle.",
     }
-    return replace(
-        fit, warnings=tuple(LabWarning(code, message) for code, message in warnings.items() if message)
-    )
+    return replace(fit, warnings=tuple(warnings_from(warnings)))
 
 
 def _regressed(resistances: Array, *terms: Array) -> tuple[float, list[float], list[Budget | None]]:

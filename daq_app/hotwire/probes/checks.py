@@ -4,7 +4,7 @@ import math
 
 from daq_app.hotwire.probes.probe import Probe, load_probe, named_probes, probe_types
 from daq_app.physics.wire_balance import HANDBOOK_K
-from daq_app.problems import LabWarning
+from daq_app.problems import LabWarning, warnings_from
 from resources import resource_path
 
 RESISTIVITIES_OHM_M = {"tungsten": 5.3e-8, "nickel": 7.0e-8, "platinum": 10.6e-8}  # pure metals at 20 °C
@@ -24,7 +24,7 @@ def probe_warnings(probe: Probe) -> list[LabWarning]:
         and f"{probe.name} is a type, not your own probe. {probe.notes} Copy it into the library, and enter "
         "the values on the probe's box.",
     }
-    return [LabWarning(code, message) for code, message in warnings.items() if message]
+    return warnings_from(warnings)
 
 
 def size_misfit(probe: Probe) -> str:

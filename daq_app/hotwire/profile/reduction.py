@@ -12,7 +12,7 @@ from daq_app.physics import profiles, wall_offset
 from daq_app.physics.hot_wire import Array
 from daq_app.physics.profiles import Profile
 from daq_app.physics.wall_fit import FEWEST_FOR_WALL, WALL_Y_PLUS, LogLaw, Wall
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import InputError, LabWarning, warnings_from
 
 Kind = Literal["boundary-layer", "wake"]
 KINDS: dict[Kind, str] = {"boundary-layer": "Boundary layer", "wake": "Wake"}
@@ -188,9 +188,7 @@ def reduce_station(
         "stray_point": strays and f"Left out, as far off both neighbours: {_places(strays)}.",
         **_warnings(station, y, velocity),
     }
-    return replace(
-        station, warnings=tuple(LabWarning(code, str(words)) for code, words in warnings.items() if words)
-    )
+    return replace(station, warnings=tuple(warnings_from(warnings)))
 
 
 def _profile(method: Method, y: Array, velocity: Array, u95: Array | None, wall: Wall | None) -> Profile:

@@ -99,10 +99,7 @@ def all_warnings(stations: Sequence[Station], warnings: Sequence[LabWarning]) ->
             labels.setdefault(warning, []).extend(filter(None, [station.label]))
     return [
         *warnings,
-        *(
-            LabWarning(warning.code, f"{', '.join(at)}: {warning.message}") if at else warning
-            for warning, at in labels.items()
-        ),
+        *(warning.about(", ".join(at)) if at else warning for warning, at in labels.items()),
     ]
 
 

@@ -16,7 +16,7 @@ from daq_app.hotwire.velocity.procedure import run_velocity
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import Figure, MainResult, ResultTable
-from daq_app.problems import LabWarning
+from daq_app.problems import LabWarning, warnings_from
 
 LEVELS = ("mean_V", "rms_V", "min_V", "max_V", "mean_m_s", "input_min_V", "input_max_V", "range_V", "rate_Hz")
 NEARLY_FULL = 90.0  # per cent of the input's range
@@ -57,7 +57,7 @@ class ScopeExperiment(RecordExperiment[ScopeState]):
             and {"frequency_Hz": spectrum.frequencies, "density_V2_Hz": spectrum.density},
             "warnings": [
                 *self.plan.cautions,
-                *(LabWarning(code, str(message)) for code, message in warnings.items() if message),
+                *warnings_from(warnings),
                 *(LabWarning("hum", HUM) for each in disturbances.warnings() if each.code == "hum"),
             ],
         }

@@ -8,7 +8,7 @@ from daq_app.hotwire.probes.probe import Probe
 from daq_app.hotwire.sweep.points import Fit, Point
 from daq_app.physics import hot_wire
 from daq_app.physics.wire_trend import CURRENT_NOISE, RESISTANCE_NOISE
-from daq_app.problems import LabWarning
+from daq_app.problems import LabWarning, warnings_from
 
 INTERCEPT_LIMIT = 0.005  # as much as an error of 0.5 % in R0, or of 1.4 K in the air's temperature
 NONLINEARITY_LIMIT_PERCENT = 3.0
@@ -32,7 +32,7 @@ def sweep_warnings(probe: Probe, fit: Fit, points: list[Point], drift_K: float) 
         and "conduction into the prongs alone would draw more current than was measured, or no temperature "
         "gives such a resistance. Check the probe's size and β, and the current's unit.",
     }
-    return tuple(LabWarning(code, message) for code, message in warnings.items() if message)
+    return tuple(warnings_from(warnings))
 
 
 def low_points_off(fit: Fit) -> str:

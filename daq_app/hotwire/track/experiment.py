@@ -28,7 +28,7 @@ from daq_app.physics.sampling import thinned
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import parse_number, show, show_duration, show_with_uncertainty
 from daq_app.presentation.views import Figure, MainResult, ResultTable, Series
-from daq_app.problems import LabWarning
+from daq_app.problems import LabWarning, warnings_from
 
 MOST_MARKS = 300  # points are joined by a line alone from here on
 
@@ -110,10 +110,7 @@ class TrackExperiment(WireExperiment[TrackState]):
             "That is to be expected of a restless flow; otherwise check the bridge.",
             "intercept": fit and _intercept_warning(state.probe, fit),
         }
-        return [
-            *state.warnings,
-            *(LabWarning(code, message) for code, message in warnings.items() if message),
-        ]
+        return [*state.warnings, *warnings_from(warnings)]
 
     def tables(self, state: TrackState) -> list[ResultTable]:
         rows = [

@@ -78,7 +78,7 @@ def velocity_plan(
     if after:
         later, more = open_calibration(after)
         later, carried = for_the_record(later, calibration, calibration.resistance_ohm)
-        warnings += [LabWarning(each.code, f"After the run: {each.message}") for each in (*more, *carried)]
+        warnings += [each.about("After the run") for each in (*more, *carried)]
         keys = keys | {"drift": Drift.over(later, 0.0, 0.0)}  # its times come with the log
     return VelocityPlan.model_validate(
         keys | {"calibration": calibration, "curve": curve, "cautions": warnings}

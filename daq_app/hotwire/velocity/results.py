@@ -12,7 +12,7 @@ from daq_app.hotwire.velocity.uncertainty import u95_parts
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import MainResult, ResultTable
-from daq_app.problems import LabWarning
+from daq_app.problems import LabWarning, warnings_from
 
 CURVE_NAMES = {"king": "King's law", "polynomial": "Polynomial"}
 HIGHEST_INTENSITY = 0.3  # beyond it the flow reverses at times, which one wire cannot tell
@@ -161,7 +161,7 @@ class FlowResults:
             and not self.plan.bench
             and "The calibration is simulated.",
         }
-        own = (LabWarning(code, str(message)) for code, message in warnings.items() if message)
+        own = warnings_from(warnings)
         is_timed = all(warning.code != "no_time" for warning in self.plan.cautions)
         scales = self.scales.warnings if moments.count and is_timed else []
         return [*self.plan.cautions, *self.state.warnings, *own, *self.disturbances.warnings(), *scales]

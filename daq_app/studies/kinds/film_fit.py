@@ -42,9 +42,7 @@ def add_film_fit(made: Products, groups: Sequence[Group]) -> None:
         made.figures |= {
             f"{of}fit-{each.title}": replace(each, title=of + each.title) for each in fit_figures(fit)
         }
-        made.warnings += [
-            LabWarning(each.code, f"{of}Inverse fit: {each.message}") for each in fit_warnings(fit)
-        ]
+        made.warnings += [each.about(f"{of}Inverse fit") for each in fit_warnings(fit)]
     made.json |= {"film_fit": next(iter(fits.values()), None), "film_fits": fits}
 
 
