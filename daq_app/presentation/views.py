@@ -1,6 +1,6 @@
 """Tables and figures as plain data, so that the terminal, the window and reports show the same thing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,6 +14,14 @@ class ResultTable:
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+
+def table_of(title: str, columns: Mapping[str, Sequence[str]]) -> ResultTable:
+    return ResultTable(title, list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+
+
+def one_row(title: str, cells: Mapping[str, str]) -> ResultTable:
+    return ResultTable(title, list(cells), [list(cells.values())])
 
 
 @dataclass(frozen=True)

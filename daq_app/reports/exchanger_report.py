@@ -19,7 +19,7 @@ from daq_app.exchanger.states.table import ReducedTable
 from daq_app.exchanger.states.worked import budget_table, worked_steps
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.notation import show, show_with_uncertainty
-from daq_app.presentation.views import ResultTable
+from daq_app.presentation.views import ResultTable, table_of
 from daq_app.problems import LabWarning
 from daq_app.reports.document import Block, Section, Text
 from daq_app.reports.fit_report import fit_section
@@ -169,7 +169,7 @@ def _beside_theory(rig: Rig, states: Sequence[State]) -> ResultTable:
         "Largest share\nof uncertainty": [spoken(state.dominant_input or "") for state in states],
         "Warnings": [results.warning_text(state) for state in states],
     }
-    return results.table_of(f"{'k beside k theory' if rig.has_theory else 'k'}, {K_UNIT}", columns)
+    return table_of(f"{'k beside k theory' if rig.has_theory else 'k'}, {K_UNIT}", columns)
 
 
 def _worked(rig: Rig, states: Sequence[State]) -> Iterator[Block]:

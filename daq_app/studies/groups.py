@@ -12,7 +12,7 @@ from typing import Any
 from daq_app.physics.repeats import Estimate, Repeats, combine
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty, words_and_unit
-from daq_app.presentation.views import Figure, ResultTable
+from daq_app.presentation.views import Figure, ResultTable, table_of
 from daq_app.problems import LabWarning
 from daq_app.sessions.amendments import Amendment
 from daq_app.sessions.replay import Replay
@@ -173,10 +173,8 @@ def group_table(title: str, groups: Sequence[Group], columns: Mapping[str, Seque
     if len(keys) > MOST_SETTINGS and (same := [key for key in keys if not _varies(groups, key)]) != keys:
         title += f" ({describe({key: groups[0].setting[key] for key in same})})" * bool(same)
         keys = [key for key in keys if key not in same]
-    named = {heading(key): [setting_cell(group.setting[key]) for group in groups] for key in keys} | dict(
-        columns
-    )
-    return ResultTable(title, list(named), [list(row) for row in zip(*named.values(), strict=True)])
+    named = {heading(key): [setting_cell(group.setting[key]) for group in groups] for key in keys}
+    return table_of(title, {**named, **columns})
 
 
 def with_u95(found: Repeats) -> str:

@@ -10,13 +10,13 @@ from daq_app.exchanger.fit.checks import fit_warnings
 from daq_app.exchanger.fit.data import is_varied
 from daq_app.exchanger.fit.fit import Fit
 from daq_app.exchanger.fit.request import METHOD_NAMES
-from daq_app.exchanger.states.results import K_UNIT, table_of
+from daq_app.exchanger.states.results import K_UNIT
 from daq_app.physics.constrained_fit import Array
 from daq_app.physics.film_model import WALL, Side
 from daq_app.physics.finned_tube import Fins
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
-from daq_app.presentation.views import Figure, ResultTable, Series
+from daq_app.presentation.views import Figure, ResultTable, Series, table_of
 
 _SOURCES = {"wall": "from the wall", "theory": "textbook", "true": "simulator's own"}
 _SIDE_LOOKS = {"cold": 0, "glycol": 0, "hot": 1, "air": 1}

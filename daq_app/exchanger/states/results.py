@@ -8,7 +8,7 @@ from daq_app.exchanger.rig import END_CHANNELS, FLOW_CHANNELS, HEATER_POWER, MID
 from daq_app.exchanger.states.state import Measurement, State
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show, show_duration, show_with_uncertainty
-from daq_app.presentation.views import MainResult, ResultTable
+from daq_app.presentation.views import MainResult, ResultTable, one_row, table_of
 from daq_app.problems import LabWarning
 
 MOST_ALIKE = 3  # more warnings of one kind are told as one
@@ -175,10 +175,6 @@ def setting_columns(states: Sequence[State]) -> dict[str, list[str]]:
     return columns | {f"{side.capitalize()}\n{unit}": [flow_cell(s, side) for s in states] for side in SIDES}
 
 
-def table_of(title: str, columns: Mapping[str, Sequence[str]]) -> ResultTable:
-    return ResultTable(title, list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
-
-
 def overall_table(states: Sequence[State], rig: Rig | None = None) -> ResultTable:
     def cells(key: str, spec: str) -> list[str]:
         return [show(getattr(state, key), spec) for state in states]
@@ -231,31 +227,17 @@ def passage_table(states: Sequence[State]) -> ResultTable:
 
 
 def film_table(states: Sequence[State]) -> ResultTable:
-    rows = []
-    for number, state in enumerate(states, 1):
-        row = [str(number)]
-        for alpha, expanded, film in (
-            (state.films.alpha_hot, state.alpha_hot_U95_W_m2K, state.theory and state.theory.hot),
-            (state.films.alpha_cold, state.alpha_cold_U95_W_m2K, state.theory and state.theory.cold),
-        ):
-            row.append(show_with_uncertainty(alpha, expanded))
-            row += (
-                [f"{film.alpha:.0f}", f"{film.reynolds:.0f}", film.nusselt.correlation]
-                if film
-                else [MISSING] * 3
-            )
-        rows.append(row)
-    headers = [
-        header
-        for side in ("hot", "cold")
-        for header in (
-            f"α {side} ± U95\nfrom the wall",
-            f"α {side}\ntheory",
-            f"Re\n{side}",
-            f"Correlation\n{side}",
-        )
-    ]
-    return ResultTable(f"Film coefficients, {K_UNIT}", ["State", *headers], rows)
+    columns = {"State": [str(number) for number in range(1, len(states) + 1)]}
+    for side in SIDES:
+        films = [state.theory and getattr(state.theory, side) for state in states]
+        columns[f"α {side} ± U95\nfrom the wall"] = [
+            show_with_uncertainty(getattr(s.films, f"alpha_{side}"), getattr(s, f"alpha_{side}_U95_W_m2K"))
+            for s in states
+        ]
+        columns[f"α {side}\ntheory"] = [f"{film.alpha:.0f}" if film else MISSING for film in films]
+        columns[f"Re\n{side}"] = [f"{film.reynolds:.0f}" if film else MISSING for film in films]
+        columns[f"Correlation\n{side}"] = [film.nusselt.correlation if film else MISSING for film in films]
+    return table_of(f"Film coefficients, {K_UNIT}", columns)
 
 
 def readings_tables(rig: Rig, states: Sequence[State], with_warnings: bool = False) -> list[ResultTable]:
@@ -302,6 +284,5 @@ def _reading_cells(rig: Rig, read: Measurement, channels: Sequence[str]) -> Iter
 
 
 def zeroing_table(offsets_K: Mapping[str, float]) -> ResultTable:
-    headers = [spoken(name).capitalize() for name in offsets_K]
-    row = [f"{offset:+.3f}" for offset in offsets_K.values()]
-    return ResultTable("Offsets found by the zeroing and taken off the readings, K", headers, [row])
+    cells = {spoken(name).capitalize(): f"{offset:+.3f}" for name, offset in offsets_K.items()}
+    return one_row("Offsets found by the zeroing and taken off the readings, K", cells)

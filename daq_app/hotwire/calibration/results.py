@@ -7,7 +7,7 @@ from daq_app.hotwire.calibration.file import Calibration, Pitot
 from daq_app.hotwire.calibration.fit import CalibrationFit
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import MISSING, show
-from daq_app.presentation.views import MainResult, ResultTable
+from daq_app.presentation.views import MainResult, ResultTable, one_row, table_of
 from daq_app.problems import LabWarning
 
 HARMLESS = (
@@ -63,21 +63,19 @@ def calibration_tables(fit: CalibrationFit) -> list[ResultTable]:
         return [point_table(fit)]
     king = [f"{value:.4f}" for value in vars(found.law).values()] if found.king else [MISSING] * 3
     terms = [f"C{power}" for power in range(len(found.polynomial))]
-    conditions = [
-        f"{found.date:%Y-%m-%d %H:%M}",
-        found.probe.name if found.probe else MISSING,
-        show(found.overheat),
-        show(found.resistance_ohm, ".4f"),
-        show(found.wire_temperature_C, ".1f"),
-        show(found.air_temperature_C, ".2f"),
-        "{:.5g} to {:.5g}".format(*found.velocity_range_m_s),
-    ]
-    headers = ["Date", "Probe", "N", "Held (Ω)", "Wire (°C)", "Air (°C)", "U (m/s)"]
+    conditions = {
+        "Date": f"{found.date:%Y-%m-%d %H:%M}",
+        "Probe": found.probe.name if found.probe else MISSING,
+        "N": show(found.overheat),
+        "Held (Ω)": show(found.resistance_ohm, ".4f"),
+        "Wire (°C)": show(found.wire_temperature_C, ".1f"),
+        "Air (°C)": show(found.air_temperature_C, ".2f"),
+        "U (m/s)": "{:.5g} to {:.5g}".format(*found.velocity_range_m_s),
+    }
     if found.pressure_kPa:
-        headers, conditions = [*headers, "Air (kPa)"], [*conditions, f"{found.pressure_kPa:g}"]
+        conditions["Air (kPa)"] = f"{found.pressure_kPa:g}"
     if (found.gain, found.offset_V) != (1, 0):
-        headers += ["Gain", "Offset (V)"]
-        conditions += [f"{found.gain:g}", f"{found.offset_V:g}"]
+        conditions |= {"Gain": f"{found.gain:g}", "Offset (V)": f"{found.offset_V:g}"}
     return [
         ResultTable(
             "King's law E² = A + B Uⁿ",
@@ -89,7 +87,7 @@ def calibration_tables(fit: CalibrationFit) -> list[ResultTable]:
             [*terms, "Largest error of U (%)"],
             [[*(f"{c:.8g}" for c in found.polynomial), f"{found.polynomial_max_error_percent:.2f}"]],
         ),
-        ResultTable("Conditions", headers, [conditions]),
+        one_row("Conditions", conditions),
         *([_pitot_table(found.pitot, found.error_percent("king"))] if found.pitot else []),
         point_table(fit),
     ]
@@ -103,30 +101,24 @@ def _pitot_table(tube: Pitot, weighed_percent: float) -> ResultTable:
         "Each reading ± (Pa)": f"{tube.uncertainty_Pa:g}",
         "Largest weighed error of U (%)": f"{weighed_percent:.2f}",
     }
-    return ResultTable("Pitot tube, U = √(2 Δp/ρ)", list(cells), [list(cells.values())])
+    return one_row("Pitot tube, U = √(2 Δp/ρ)", cells)
 
 
 def point_table(fit: CalibrationFit) -> ResultTable:
-    rows = [
-        [
-            point.label,
-            show(point.velocity_m_s, ".5g"),
-            show(point.voltage_V, ".4f"),
-            show(point.air_C, ".2f"),
-            show(point.king_error_percent, "+.2f"),
-            show(point.polynomial_error_percent, "+.2f"),
-            f"set aside: {point.set_aside}"
-            if point.set_aside
-            else "used"
-            if point.settled
-            else "⚠ unsettled",
-        ]
-        for point in fit.points
-    ]
-    headers = ["", "U (m/s)", "E (V)", "Air (°C)", "King (%)", "Polynomial (%)", "State"]
-    for header, name in (("Δp (Pa)", "pitot_Pa"), ("Set (m/s)", "set_m_s")):
-        if any(math.isfinite(getattr(point, name)) for point in fit.points):
-            headers.insert(1, header)
-            for row, point in zip(rows, fit.points, strict=True):
-                row.insert(1, show(getattr(point, name), ".4g"))
-    return ResultTable("Points, with each curve's error of the velocity", headers, rows)
+    points = fit.points
+    columns = {"": [point.label for point in points]}
+    for header, name in (("Set (m/s)", "set_m_s"), ("Δp (Pa)", "pitot_Pa")):
+        if any(math.isfinite(getattr(point, name)) for point in points):
+            columns[header] = [show(getattr(point, name)) for point in points]
+    columns |= {
+        "U (m/s)": [show(point.velocity_m_s, ".5g") for point in points],
+        "E (V)": [show(point.voltage_V, ".4f") for point in points],
+        "Air (°C)": [show(point.air_C, ".2f") for point in points],
+        "King (%)": [show(point.king_error_percent, "+.2f") for point in points],
+        "Polynomial (%)": [show(point.polynomial_error_percent, "+.2f") for point in points],
+        "State": [
+            f"set aside: {p.set_aside}" if p.set_aside else "used" if p.settled else "⚠ unsettled"
+            for p in points
+        ],
+    }
+    return table_of("Points, with each curve's error of the velocity", columns)

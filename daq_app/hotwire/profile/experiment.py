@@ -20,7 +20,7 @@ from daq_app.hotwire.wire_experiment import POINT_COMMANDS, obey_for_point, plan
 from daq_app.hotwire.wire_signal import check_readout
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import parse_number, show, show_with_uncertainty
-from daq_app.presentation.views import Figure, MainResult, ResultTable
+from daq_app.presentation.views import Figure, MainResult, ResultTable, one_row
 from daq_app.problems import InputError
 from daq_app.sessions.corrected_history import Lines
 from daq_app.sessions.experiment import BenchExperiment, Experiment
@@ -94,7 +94,7 @@ class TraverseExperiment(BenchExperiment[TraverseState]):
                 "uτ (m/s)": show(truths.get("true_friction_velocity_m_s")),
                 "Shedding (Hz)": show(truths.get("true_shedding_Hz")),
             }
-            tables.insert(1, ResultTable("The simulator's truth", list(cells), [list(cells.values())]))
+            tables.insert(1, one_row("The simulator's truth", cells))
         return tables
 
     def figures(self, state: TraverseState) -> list[Figure]:

@@ -9,7 +9,7 @@ from daq_app.physics import profiles, wall_fit
 from daq_app.physics.wall_fit import Wall
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
-from daq_app.presentation.views import MainResult, ResultTable
+from daq_app.presentation.views import MainResult, ResultTable, one_row
 from daq_app.problems import LabWarning
 
 
@@ -207,7 +207,7 @@ def _method_table(station: Station) -> ResultTable:
         cells["Added to y (mm)"] = show(1e3 * method.wall_offset_m)
     if math.isfinite(station.drift_share):
         cells["Drift at Ue, weighed in (%)"] = f"{100 * station.drift_share:+.2f}"
-    return ResultTable("Method", list(cells), [list(cells.values())])
+    return one_row("Method", cells)
 
 
 def _left_out(station: Station, point: Point) -> str:

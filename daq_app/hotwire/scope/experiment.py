@@ -15,7 +15,7 @@ from daq_app.hotwire.velocity.figures import spectrum_figure
 from daq_app.hotwire.velocity.procedure import run_velocity
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
-from daq_app.presentation.views import Figure, MainResult, ResultTable
+from daq_app.presentation.views import Figure, MainResult, ResultTable, one_row
 from daq_app.problems import LabWarning, warnings_from
 
 LEVELS = ("mean_V", "rms_V", "min_V", "max_V", "mean_m_s", "input_min_V", "input_max_V", "range_V", "rate_Hz")
@@ -85,7 +85,7 @@ class ScopeExperiment(RecordExperiment[ScopeState]):
         ]
         lines = ResultTable("Lines in the spectrum", ["What", "Frequency (Hz)", "RMS (mV)"], rows)
         return [
-            ResultTable("The last block of samples", list(cells), [list(cells.values())]),
+            one_row("The last block of samples", cells),
             *[lines] * bool(rows),
         ]
 

@@ -12,7 +12,7 @@ from daq_app.physics.gum import Budget
 from daq_app.physics.wire_correlations import CORRELATIONS
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show, show_with_uncertainty
-from daq_app.presentation.views import MainResult, ResultTable
+from daq_app.presentation.views import MainResult, ResultTable, table_of
 from daq_app.problems import LabWarning
 
 H_UNIT = "W/(m² K)"
@@ -163,8 +163,7 @@ def _by_sweep(title: str, sweeps: Sequence[Sweep], columns: Mapping[str, Sequenc
         named = {"Set (m/s)": [show(sweep.set_m_s) for sweep in sweeps], "v by Pitot (m/s)": by_tube}
     if any(sweep.names_air for sweep in sweeps):
         named["Air (°C)"] = [f"{sweep.air_C:.1f}" for sweep in sweeps]
-    rows = [list(row) for row in zip(*named.values(), *columns.values(), strict=True)]
-    return ResultTable(title, [*named, *columns], rows)
+    return table_of(title, {**named, **columns})
 
 
 def result_table(sweeps: Sequence[Sweep], true_h: Mapping[float, float]) -> ResultTable:

@@ -11,7 +11,7 @@ from daq_app.hotwire.velocity.scales import INTEGRAL, SMALL, Scales, find_scales
 from daq_app.hotwire.velocity.uncertainty import u95_parts
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
-from daq_app.presentation.views import MainResult, ResultTable
+from daq_app.presentation.views import MainResult, ResultTable, one_row
 from daq_app.problems import LabWarning, warnings_from
 
 CURVE_NAMES = {"king": "King's law", "polynomial": "Polynomial"}
@@ -213,7 +213,7 @@ class FlowResults:
                 "Calibration after": plan.drift.describe(),
                 "Difference at the mean (%)": f"{100 * plan.drift_share(found['mean_m_s']):+.2f}",
             }
-        shown = [ResultTable(title, list(cells), [list(cells.values())]) for title, cells in tables.items()]
+        shown = [one_row(title, cells) for title, cells in tables.items()]
         if found["disturbances"]:
             shown.insert(3, _disturbance_table(found))
         return shown
