@@ -6,9 +6,26 @@ import re
 from daq_app.problems import InputError
 
 MISSING = "—"
-# How keys end, the longer endings first.
-_KEY_UNITS = {"W_m2K": "W/(m² K)", "mm_s": "mm/s", "m_s": "m/s", "l_h": "l/h", "ohm": "Ω", "C": "°C"}
-_KEY_UNITS |= {unit: unit for unit in ("s", "V", "A", "Hz", "mm", "m", "K")}
+# A key's ending, and the unit that it stands for. The longer come first.
+_KEY_UNITS = {
+    "W_m2K": "W/(m² K)",
+    "J_kgK": "J/(kg K)",
+    "per_K2": "1/K²",
+    "per_K": "1/K",
+    "W_mK": "W/(m K)",
+    "kg_m3": "kg/m³",
+    "m2_s2": "m²/s²",
+    "m2_s3": "m²/s³",
+    "m2_s": "m²/s",
+    "mm_s": "mm/s",
+    "m_s": "m/s",
+    "l_h": "l/h",
+    "W_K": "W/K",
+    "percent": "%",
+    "ohm": "Ω",
+    "C": "°C",
+    "m2": "m²",
+} | {unit: unit for unit in ("kPa", "Hz", "mm", "m", "s", "K", "V", "A", "W")}
 
 
 def parse_number(text: str, what: str = "The value") -> float:

@@ -11,9 +11,9 @@ import numpy as np
 
 from daq_app.acquisition.records import Stream
 from daq_app.presentation.jsonable import jsonable
+from daq_app.presentation.notation import words_and_unit
 from daq_app.reports.exported import Exported
 from daq_app.reports.points import numbers_at
-from daq_app.reports.set_up import words_and_unit
 from daq_app.tables.options import Progress
 from daq_app.tables.writing import Sheet, writing_output
 

@@ -5,28 +5,9 @@ from typing import Any
 
 from daq_app.hotwire.calibration.file import Calibration
 from daq_app.hotwire.probes.probe import Probe
-from daq_app.presentation.notation import MISSING
+from daq_app.presentation.notation import MISSING, words_and_unit
 from daq_app.presentation.views import ResultTable
 
-# A key's ending, and the unit that it stands for. The longer come first.
-UNITS = {
-    "W_m2K": "W/(m² K)",
-    "J_kgK": "J/(kg K)",
-    "per_K2": "1/K²",
-    "per_K": "1/K",
-    "W_mK": "W/(m K)",
-    "kg_m3": "kg/m³",
-    "m2_s2": "m²/s²",
-    "m2_s3": "m²/s³",
-    "m2_s": "m²/s",
-    "m_s": "m/s",
-    "l_h": "l/h",
-    "W_K": "W/K",
-    "percent": "%",
-    "ohm": "Ω",
-    "C": "°C",
-    "m2": "m²",
-} | {unit: unit for unit in ("kPa", "Hz", "mm", "m", "s", "K", "V", "A", "W")}
 WORDS = {
     "kind": "Kind",
     "overheat": "Overheat ratio N",
@@ -52,11 +33,6 @@ WORDS = {
 VALUES = {"king": "King's law", "boundary-layer": "boundary layer"}
 NOT_SETTINGS = ("save_as", "overwrite", "cautions")
 UNNAMED_GROUPS = ("record", "bench")
-
-
-def words_and_unit(key: str) -> tuple[str, str]:
-    ending = next((ending for ending in UNITS if key.endswith(f"_{ending}")), "")
-    return key.removesuffix(f"_{ending}").replace("_", " "), UNITS.get(ending, "")
 
 
 def set_up_tables(setup: Mapping[str, Any], simulated: bool) -> list[ResultTable]:
