@@ -15,19 +15,23 @@ NONLINEARITY_LIMIT_PERCENT = 3.0
 RESIDUAL_LIMIT = 0.02  # of h, at a point whose N is not small
 DRIFT_LIMIT_K = 0.5
 CLEARLY_BETTER = 9.0  # in χ²
+HIGHEST_H_D_W_MK = 30.0  # Nu of about 1,000 in air, which no wire reaches
 
 
 def sweep_warnings(probe: Probe, fit: Fit, points: list[Point], drift_K: float) -> tuple[LabWarning, ...]:
     unsettled = ", ".join(str(point.number) for point in points if not point.settled)
     is_corrected = math.isfinite(fit.h_end_corrected)
     warnings = {
+        "implausible_h": fit.h * probe.diameter_m > HIGHEST_H_D_W_MK
+        and f"h = {fit.h:.3g} W/(m² K) is impossible in air. Check the probe, and the current's unit: "
+        "a table in mA needs --unit current=mA.",
         "intercept": _off_intercept(fit, points) if probe.is_ideal else low_points_off(fit),
         "air_drift": drift_K > DRIFT_LIMIT_K
         and f"the air temperature drifted by {drift_K:.1f} K. Let the tunnel warm up, and repeat the sweep.",
         "nonlinear": _off_model(fit, points) if is_corrected and not probe.is_ideal else _off_line(fit),
         "unsettled": unsettled and f"the current had not settled at point {unsettled}. Repeat or exclude it.",
         "scatter_unknown": "scatter" not in fit.budget.contributions
-        and "two points show no scatter, so the uncertainty leaves it out.",
+        and "there are only two points, so U95 cannot include their scatter. Take a third.",
         "no_end_correction": not is_corrected
         and "conduction into the prongs alone would draw more current than was measured, or no temperature "
         "gives such a resistance. Check the probe's size and β, and the current's unit.",

@@ -55,6 +55,12 @@ def codes(result):
     return {warning["code"] for warning in result["warnings"]}
 
 
+def test_milliamperes_that_are_read_as_amperes_bring_a_warning(fit):
+    table = rows("overheat,current", OVERHEATS, 1e3 * exact_currents())
+    assert "implausible_h" in codes(fit(table).json)
+    assert "implausible_h" not in codes(fit(table, "--unit", "current=mA").json)
+
+
 def test_the_measured_platinum_wire(heatbench, shared_data):
     arguments = (
         "cta",
