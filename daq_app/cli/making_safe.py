@@ -13,7 +13,7 @@ from daq_app.system.unconfirmed import left_unconfirmed
 from drivers.roles import InstrumentError, Request
 
 NONE_LEFT = "HeatBench knows of no bench that was left unconfirmed. To switch one off anyway, name its file."
-AFTERWARDS = "Mend the link and try again, or switch off by hand and run `heatbench bench safe --by-hand`."
+AFTERWARDS = "Reconnect and try again, or switch off by hand and run `heatbench bench safe --by-hand`."
 
 
 class _AtKeyboard:

@@ -273,7 +273,9 @@ def bench_file_for(
 
 def check_kind(file: BenchFile, kind: str) -> None:
     if file.kind != kind:
-        raise InputError(f"{file.source} describes a “{file.kind}” bench, and this run needs a “{kind}” one.")
+        raise InputError(
+            f"{file.source} is a bench of the kind “{file.kind}”, but this run needs the kind “{kind}”."
+        )
 
 
 def speed_on(bench_file: BenchFile, asked: float | None, default: float) -> float:

@@ -87,7 +87,7 @@ def test_a_plan_is_checked_against_its_bench_without_a_run(private_home):
     assert rehearse(Sweep(probe="S2"), RunOptions(speed=7)).speed == 7
     with pytest.raises(InputError, match="Nothing was moved"):
         rehearse(Traverse(**ON_WIRE, positions=[900]), RunOptions())
-    with pytest.raises(InputError, match="needs a “exchanger” one"):
+    with pytest.raises(InputError, match="needs the kind “exchanger”"):
         rehearse(Campaign(), RunOptions(bench=resource_path("benches", "cta.toml")))
     assert not list(private_home.glob("*.heatbench"))
 

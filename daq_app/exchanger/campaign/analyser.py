@@ -281,7 +281,7 @@ def _circumstances(
         yield LabWarning("forced", f"Logged with “Log now” {when}.")
     elif not data["steady"]:
         yield LabWarning(
-            "not_steady", f"It was left before it was confirmed steady within {plan.tolerance_K:g} K."
+            "not_steady", f"The setting ended before it was steady within {plan.tolerance_K:g} K."
         )
     if book.unread_direction:
         yield unread_direction(book.unread_direction, plan.rig.flow)

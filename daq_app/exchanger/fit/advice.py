@@ -40,7 +40,7 @@ def describe_setting(fit: Fit, flows: tuple[float, float]) -> str:
     pairs = zip(fit.problem.data.sides, flows, strict=True)
     target = fit.problem.data.flow_unit.target
     return " and ".join(
-        f"{s.name} at {target(flow) if s.flow_unit == 'l/h' else f'{flow:g} {s.flow_unit}'}"
+        f"the {s.name} flow at {target(flow) if s.flow_unit == 'l/h' else f'{flow:g} {s.flow_unit}'}"
         for s, flow in pairs
         if s.flow_source == "read"
     )

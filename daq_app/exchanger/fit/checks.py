@@ -57,10 +57,9 @@ def _open_split(fit: Fit) -> Iterator[LabWarning]:
         return
     side = fit.problem.data.sides[int(fit.laws.disagreement.argmax())]
     words = [
-        "The split of k between the two films rests on an assumption: how they grow with the flow. The "
-        f"{side.name} side runs at Re {side.reynolds.min():.0f} to {side.reynolds.max():.0f}, and laws that "
-        f"fit these states differ by {100 * fit.laws.disagreement.max():.0f} % in its film. U95 allows for "
-        "that."
+        "The film coefficients depend on which law for Nu is assumed. Several laws fit these states, and "
+        f"they differ by {100 * fit.laws.disagreement.max():.0f} % in the {side.name} film coefficient "
+        f"(Re {side.reynolds.min():.0f} to {side.reynolds.max():.0f}). U95 allows for that."
     ]
     if best := settling_flows(fit):
         words.append(f"A state with {describe_setting(fit, best)} would do most to settle it.")
@@ -108,8 +107,8 @@ def _lacks(fit: Fit) -> Iterator[LabWarning]:
     if data.settings <= len(free):
         yield LabWarning(
             "too_few_states",
-            f"Too few states: fitting {', '.join(free)} and testing the fit takes {len(free) + 1} different "
-            f"flow settings or more, and the states have {data.settings}.",
+            f"Too few states: to fit {', '.join(free)} and test the fit, at least {len(free) + 1} different "
+            f"pairs of flows are needed, but the states have only {data.settings}.",
         )
     for side in data.sides:
         if not is_varied(side) and data.settings > 1:
@@ -138,7 +137,7 @@ def _correlations(fit: Fit, free: list[str]) -> Iterator[LabWarning]:
         message = f"These states cannot tell {', '.join(free)} apart: other values fit as well. Free fewer."
         yield LabWarning("not_separable", message)
     if pairs := _strong_pairs(free, fit.centred_correlations):
-        message = f"Strongly correlated, even about the middle of the states: {'; '.join(pairs.values())}. "
+        message = f"Strongly correlated, even at the states' mean flows: {'; '.join(pairs.values())}. "
         if others := [pair for at, pair in _strong_pairs(free, fit.correlations).items() if at not in pairs]:
             message += f"As the forms are written, so are {'; '.join(others)}. "
         yield LabWarning(

@@ -169,7 +169,7 @@ def constants_table(fit: Fit) -> ResultTable:
             show(constant["value"], ".5g"),
             show(constant["standard_error"], ".2g")
             if constant["free"]
-            else "by the laws"
+            else "from the laws"
             if fit.laws and name.startswith("n_")
             else "fixed",
             show(constant["literature"]),
@@ -188,7 +188,7 @@ def constants_table(fit: Fit) -> ResultTable:
         "Literature",
         *(f"r with\n{name}" for name in correlations),
     ]
-    return ResultTable("Constants, and their correlations r about the middle of the states", headers, rows)
+    return ResultTable("Constants, and their correlations r at the states' mean flows", headers, rows)
 
 
 def residuals_table(fit: Fit) -> ResultTable:

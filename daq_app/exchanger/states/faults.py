@@ -140,13 +140,14 @@ def state_warnings(rig: Rig, state: State) -> Iterator[LabWarning]:
     if state.lmtd_correction < LEAST_CORRECTION and not rig.lmtd_correction:
         yield LabWarning(
             "low_correction",
-            f"F is only {state.lmtd_correction:.2f}. Below {LEAST_CORRECTION} it falls steeply, so that k "
-            "rests heavily on the readings and on the ideal flow that F assumes.",
+            f"The LMTD's correction factor F is only {state.lmtd_correction:.2f}. Below {LEAST_CORRECTION}, "
+            "small errors in the readings, or a flow that is not ideal, change k greatly.",
         )
     if (share := state.k_U95_W_m2K / state.k_W_m2K) > DOUBTFUL_U95_SHARE:
         yield LabWarning(
             "large_uncertainty",
-            f"k is uncertain by {100 * share:.0f} %, mostly through {spoken(state.dominant_input or '')}.",
+            f"k is uncertain by {100 * share:.0f} %. Its largest source of uncertainty is the "
+            f"{spoken(state.dominant_input or '')}.",
         )
     if state.theory is None:
         return

@@ -15,9 +15,9 @@ MOST_ALIKE = 3  # more warnings of one kind are told as one
 K_UNIT = "W/(m² K)"
 OTHER_RIG = LabWarning(
     "other_rig",
-    "These readings do not suit the built-in rig, on whose size k, Re and the theory rest: do not use those. "
-    "The duties, LMTD, UA, effectiveness and NTU hold for any size, if the fluids and the flows' units are "
-    "as taken. For k, give your exchanger's rig file.",
+    "These readings do not suit the built-in rig. Do not use k, Re or the theory, which assume its size, "
+    "until you give your own rig file. The duties, LMTD, UA, effectiveness and NTU hold for any size, if "
+    "the assumed fluids and flow units are right.",
 )
 
 

@@ -173,7 +173,7 @@ def _assumptions(rig: Rig, table: Columns, directions: Directions) -> Iterator[s
     ):
         yield f"Where no unit is given, columns are read in {' and '.join(bare)}."
     if directions.field:
-        yield f"Each state has the direction of {directions.field}, whatever the rig's."
+        yield f"Each state's direction is taken from {directions.field}."
     elif rig.has_direction:
         yield f"Every state is taken as {DIRECTION_NAMES[rig.flow]}."
     for name, flow in rig.constant_flows.items():

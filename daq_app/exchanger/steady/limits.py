@@ -25,8 +25,8 @@ def slower_rig(channel: str, found_s: float, stated_s: float) -> LabWarning:
     return LabWarning(
         "slower_rig",
         f"The rig is slower than stated: {channel} settled with a time constant of about {found_s:.0f} s, "
-        f"not {stated_s:g} s. States from then on wait for that; earlier ones may be off. "
-        f"State it with slowest_s in the rig file, or with --slowest {found_s:.0f}.",
+        f"not {stated_s:g} s. Later states allow for that, but earlier ones may be off. "
+        f"Give it with slowest_s in the rig file, or with --slowest {found_s:.0f}.",
     )
 
 

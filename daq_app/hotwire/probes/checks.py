@@ -21,8 +21,8 @@ def probe_warnings(probe: Probe) -> list[LabWarning]:
         "it straight.",
         "nominal_probe": probe.name in probe_types()
         and probe.name not in named_probes()
-        and f"{probe.name} is a type, not your own probe. {probe.notes} Copy it into the library, and enter "
-        "the values on the probe's box.",
+        and f"{probe.name} is a commercial type with nominal values. {probe.notes} "
+        "Copy it into the library, and enter the values on the probe's box.",
     }
     return warnings_from(warnings)
 

@@ -77,7 +77,8 @@ def sweep_json(sweep: Sweep) -> Json:
 
 def warnings_of_sweep(sweep: Sweep) -> list[LabWarning]:
     found = sweep.warnings if sweep.fit else [LabWarning("no_fit", f"there is no h. {sweep.problem}")]
-    return [LabWarning(warning.code, f"For {sweep.label}, {warning.message}") for warning in found]
+    where = f"For {sweep.label}" if sweep.place else "In this sweep"
+    return [LabWarning(warning.code, f"{where}, {warning.message}") for warning in found]
 
 
 def sweeps_json(sweeps: Sequence[Sweep], warnings: Sequence[LabWarning] = ()) -> Json:
@@ -85,7 +86,9 @@ def sweeps_json(sweeps: Sequence[Sweep], warnings: Sequence[LabWarning] = ()) ->
     for sweep in sweeps:
         if sweep.out_of_range:
             names = ", ".join(METHOD_NAMES[key] for key in sweep.out_of_range)
-            message = f"For {sweep.label}, Re = {sweep.reynolds:.3g} is outside the range of {names}."
+            message = (
+                f"For {sweep.label}, these correlations do not hold at Re = {sweep.reynolds:.3g}: {names}."
+            )
             gathered.append(LabWarning("out_of_range", message))
     return {
         "sweeps": [sweep_json(s) for s in sweeps],

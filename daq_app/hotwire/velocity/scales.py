@@ -134,8 +134,8 @@ def _add_small_scales(
         if gradient.noise_density or gradient.shaped_noise:
             return "the spectrum sinks into the noise before k² E has fallen off"
         return (
-            f"k² E has not fallen off by half the sampling rate, {highest_Hz:.5g} Hz, so the rate is too "
-            "low or the noise too high"
+            f"the dissipation spectrum k² E has not fallen off at {highest_Hz:.5g} Hz, which is half the "
+            "sampling rate. The rate is too low, or the noise too high"
         )
     dissipation = turbulence.dissipation(gradient.mean_square, moments.mean, viscosity)
     kolmogorov_m = turbulence.kolmogorov_length(dissipation, viscosity)

@@ -219,7 +219,7 @@ def test_the_next_setting_varies_the_flow_that_never_was(table):
     states = reduce_table(table, RIG).states
     assert next_setting(RIG, []) is None
     setting = next_setting(RIG, states[4:8])
-    assert setting.hot_l_h < 500 and f"hot at {setting.hot_l_h:g} l/h" in setting.words
+    assert setting.hot_l_h < 500 and f"hot flow at {setting.hot_l_h:g} l/h" in setting.words
     assert next_setting(RIG.with_flows(650), states[4:8]).hot_l_h == 650
 
 
