@@ -14,17 +14,11 @@ from daq_app.problems import LabWarning
 
 class ResultView(QWidget):
     def __init__(
-        self,
-        caption: str,
-        unit: str,
-        plots: QLayout,
-        below: Sequence[Item] = (None,),
-        width: int = 350,
-        size: int = 34,
+        self, big: BigNumber, plots: QLayout, below: Sequence[Item] = (None,), width: int = 350
     ) -> None:
         """`below` goes under the number and its details."""
         super().__init__()
-        self.big = BigNumber(caption, unit, size)
+        self.big = big
         self.details = Label(size=12, wrap=True)
         self.notice = Notice()
         self.tables = TableStack()

@@ -146,7 +146,7 @@ class Notice(Label):
 class BigNumber(QWidget):
     """The one number of a screen, to be read from two metres away."""
 
-    def __init__(self, caption: str, unit: str, size: int = 34) -> None:
+    def __init__(self, caption: str = "", unit: str = "", size: int = 34) -> None:
         super().__init__()
         self.caption = Label(caption, size=11, wrap=True)
         self.number = FittedLabel(MISSING, size=size, bold=True)

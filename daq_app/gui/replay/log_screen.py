@@ -6,7 +6,6 @@ from collections import Counter
 import numpy as np
 
 from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
 from daq_app.gui.kit.fields import ChoiceBox
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, form, row
@@ -15,19 +14,17 @@ from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
 from daq_app.presentation.notation import show
-from daq_app.sessions.plain_log import PlainLog
 
 MOST_CURVES = 12
 ROWS_BACK = 200  # in which a channel's last reading is looked for
 
 
 class LogScreen(Screen[None]):
-    def __init__(self, experiment: PlainLog, history: History, live: None) -> None:
-        super().__init__(experiment, history, live)
-        units = Counter(channel.unit for channel in history.channels.values()).most_common()
+    def build(self) -> None:
+        units = Counter(channel.unit for channel in self.history.channels.values()).most_common()
         self.unit_box = ChoiceBox("Unit", {unit: unit or "no unit" for unit, _ in units}, self._choose_unit)
         self.table = TextTable(["Channel", "Value"])
-        self.trace = TracePlot(history, {}, "", legend_columns=6)
+        self.trace = TracePlot(self.history, {}, "", legend_columns=6)
         self.trace.legend_above()
         self.table.itemSelectionChanged.connect(self._choose_curves)
         hint = Label(

@@ -104,8 +104,8 @@ class ReplayPage(QWidget):
     def _make_screen(self) -> Screen[Any]:
         screen = make_screen(self.replay.experiment, self.replay.session.history, None)
         screen.exclusion_wanted.connect(self.compare.try_exclusion)
-        if chooser := screen.chooser():
-            chooser[0].itemSelectionChanged.connect(partial(self._show_point, *chooser))
+        if (table := screen.point_table) is not None:
+            table.itemSelectionChanged.connect(partial(self._show_point, table, screen.trace))
         return screen
 
     def _show_point(self, table: TextTable, trace: TracePlot) -> None:

@@ -48,11 +48,11 @@ def test_the_timeline_scrubs_jumps_steps_and_plays(qtbot, page):
 
 
 def test_analysing_again_shows_old_beside_new_and_can_be_undone(qtbot, page):
-    recorded = page.screen_widget.view.h.number.text()
+    recorded = page.screen_widget.view.big.number.text()
     page.tabs.setCurrentWidget(page.compare)
     page.compare.fields.widgets["probe"].box.setEditText("S1")
     click(qtbot, page.compare.analyse_button)
-    until(qtbot, lambda: page.screen_widget.view.h.number.text() not in (recorded, "—"))
+    until(qtbot, lambda: page.screen_widget.view.big.number.text() not in (recorded, "—"))
     assert [row[0] for row in page.compare.table.rows[:2]] == [
         "As recorded (simulated)",
         "Re-analysed (simulated)",
@@ -60,7 +60,7 @@ def test_analysing_again_shows_old_beside_new_and_can_be_undone(qtbot, page):
     page.compare.add_overlay(CAMPAIGN)
     until(qtbot, lambda: "another kind" in page.compare.notice.text())
     click(qtbot, page.compare.reset_button)
-    until(qtbot, lambda: page.screen_widget.view.h.number.text() == recorded)
+    until(qtbot, lambda: page.screen_widget.view.big.number.text() == recorded)
 
 
 @pytest.mark.parametrize(("button", "name"), [("export_button", "out.xlsx"), ("report_button", "out.pdf")])
@@ -149,7 +149,7 @@ def test_a_point_is_excluded_on_the_page_of_a_finished_run(qtbot, window, tmp_pa
     page = window.page
     until(qtbot, page.replay_button.isVisible)
     page.screen_widget.view.point_table.selectRow(0)
-    until(qtbot, page.screen_widget.exclude_button.isEnabled)
-    click(qtbot, page.screen_widget.exclude_button)
+    until(qtbot, page.screen_widget.buttons.exclude.isEnabled)
+    click(qtbot, page.screen_widget.buttons.exclude)
     until(qtbot, lambda: page.screen_widget.view.points[0].excluded)
     assert open_session(tmp_path / "run.heatbench").amendments[0].changes == {"exclude": [1]}

@@ -3,7 +3,6 @@
 from PySide6.QtCore import QTimer
 
 from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
 from daq_app.acquisition.status import RunStatus
 from daq_app.exchanger.campaign.analyser import Logbook
 from daq_app.exchanger.campaign.experiment import ExchangerExperiment
@@ -23,30 +22,24 @@ from daq_app.gui.exchanger.states.view import SIDE_WIDTH, StateTabs
 from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.sizing import SidePanel
-from daq_app.gui.kit.table import TextTable
 from daq_app.gui.kit.tasks import refusals_to
-from daq_app.gui.kit.trace import TracePlot
 from daq_app.gui.screen import Screen
 from daq_app.presentation.notation import show_duration
-from daq_app.sessions.live import LiveRun
 
 READINGS_MS = 250
 AGE_SHOWN_FROM_S = 30.0
 
 
 class ExchangerScreen(Screen[Logbook]):
-    def __init__(
-        self, experiment: ExchangerExperiment, history: History, live: LiveRun[Logbook] | None
-    ) -> None:
-        super().__init__(experiment, history, live)
-        self.plan: Plan = experiment.plan
-        self._steadiness = experiment.steadiness
-        self._shown = experiment.shown
-        self.drawing, self.trends = RigDrawing(self.plan.rig), Trends(self.plan.rig, history)
+    experiment: ExchangerExperiment
+
+    def build(self) -> None:
+        self.plan: Plan = self.experiment.plan
+        self.drawing, self.trends = RigDrawing(self.plan.rig), Trends(self.plan.rig, self.history)
         self.profile_plot, self.k_plot = profile_plot(), k_plot(2)
         self.indicator, self.progress, self.notice = SteadinessIndicator(), ProgressTabs(self.plan), Notice()
         self.buttons = RunButtons(self.plan, self._send)
-        simulation = live.bench.simulation if live else None
+        simulation = self.live.bench.simulation if self.live else None
         self.knobs = Knobs(simulation, self.notice.error, self.plan.rig.shown_flow) if simulation else None
         self._due: tuple[Logbook, float] | None = None
         self._readings_timer = QTimer(self, interval=READINGS_MS, singleShot=True)
@@ -54,25 +47,23 @@ class ExchangerScreen(Screen[Logbook]):
         self._status: RunStatus | None = None
 
         plots = row((self.trends, 4), (self.profile_plot, 3), (self.k_plot, 3))
-        self.tabs = StateTabs(self.plan.rig, experiment.withholds)
-        if live:
-            self.tabs.fit_tab.source = live.path
+        self.tabs = StateTabs(self.plan.rig, self.experiment.withholds)
+        self.point_table, self.trace = self.tabs.table, self.trends.plot
+        if self.live:
+            self.tabs.fit_tab.source = self.live.path
         overview = panel(column(self.drawing, *filter(None, [self.knobs]), (plots, 1)), 4)
         self.tabs.add_tab("Rig", overview, lambda: self.k_plot.draw(k_figure(self.tabs.states)), 0)
         self.tabs.setCurrentIndex(0)
         self.tabs.currentChanged.connect(self._show_readings)
-        buttons = [self.buttons] if live else []
-        first = Label(NOTICE, wrap=True) if experiment.withholds else self.tabs.k
-        if experiment.withholds:
+        buttons = [self.buttons] if self.live else []
+        first = Label(NOTICE, wrap=True) if self.experiment.withholds else self.tabs.k
+        if self.experiment.withholds:
             self.k_plot.hide()
         side = SidePanel(column(first, self.indicator, *buttons, (self.progress, 1)), SIDE_WIDTH)
         fill(self, row(side, (column((self.tabs, 1), self.notice), 1)))
 
-    def chooser(self) -> tuple[TextTable, TracePlot]:
-        return self.tabs.table, self.trends.plot
-
     def show_analysis(self, analysis: Logbook) -> None:
-        analysis = self._shown(analysis)
+        analysis = self.experiment.shown(analysis)
         self.tabs.show_states(
             analysis.states, [zeroing_table(analysis.offsets_K)] if analysis.offsets_K else []
         )
@@ -84,7 +75,7 @@ class ExchangerScreen(Screen[Logbook]):
     def show_frame(self, snapshot: Snapshot[Logbook], time_s: float) -> None:
         book, running = snapshot.analysis, not snapshot.status.ended
         if running:
-            self.indicator.show_steadiness(self._steadiness(book, self.history, time_s))
+            self.indicator.show_steadiness(self.experiment.steadiness(book, self.history, time_s))
         else:
             self.indicator.show_ended()
         if self.live:
@@ -92,7 +83,7 @@ class ExchangerScreen(Screen[Logbook]):
         if self.knobs and snapshot.status is not self._status:  # a prompt may have been carried out
             self._status = snapshot.status
             self.knobs.follow(running)
-        self.trends.plot.show_time(time_s)
+        self.trace.show_time(time_s)
         self._due = (book, time_s)
         if not self._readings_timer.isActive():
             self._show_readings()
@@ -126,7 +117,4 @@ class ExchangerScreen(Screen[Logbook]):
 
     def _send(self, command: str, argument: str) -> None:
         with refusals_to(self.notice.error):
-            if command in ("exclude", "include"):
-                self.exclude(int(argument), command == "exclude")
-            elif self.live:
-                self.experiment.obey(self.live.run, command, argument)
+            self.send(command, argument)

@@ -9,10 +9,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
 from daq_app.gui.kit import fields
-from daq_app.gui.kit.labels import Notice
+from daq_app.gui.kit.labels import BigNumber, Notice
 from daq_app.gui.kit.layouts import Item, column, fill, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.table import TextTable
@@ -28,7 +27,6 @@ from daq_app.hotwire.calibration.file import save_calibration
 from daq_app.hotwire.calibration.fit import CalibrationFit, refitted
 from daq_app.hotwire.readings import CURRENT
 from daq_app.problems import LabWarning
-from daq_app.sessions.live import LiveRun
 from daq_app.system.folders import sessions_folder
 
 TRACE_SPAN_S = 60.0
@@ -54,7 +52,7 @@ class CalibrationView(ResultView):
         self.point_table.itemSelectionChanged.connect(self._name_the_toggle)
         self.point_table.cellDoubleClicked.connect(lambda index, _: self.toggled.emit(index))
         below: list[Item] = [(self.point_table, 1), self.saved, row(self.toggle_button, self.save_button)]
-        super().__init__("", "", plots, below, width=400)
+        super().__init__(BigNumber(), plots, below, width=400)
         for plot in (self.curve_plot, self.residual_plot):
             plot.setToolTip("Click on a point to leave it out, or to use it again.")
             plot.view.scene().sigMouseClicked.connect(partial(self._toggle_clicked, plot))
@@ -119,20 +117,17 @@ class CalibrationView(ResultView):
 
 
 class CalibrationScreen(Screen[CalibrationState]):
-    def __init__(
-        self, experiment: CalibrationExperiment, history: History, live: LiveRun[CalibrationState] | None
-    ) -> None:
-        super().__init__(experiment, history, live)
-        self.trace = TracePlot(history, {CURRENT: ""}, "I (mA)", TRACE_SPAN_S, scale=1e3)
+    experiment: CalibrationExperiment
+
+    def build(self) -> None:
+        self.trace = TracePlot(self.history, {CURRENT: ""}, "I (mA)", TRACE_SPAN_S, scale=1e3)
         self.view = CalibrationView(self.trace)
         fill(self, column(self.view))
+        self.point_table = self.view.point_table
         self.view.toggled.connect(self._toggle)
 
     def _toggle(self, index: int) -> None:
-        self.exclude(index + 1, index not in self.view.fit.excluded)
-
-    def chooser(self) -> tuple[TextTable, TracePlot]:
-        return self.view.point_table, self.trace
+        self.send("include" if index in self.view.fit.excluded else "exclude", index + 1)
 
     def show_analysis(self, analysis: CalibrationState) -> None:
         self.view.show_fit(analysis.fit, analysis.warnings)

@@ -1,8 +1,8 @@
 """The screen of a compensated temperature trace."""
 
 from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
+from daq_app.gui.kit.labels import BigNumber
 from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.trace import TracePlot
@@ -16,23 +16,26 @@ from daq_app.hotwire.compensation.experiment import (
     H,
 )
 from daq_app.presentation.notation import show
-from daq_app.sessions.live import LiveRun
 
 
 class CompensationScreen(Screen[Compensated]):
-    def __init__(
-        self, experiment: CompensationExperiment, history: History, live: LiveRun[Compensated] | None
-    ) -> None:
-        super().__init__(experiment, history, live)
+    experiment: CompensationExperiment
+
+    def build(self) -> None:
         self.trace = TracePlot(
-            history, {FLUID.name: "Compensated", WIRE.name: "Wire"}, TEMPERATURE_LABEL, history.end_s
+            self.history,
+            {FLUID.name: "Compensated", WIRE.name: "Wire"},
+            TEMPERATURE_LABEL,
+            self.history.end_s,
         )
         self.trace.legend_above()
-        self.h_trace = TracePlot(history, {H.name: ""}, f"h ({H.unit})", history.end_s)
+        self.h_trace = TracePlot(self.history, {H.name: ""}, f"h ({H.unit})", self.history.end_s)
         self.h_trace.item.setXLink(self.trace.item)
         for plot in (self.trace, self.h_trace):
             plot.item.getAxis("left").setWidth(scaled(64))
-        self.view = ResultView("Compensated up to", "Hz", column((self.trace, 5), (self.h_trace, 2)))
+        self.view = ResultView(
+            BigNumber("Compensated up to", "Hz"), column((self.trace, 5), (self.h_trace, 2))
+        )
         fill(self, column(self.view))
 
     def show_analysis(self, analysis: Compensated) -> None:

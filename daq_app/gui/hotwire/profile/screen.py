@@ -1,9 +1,7 @@
 """The screen of a traverse."""
 
-from functools import partial
-
 from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
+from daq_app.gui.hotwire.point_buttons import PointButtons
 from daq_app.gui.hotwire.profile.jog_panel import JogPanel
 from daq_app.gui.hotwire.profile.view import ProfileView
 from daq_app.gui.kit.fields import button
@@ -19,40 +17,35 @@ from daq_app.hotwire.profile.reduction import Point, Station
 from daq_app.hotwire.profile.results import all_warnings, point_table
 from daq_app.hotwire.velocity.analyser import VELOCITY
 from daq_app.presentation.notation import show
-from daq_app.sessions.live import LiveRun
 
 TRACE_SPAN_S = 10.0
 
 
 class TraverseScreen(Screen[TraverseState]):
-    def __init__(
-        self, experiment: TraverseExperiment, history: History, live: LiveRun[TraverseState] | None
-    ) -> None:
-        super().__init__(experiment, history, live)
-        self.trace = TracePlot(history, {VELOCITY.name: ""}, "U (m/s)", TRACE_SPAN_S)
+    experiment: TraverseExperiment
+    point_table: TextTable
+
+    def build(self) -> None:
+        self.trace = TracePlot(self.history, {VELOCITY.name: ""}, "U (m/s)", TRACE_SPAN_S)
         self.trace.breaks_at_holes = True
         self.point_table = TextTable()
-        self.repeat_button = button("&Repeat point", lambda: self._send("repeat"))
-        self.exclude_button = button("Ex&clude point", self._toggle_exclusion)
+        self.buttons = PointButtons(self._selected, self.send)
         self.signal_button = button("Show the signal", self._toggle_signal)
         self.signal_button.setToolTip("Heats the wire and runs the fan while you jog or set the zero.")
         self._is_showing = False
         self.jog_panel: JogPanel | None = None
         self.dwell = Label(wrap=True)
         below: list[Item] = [(self.point_table, 1), self.dwell]
-        if live and (traverse := live.bench.traverse):
-            below.append(row(self.repeat_button, self.exclude_button, self.signal_button))
+        if self.live and (traverse := self.live.bench.traverse):
+            below.append(row(self.buttons.repeat, self.buttons.exclude, self.signal_button))
             if not traverse.by_hand:
-                self.jog_panel = JogPanel(partial(experiment.obey, live.run), traverse.reference_mm)
+                self.jog_panel = JogPanel(self.send, traverse.reference_mm)
                 below.append(self.jog_panel)
         else:
-            below.append(self.exclude_button)
+            below.append(self.buttons.exclude)
         self.view = ProfileView(below, self.trace)
         fill(self, column(self.view))
         self._station: Station | None = None
-
-    def chooser(self) -> tuple[TextTable, TracePlot]:
-        return self.point_table, self.trace
 
     def show_analysis(self, analysis: TraverseState) -> None:
         self._show_dwell(analysis)
@@ -78,10 +71,8 @@ class TraverseScreen(Screen[TraverseState]):
 
     def show_frame(self, snapshot: Snapshot[TraverseState], time_s: float) -> None:
         self.trace.show_time(time_s)
-        point, is_on = self._selected(), not snapshot.status.ended
-        self.repeat_button.setEnabled(point is not None and is_on)
-        self.exclude_button.setEnabled(point is not None)
-        self.exclude_button.setText("In&clude point" if point and point.excluded else "Ex&clude point")
+        is_on = not snapshot.status.ended
+        self.buttons.follow(is_on)
         self._is_showing = snapshot.status.activity == SHOWING
         self.signal_button.setText("Wire off" if self._is_showing else "Show the signal")
         self.signal_button.setEnabled(is_on and self.live is not None and may_jog(self.live.run))
@@ -100,16 +91,8 @@ class TraverseScreen(Screen[TraverseState]):
 
     def _toggle_signal(self) -> None:
         if self.live and may_jog(self.live.run):
-            self.experiment.obey(self.live.run, "signal", "off" * self._is_showing)
+            self.send("signal", "off" * self._is_showing)
 
     def _selected(self) -> Point | None:
         index = self.point_table.selected_row()
         return None if index is None or self._station is None else self._station.points[index]
-
-    def _toggle_exclusion(self) -> None:
-        if point := self._selected():
-            self.exclude(point.number, not point.excluded)
-
-    def _send(self, command: str) -> None:
-        if self.live and (point := self._selected()):
-            self.experiment.obey(self.live.run, command, str(point.number))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from daq_app.gui.hotwire.result_view import ResultView
+from daq_app.gui.kit.labels import BigNumber
 from daq_app.gui.kit.layouts import Item, column, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.hotwire.profile import figures
@@ -26,7 +27,7 @@ class ProfileView(ResultView):
             (column((self.mean_plot, 3), (self.turbulence_plot, 2)), 1),
             (column((self.scaled_plot, 3), *([(trace, 2)] if trace else [])), 1),
         )
-        super().__init__("", "", plots, below, width=450, size=27)
+        super().__init__(BigNumber(size=27), plots, below, width=450)
 
     def show_stations(self, stations: Sequence[Station]) -> None:
         self.mean_plot.draw(figures.mean_figure(stations))

@@ -1,8 +1,7 @@
 """The screen of the live signal."""
 
-from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
+from daq_app.gui.kit.labels import BigNumber
 from daq_app.gui.kit.layouts import column, fill
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.trace import TracePlot
@@ -10,31 +9,25 @@ from daq_app.gui.screen import Screen
 from daq_app.hotwire.scope.analyser import ScopeState
 from daq_app.hotwire.scope.experiment import ScopeExperiment
 from daq_app.hotwire.velocity.analyser import VOLTAGE
-from daq_app.sessions.live import LiveRun
 
 TRACE_SPAN_S = 5.0
 
 
 class ScopeScreen(Screen[ScopeState]):
-    def __init__(
-        self, experiment: ScopeExperiment, history: History, live: LiveRun[ScopeState] | None
-    ) -> None:
-        super().__init__(experiment, history, live)
-        self._scope = experiment
-        self.trace = TracePlot(history, {VOLTAGE.name: ""}, "E (V)", TRACE_SPAN_S)
+    experiment: ScopeExperiment
+
+    def build(self) -> None:
+        self.trace = TracePlot(self.history, {VOLTAGE.name: ""}, "E (V)", TRACE_SPAN_S)
         self.trace.breaks_at_holes = True
         self.spectrum_plot = Plot(awaits="The spectrum of the last few seconds")
         self.spectrum_plot.legend_right()
         self.spectrum_plot.label_decades()
-        self.view = ResultView("", "", column((self.trace, 1), (self.spectrum_plot, 1)))
+        self.view = ResultView(BigNumber(), column((self.trace, 1), (self.spectrum_plot, 1)))
         fill(self, column(self.view))
 
     def show_analysis(self, analysis: ScopeState) -> None:
-        scope = self._scope
+        scope = self.experiment
         details = (f"{heading}: {text}" for heading, text in scope.details(analysis).items())
         self.view.big.show_result(scope.main_result(analysis))
         self.view.show_results(details, scope.tables(analysis), scope.results(analysis)["warnings"])
         self.spectrum_plot.draw(scope.figures(analysis)[0])
-
-    def show_frame(self, snapshot: Snapshot[ScopeState], time_s: float) -> None:
-        self.trace.show_time(time_s)

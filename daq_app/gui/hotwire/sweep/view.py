@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
+from daq_app.gui.hotwire.result_view import ResultView
 from daq_app.gui.hotwire.sweep.second_value import SecondValue
 from daq_app.gui.kit.fields import ChoiceBox
-from daq_app.gui.kit.labels import BigNumber, Label, Notice
-from daq_app.gui.kit.layouts import Item, column, fill, panel, row
+from daq_app.gui.kit.labels import BigNumber
+from daq_app.gui.kit.layouts import Item, column, row
 from daq_app.gui.kit.plot import Plot
-from daq_app.gui.kit.sizing import SidePanel, scaled
+from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.table import TextTable
-from daq_app.gui.kit.table_stack import TableStack
 from daq_app.gui.kit.when_shown import WhenShown
 from daq_app.hotwire.sweep import figures as sweep_figures
 from daq_app.hotwire.sweep import results as sweep_results
@@ -25,13 +25,8 @@ RESIDUALS = {
 }
 
 
-class SweepView(QWidget):
+class SweepView(ResultView):
     def __init__(self, trace: QWidget | None = None, controls: Sequence[Item] = ()) -> None:
-        super().__init__()
-        self.h = BigNumber("", f"{sweep_results.H_UNIT}, ± U95")
-        self.second = SecondValue(self.h)
-        self.others = Label(wrap=True)
-        self.notice = Notice()
         self.point_table = TextTable(sweep_results.point_table([]).headers)
         self.points: list[Point] = []
         self.line_plot = Plot(awaits="The points, and the line whose slope gives h,")
@@ -46,17 +41,15 @@ class SweepView(QWidget):
             plot.item.getAxis("left").setWidth(scaled(56))
         self.residual_choice = ChoiceBox("Residuals", list(RESIDUALS), self._show_residuals)
         self._sweeps: Sequence[Sweep] = ()
-        self.tables = TableStack()
-        self._when_tables_show = WhenShown(self.tables)
 
-        left = SidePanel(column(self.h, self.others, (self.point_table, 1), row(*controls)), 410)
         right: list[Item] = [(self.velocity_plot, 2), (trace, 1)] if trace else [self.velocity_plot]
         lines = column((self.line_plot, 2), (self.residual_plot, 1), row(None, self.residual_choice))
         plots = row((lines, 1), (column(*right), 1))
-        self.tabs = QTabWidget()
-        self.tabs.addTab(panel(plots, 4), "Plots")
-        self.tabs.addTab(self.tables, "Results")
-        fill(self, row(left, (column((self.tabs, 1), self.notice), 1)))
+        below: list[Item] = [(self.point_table, 1), row(*controls)]
+        self.second = SecondValue(big := BigNumber())
+        super().__init__(big, plots, below, width=410)
+        self.details.setFont(self.font())
+        self._when_tables_show = WhenShown(self.tables)
         self.show_sweeps([], None)
 
     def show_sweeps(
@@ -107,7 +100,7 @@ class SweepView(QWidget):
             sweep_results.both_values(sweep), sweep_results.fit_difference(fit) if fit else ""
         )
         if fit is None:
-            self.others.setText("")
+            self.details.setText("")
             return
         cold = show_with_uncertainty(fit.correction.h_cold, fit.correction.cold_budget.u95)
-        self.others.setText(f"The wire's mean is {show(fit.wire_C, '.0f')} °C. A cold wire's h: {cold}")
+        self.details.setText(f"The wire's mean is {show(fit.wire_C, '.0f')} °C. A cold wire's h: {cold}")

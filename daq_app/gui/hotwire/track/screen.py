@@ -1,11 +1,10 @@
 """The bench screen of continuous h."""
 
 from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
 from daq_app.gui.hotwire.sweep.second_value import SecondValue
 from daq_app.gui.kit.fields import NumberField, button
-from daq_app.gui.kit.labels import Label, Notice
+from daq_app.gui.kit.labels import BigNumber, Label, Notice
 from daq_app.gui.kit.layouts import column, fill, panel, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.tasks import refusals_to
@@ -18,29 +17,27 @@ from daq_app.hotwire.track.analyser import TrackState
 from daq_app.hotwire.track.experiment import TrackExperiment
 from daq_app.physics.fluids import ZERO_CELSIUS_K
 from daq_app.presentation.notation import show
-from daq_app.sessions.live import LiveRun
 
 TRACE_SPAN_S = 30.0
 
 
 class TrackScreen(Screen[TrackState]):
-    def __init__(
-        self, experiment: TrackExperiment, history: History, live: LiveRun[TrackState] | None
-    ) -> None:
-        super().__init__(experiment, history, live)
+    experiment: TrackExperiment
+
+    def build(self) -> None:
         self.h_plot = Plot(legend_columns=2, awaits="h against time")
         self.tau_plot = Plot(legend=False, awaits="The wire's time constant")
         self.h_plot.legend_right(bottom=True)
-        self.trace = TracePlot(history, {CURRENT: ""}, "I (mA)", TRACE_SPAN_S, scale=1e3)
+        self.trace = TracePlot(self.history, {CURRENT: ""}, "I (mA)", TRACE_SPAN_S, scale=1e3)
         self.velocity = NumberField("The velocity")
         self.velocity.returnPressed.connect(self._set_velocity)
         self.refusal = Notice()
         self.controls = panel(row(Label("Tunnel (m/s)"), self.velocity, button("Se&t", self._set_velocity)))
         plots = column((self.h_plot, 3), (row((self.tau_plot, 1), (self.trace, 1)), 2))
-        self.view = ResultView("", "", plots, [None, self.refusal, self.controls])
-        self.second = SecondValue(self.view.big)
+        self.second = SecondValue(big := BigNumber())
+        self.view = ResultView(big, plots, [None, self.refusal, self.controls])
         fill(self, column(self.view))
-        self.controls.setVisible(live is not None)
+        self.controls.setVisible(self.live is not None)
 
     def show_analysis(self, analysis: TrackState) -> None:
         point, details, difference = analysis.points.last, [], ""
@@ -64,7 +61,6 @@ class TrackScreen(Screen[TrackState]):
         self.controls.setEnabled(not snapshot.status.ended)
 
     def _set_velocity(self) -> None:
-        assert self.live
         with refusals_to(self.refusal.error):
-            self.experiment.obey(self.live.run, "velocity", self.velocity.text())
+            self.send("velocity", self.velocity.text())
             self.refusal.dismiss()

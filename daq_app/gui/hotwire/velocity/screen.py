@@ -3,10 +3,9 @@
 import math
 
 from daq_app.acquisition.analysis import Snapshot
-from daq_app.acquisition.history import History
 from daq_app.gui.hotwire.result_view import ResultView
 from daq_app.gui.kit.fields import button
-from daq_app.gui.kit.labels import plain_tooltip
+from daq_app.gui.kit.labels import BigNumber, plain_tooltip
 from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.trace import TracePlot
@@ -18,7 +17,6 @@ from daq_app.hotwire.velocity.results import FlowResults
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import ResultTable
-from daq_app.sessions.live import LiveRun
 
 TRACE_SPAN_S = 10.0
 # Above this rate, drawing would take the processor from the stream.
@@ -26,12 +24,11 @@ SPARING_FROM_HZ, SPARING_FRAME_MS, SPARING_RESULTS_S = 500_000, 200, 1.0
 
 
 class VelocityScreen(Screen[FlowState]):
-    def __init__(
-        self, experiment: VelocityExperiment, history: History, live: LiveRun[FlowState] | None
-    ) -> None:
-        super().__init__(experiment, history, live)
-        span_s = TRACE_SPAN_S if experiment.plan.bench else history.end_s
-        self.trace = TracePlot(history, {VELOCITY.name: ""}, "U (m/s)", span_s)
+    experiment: VelocityExperiment
+
+    def build(self) -> None:
+        span_s = TRACE_SPAN_S if self.experiment.plan.bench else self.history.end_s
+        self.trace = TracePlot(self.history, {VELOCITY.name: ""}, "U (m/s)", span_s)
         self.trace.breaks_at_holes = True
         self.histogram_plot = Plot(awaits="The histogram of the velocity")
         self.spectrum_plot = Plot(awaits="The spectrum")
@@ -39,16 +36,16 @@ class VelocityScreen(Screen[FlowState]):
         self.spectrum_plot.legend_right()
         self.correlation_plot.guide(0)
         self.spectrum_plot.label_decades()
-        self.restart_button = button("Res&tart the statistics", self._restart)
+        self.restart_button = button("Res&tart the statistics", lambda: self.send("restart"))
         self.restart_button.setToolTip("After the flow has been changed. The samples stay in the session.")
         plots = column(
             (row((self.trace, 3), (self.histogram_plot, 2)), 1),
             (row((self.spectrum_plot, 3), (self.correlation_plot, 2)), 1),
         )
-        self.view = ResultView("", "", plots, [None, self.restart_button], width=400, size=27)
+        self.view = ResultView(BigNumber(size=27), plots, [None, self.restart_button], width=400)
         fill(self, column(self.view))
-        self.restart_button.setVisible(live is not None)
-        rate_Hz = experiment.plan.bench.rate_Hz if live and experiment.plan.bench else None
+        self.restart_button.setVisible(self.live is not None)
+        rate_Hz = self.experiment.plan.bench.rate_Hz if self.live and self.experiment.plan.bench else None
         self._is_sparing, self._results_due_s = (rate_Hz or 0) > SPARING_FROM_HZ, 0.0
         if self._is_sparing:
             self.frame_ms = SPARING_FRAME_MS
@@ -77,10 +74,6 @@ class VelocityScreen(Screen[FlowState]):
     def show_frame(self, snapshot: Snapshot[FlowState], time_s: float) -> None:
         self.trace.show_time(time_s)
         self.restart_button.setEnabled(not snapshot.status.ended)
-
-    def _restart(self) -> None:
-        assert self.live
-        self.experiment.obey(self.live.run, "restart", "")
 
 
 def _details(found: Json) -> list[str]:

@@ -39,7 +39,7 @@ def test_jog_set_the_zero_and_traverse(qtbot, window):
     assert "±" in screen.view.big.number.text() and (window.width(), window.height()) == SCREEN
     assert screen.dwell.isHidden() and screen.dwell.text().endswith("or after 0.9 s.")
     click_row(qtbot, screen.point_table, 1)
-    click(qtbot, screen.repeat_button)
+    click(qtbot, screen.buttons.repeat)
     until(qtbot, lambda: screen.point_table.rows[1][-1] == "repeated as 6")
 
 

@@ -33,10 +33,10 @@ def test_a_whole_sweep_by_clicks(qtbot, window):
     assert not truth(window)["heated"]
 
     click_row(qtbot, view.point_table, 1)
-    click(qtbot, screen.repeat_button)
+    click(qtbot, screen.buttons.repeat)
     until(qtbot, lambda: len(view.points) == 7 and page.answer.prompt)
     click_row(qtbot, view.point_table, 4)
-    click(qtbot, screen.exclude_button)
+    click(qtbot, screen.buttons.exclude)
     type_into(qtbot, page.note_field, "<b>door</b> open")
     qtbot.keyClick(page.note_field, Qt.Key.Key_Return)
     click(qtbot, page.answer.done_button)
@@ -57,10 +57,10 @@ def test_a_whole_sweep_by_clicks(qtbot, window):
         f"{round(sweep[f'{h}_W_m2K'], -1):.0f} ± {round(sweep[f'{h}_U95_W_m2K'], -1):.0f}"
         for h in ("h_end_corrected", "h")
     )
-    assert (view.h.number.text(), view.second.value.text()[-len(published) :]) == (corrected, published)
+    assert (view.big.number.text(), view.second.value.text()[-len(published) :]) == (corrected, published)
     assert "% higher" in view.second.difference.text()
     view.second.swap.click()
-    assert (view.h.number.text(), view.second.value.text()[-len(corrected) :]) == (published, corrected)
+    assert (view.big.number.text(), view.second.value.text()[-len(corrected) :]) == (published, corrected)
     assert SweepView().second.swap.isChecked()
     assert screen.trace.curves["current"].getData()[1][-1] > 10  # the last point, not the cold wire after it
     session = open_session(window.live.path)
