@@ -4,17 +4,19 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from daq_app.gui.importing.columns_button import ColumnsButton
 from daq_app.gui.importing.wording import for_the_window
-from daq_app.gui.kit.fields import TABLE_FILES, FileField, button
+from daq_app.gui.kit.fields import TABLE_FILES, FileField, button, choose_folder
 from daq_app.gui.kit.labels import Notice, SimulatedBadge
 from daq_app.gui.kit.layouts import row
-from daq_app.gui.kit.tasks import Background, refusals_to
+from daq_app.gui.kit.progress import WorkBar
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.jobs.job import TableJob
 from daq_app.tables import Column
+from daq_app.tables.options import Progress
 
 
 class FilePage(QWidget):
@@ -29,7 +31,8 @@ class FilePage(QWidget):
         self.source = row((self.file, 1), self.columns)
         self.badge, self.notice = SimulatedBadge(), Notice()
         self.badge.hide()
-        self.background = Background(self, self._refuse)
+        self._bar = WorkBar(self._refuse)
+        self.background, self.messages = self._bar.background, row((self.notice, 1), self._bar)
         for signal in (self.file.changed, self.columns.changed, self.fields.changed):
             signal.connect(self.reload)
 
@@ -39,8 +42,8 @@ class FilePage(QWidget):
 
     def offer_folder(self, title: str) -> None:
         def choose() -> None:
-            if folder := QFileDialog.getExistingDirectory(self, title):
-                self.file.set_path(Path(folder))
+            if folder := choose_folder(self, title, Path()):
+                self.file.set_path(folder)
 
         self.folder_button = button("Folder…", choose)
         self.folder_button.setToolTip(title)
@@ -51,13 +54,13 @@ class FilePage(QWidget):
             self.notice.info(f"Reading {path.name}…")
             with refusals_to(self._refuse):
                 job = self._job(**self.given()).read_as(self.columns.options())
-                self.background.run(self.work(job, path), self._show)
+                self._bar.run(self.work(job, path), self._show)
 
     def given(self) -> dict[str, Any]:
         return self.fields.given()
 
-    def work(self, job: Any, path: Path) -> Callable[[], Any]:
-        return lambda: job.run(path).found
+    def work(self, job: Any, path: Path) -> Callable[[Progress], Any]:
+        return lambda progress: job.run(path, progress).found
 
     def show_result(self, result: Any | None) -> None:
         """None: the inputs are wrong, and an earlier result must go."""
@@ -68,6 +71,6 @@ class FilePage(QWidget):
         self.show_result(result)
 
     def _refuse(self, message: str) -> None:
-        self.background.cancel()
+        self._bar.cancel()
         self.show_result(None)
         self.notice.error(self.fields.reworded(for_the_window(message, self.file.path() or Path())))

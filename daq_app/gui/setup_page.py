@@ -23,7 +23,7 @@ from daq_app.plans.pitot import PitotOptions
 from daq_app.plans.plan import Plan
 from daq_app.problems import InputError
 from daq_app.queues.entries import OF_THE_QUEUE, Entry
-from daq_app.sessions.schema import SUFFIX
+from daq_app.sessions.locations import session_path
 from daq_app.system.folders import sessions_folder
 
 
@@ -89,9 +89,7 @@ class SetupPage(QWidget):
         self.fields.fill(plan)
 
     def run_options(self) -> RunOptions:
-        if out := self.out_field.path():
-            out = sessions_folder() / (out if out.suffix == SUFFIX else Path(f"{out}{SUFFIX}"))
-        return RunOptions(**self.options.given() | {"out": out})
+        return RunOptions(**self.options.given() | {"out": session_path(self.out_field.path())})
 
     def _follow_bench(self) -> None:
         """A file that cannot be read is refused when the run starts."""

@@ -26,6 +26,11 @@ def default_session_path(kind: str) -> Path:
     return next(path for path in paths if not path.exists())
 
 
+def session_path(typed: Path | None) -> Path | None:
+    """As typed in the window: a bare name lies in the folder of sessions, and the ending may be left out."""
+    return typed and sessions_folder() / (typed if typed.suffix == SUFFIX else f"{typed}{SUFFIX}")
+
+
 def expanded(given: Path) -> list[Path]:
     """Windows leaves `*.heatbench` to the program."""
     is_pattern = not given.exists() and "*" in given.name

@@ -22,6 +22,7 @@ from daq_app.jobs.logs import LogJob
 from daq_app.sessions.schema import SUFFIX
 from daq_app.system.folders import sessions_folder
 from daq_app.tables import Column
+from daq_app.tables.options import Progress
 from resources import resource_path
 
 
@@ -61,12 +62,12 @@ class LogPage(FilePage):
         timer.start()
 
     def arrange(self, inputs: QLayout, introduction: str) -> None:
-        self.setLayout(column(inputs, self.notice, (panel(self._holder), 1), self.outputs))
+        self.setLayout(column(inputs, self.messages, (panel(self._holder), 1), self.outputs))
         self.notice.info(introduction)
 
-    def work(self, job: LogJob, path: Path) -> Callable[[], Any]:
-        def work() -> tuple[LogRecord[Any], Any]:
-            record, state = job.run(path).found
+    def work(self, job: LogJob, path: Path) -> Callable[[Progress], Any]:
+        def work(progress: Progress) -> tuple[LogRecord[Any], Any]:
+            record, state = job.run(path, progress).found
             _ = record.history  # is slow for a long log, and so is made off the window's thread
             return record, state
 

@@ -3,37 +3,24 @@
 from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QCheckBox, QGroupBox, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QGroupBox, QWidget
 
 from daq_app.gui.exchanger.rig_fields import RigFields
 from daq_app.gui.importing.preview import TablePreview
 from daq_app.gui.kit.fields import SESSION_FILES, FileField, button
 from daq_app.gui.kit.labels import Heading
 from daq_app.gui.kit.layouts import column, form, row
-from daq_app.gui.kit.tasks import Background, refusals_to
+from daq_app.gui.kit.progress import WorkBar
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.jobs.importing import BUILT_IN_RIG, Import
 from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.importing import LogMapping
-from daq_app.sessions.schema import SUFFIX
+from daq_app.sessions.locations import session_path
 from daq_app.system.folders import sessions_folder
 from daq_app.tables import ReadOptions
-
-STEPS = 1000
-
-
-class _Progress:
-    """All that the importing thread shares with the page."""
-
-    done = 0.0
-    cancelled = False
-
-    def report(self, done: float) -> None:
-        if self.cancelled:
-            raise InputError("The import was cancelled, and nothing was saved.")
-        self.done = done
 
 
 class ImportPage(QWidget):
@@ -41,7 +28,7 @@ class ImportPage(QWidget):
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self._path, self._progress = path, _Progress()
+        self._path = path
         self._made: Path | None = None
         self.preview = TablePreview(path, (), ReadOptions(), LogMapping().check)
         self.rig_box = QCheckBox("This is a log of the exchanger &rig: find its steady states")
@@ -49,19 +36,16 @@ class ImportPage(QWidget):
         self.out_field = FileField(
             "Session file", SESSION_FILES, f"A new file in {sessions_folder()}", saving=True
         )
-        self.bar = QProgressBar(maximum=STEPS)
-        self.cancel_button = button("Cancel", self._cancel)
+        self.bar = WorkBar(self._fail)
+        self.cancel_button = button("Cancel", self.bar.interrupt)
         self.open_button = button(
             "Open the session", lambda: self.session_made.emit(self._made), primary=True
         )
         self.import_button = button("&Import", self._import, primary=True)
-        self.background = Background(self, self._fail)
-        self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(lambda: self.bar.setValue(round(STEPS * self._progress.done)))
         self.preview.readable.connect(self._allow_import)
         last_row = row(
             (form(("Session file", self.out_field)), 2),
-            (self.bar, 1),
+            self.bar,
             self.cancel_button,
             self.import_button,
             self.open_button,
@@ -113,33 +97,20 @@ class ImportPage(QWidget):
         self.open_button.hide()
 
     def _import(self) -> None:
-        try:
-            chosen = self._chosen(self._target())
-        except InputError as error:
-            self._refuse(error)
-            return
-        self.labels.remember_labels()
-        self._progress = progress = _Progress()
-        self._show_busy(True)
-        self.background.run(
-            lambda: chosen.run(self._path, progress.report).found, lambda found: self._finish(*found)
-        )
+        with refusals_to(self._refuse):
+            if (out := session_path(self.out_field.path())) and out.exists():
+                raise InputError(f"{out} already exists. Choose another name.")
+            chosen = self._chosen(out)
+            self.labels.remember_labels()
+            self._show_busy(True)
+            self.bar.run(lambda progress: chosen.run(self._path, progress).found, self._finish)
 
-    def _target(self) -> Path | None:
-        out = self.out_field.path()
-        if out is None:
-            return None
-        out = sessions_folder() / (out if out.suffix == SUFFIX else Path(f"{out}{SUFFIX}"))
-        if out.exists():
-            raise InputError(f"{out} already exists. Choose another name.")
-        return out
-
-    def _finish(self, out: Path, warnings: list[LabWarning]) -> None:
+    def _finish(self, found: tuple[Path, list[LabWarning]]) -> None:
         """What came up only while reading is shown before the session opens."""
-        self._made = out
+        self._made, warnings = found
         self._show_busy(False)
         if set(warnings) <= set(self.preview.warnings):
-            self.session_made.emit(out)
+            self.session_made.emit(self._made)
         else:
             self.preview.warn(warnings)
             self.open_button.show()
@@ -149,19 +120,13 @@ class ImportPage(QWidget):
         self._show_busy(False)
         self.preview.refuse(message)
 
-    def _cancel(self) -> None:
-        self._progress.cancelled = True
-
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # the page is being left, not minimised
-            self._cancel()
+            self.bar.interrupt()
 
     def _show_busy(self, busy: bool) -> None:
         for widget in (self.preview, self.rig_box, self.rig_group, self.out_field):
             widget.setEnabled(not busy)
-        for shown in (self.bar, self.cancel_button):
-            shown.setVisible(busy)
+        self.cancel_button.setVisible(busy)
         self.import_button.setVisible(not busy)
         self.open_button.hide()
-        self.bar.setValue(0)
-        (self._timer.start if busy else self._timer.stop)()

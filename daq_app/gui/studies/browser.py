@@ -12,12 +12,12 @@ from daq_app.gui.kit import fields
 from daq_app.gui.kit.fields import ChoiceBox, named
 from daq_app.gui.kit.labels import Heading, Label, Notice
 from daq_app.gui.kit.layouts import column, row
+from daq_app.gui.kit.progress import WorkBar
 from daq_app.gui.kit.tasks import Background
 from daq_app.gui.remembered import last_browsed, remember_browsed
 from daq_app.gui.session_actions import EXPORTS
 from daq_app.gui.studies import many
 from daq_app.gui.studies.preview import Preview
-from daq_app.gui.studies.progress import WorkBar
 from daq_app.gui.studies.session_list import Row, SessionList
 from daq_app.presentation.jsonable import Json
 from daq_app.problems import LabWarning

@@ -12,6 +12,7 @@ from daq_app.gui.kit.fields import ChoiceBox, named
 from daq_app.gui.kit.labels import Heading, Label, Notice, SimulatedBadge
 from daq_app.gui.kit.layouts import column, form, panel, row
 from daq_app.gui.kit.plot import Plot
+from daq_app.gui.kit.progress import WorkBar
 from daq_app.gui.kit.sizing import SidePanel, scaled
 from daq_app.gui.kit.table import decimal_mark
 from daq_app.gui.kit.table_stack import TableStack
@@ -19,7 +20,6 @@ from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.gui.session_actions import ReportButton
 from daq_app.gui.studies.preview import NOTHING
-from daq_app.gui.studies.progress import WorkBar
 from daq_app.jobs.study import OF_ONE_CALL, MakeStudy
 from daq_app.presentation.views import Figure, single_figures
 from daq_app.problems import InputError, LabWarning

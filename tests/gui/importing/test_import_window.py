@@ -1,4 +1,5 @@
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.fields import TABLE_FILES, FileField
 from daq_app.gui.replay.log_screen import LogScreen
 from daq_app.gui.replay.page import ReplayPage
+from daq_app.jobs.importing import Import
 from daq_app.sessions.reader import open_session
 from daq_app.tables import Column, ReadOptions, read_columns
 from tests.gui.clicking import click, page_of, type_into, until
@@ -59,6 +61,16 @@ def test_a_dropped_log_is_previewed_corrected_and_imported(qtbot, window, tmp_pa
     page_of(qtbot, window, ReplayPage)
     session = open_session(tmp_path / "log.heatbench")
     assert (session.channels, session.samples("inlet")[1].tolist()) == ({"inlet": "°C"}, [100, 0])
+
+
+def test_a_cancelled_import_leaves_nothing(qtbot, window, tmp_path, monkeypatch):
+    page, pressed, run = dropped(qtbot, window, saved(tmp_path, "time,v\n0,1\n1,2\n")), Event(), Import.run
+    monkeypatch.setattr(Import, "run", lambda *arguments: pressed.wait() and run(*arguments))
+    click(qtbot, page.import_button)
+    click(qtbot, page.cancel_button)
+    pressed.set()
+    until(qtbot, page.import_button.isVisible)
+    assert "cancelled" in page.preview.notice.text() and not list(tmp_path.glob("*.heatbench*"))
 
 
 def test_a_slow_channel_shows_in_the_plot_and_the_table(qtbot, window, tmp_path):

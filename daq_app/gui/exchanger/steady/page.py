@@ -19,7 +19,7 @@ class SteadyPage(FilePage):
         )
         choices = zip(map(form, self.fields.rows()), (2, 1, 1), strict=True)
         inputs = row((form(("Log", self.source)), 4), *choices)
-        self.setLayout(column(inputs, self.notice, (self.plot, 3), (self.table, 1)))
+        self.setLayout(column(inputs, self.messages, (self.plot, 3), (self.table, 1)))
         self.table.hide()
         self.notice.info("Choose a logger's file to find its steady periods.")
 

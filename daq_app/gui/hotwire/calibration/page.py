@@ -13,6 +13,7 @@ from daq_app.hotwire.calibration.table import COLUMNS
 from daq_app.hotwire.tunnel_runs import DEFAULT_OVERHEAT
 from daq_app.jobs.flow import CtaCalibrate
 from daq_app.plans.flow import Calibrate
+from daq_app.tables.options import Progress
 
 OF_A_TUBE = "pitot_scale pitot_zero pitot_factor pitot_uncertainty humidity"
 
@@ -53,19 +54,19 @@ class CalibrationTablePage(FilePage):
             row(*((form(*self.fields.rows(*pair.split())), 1 + ("probe" in pair)) for pair in pairs)),
             row(*((form(each), 1) for each in self.fields.rows(*OF_A_TUBE.split()))),
         )
-        self.setLayout(column(inputs, self.notice, (self.view, 1)))
+        self.setLayout(column(inputs, self.messages, (self.view, 1)))
         self.notice.info(
             "Choose a table or a folder. To correct for the air's temperature, give probe and overheat "
             "ratio, or the wire's temperature."
         )
 
-    def work(self, job: CtaCalibrate, path: Path) -> Callable[[], CalibrationFit]:
+    def work(self, job: CtaCalibrate, path: Path) -> Callable[[Progress], CalibrationFit]:
         # Points that were clicked away stay so while the file and the lowest velocity are the same.
         kept = self.view.fit.excluded if self._chosen == (path, job.min_velocity) else set()
         self._chosen = path, job.min_velocity
 
-        def work() -> CalibrationFit:
-            fit = job.run(path).found
+        def work(progress: Progress) -> CalibrationFit:
+            fit = job.run(path, progress).found
             return refitted(fit, kept) if kept else fit
 
         return work

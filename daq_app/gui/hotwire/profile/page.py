@@ -1,12 +1,6 @@
 """Plans a traverse or reduces a table, as `cta traverse` and `cta profile` do."""
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
-
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar
-from shiboken6 import isValid
 
 from daq_app.gui.file_page import FilePage
 from daq_app.gui.hotwire.profile.view import ProfileView
@@ -23,7 +17,6 @@ from daq_app.hotwire.record_names import is_folder
 from daq_app.jobs.flow import CtaProfile, Profiles
 from daq_app.plans.flow import Traverse
 from daq_app.presentation.views import MainResult
-from daq_app.problems import InputError
 from resources import resource_path
 
 OF_A_LAYER = ("kappa", "log_intercept")
@@ -92,10 +85,6 @@ class ProfileTablePage(FilePage):
         self._of_folder = panel(
             column(row(*((each, 1) for each in of_folder[:2]), of_folder[2]), row(*of_folder[3:]))
         )
-        self._progress, self._done = QProgressBar(self), 0.0
-        self._progress.hide()
-        self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(self._show_progress)
         self.stations: list[Station] = []
         self.kind = self.fields["kind"]
         self.station_table = TextTable()
@@ -114,8 +103,7 @@ class ProfileTablePage(FilePage):
                 row(*map(form, self.fields.rows(*numbers.split()))),
                 row(*map(form, self.fields.rows(*layer.split()))),
                 self._of_folder,
-                self.notice,
-                self._progress,
+                self.messages,
                 (self.view, 1),
             )
         )
@@ -127,23 +115,6 @@ class ProfileTablePage(FilePage):
     def given(self) -> dict[str, Any]:
         self._offer_wake()
         return super().given()
-
-    def work(self, job: CtaProfile, path: Path) -> Callable[[], Profiles]:
-        self._job_running = job
-        self._timer.start()
-
-        def progress(done: float) -> None:
-            if self._job_running is not job or not isValid(self):  # an input has changed, or the page is gone
-                raise InputError("The reading was given up.")
-            self._done = done
-
-        return lambda: job.run(path, progress).found
-
-    def _show_progress(self) -> None:
-        self._progress.setVisible(self.background.busy)
-        self._progress.setValue(round(100 * self._done))
-        if not self.background.busy:
-            self._timer.stop()
 
     def _offer_wake(self) -> None:
         is_series = is_folder(path) if (path := self.file.path()) else False

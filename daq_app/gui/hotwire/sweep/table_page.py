@@ -22,7 +22,7 @@ class SweepTablePage(FilePage):
         inputs = row(
             (form(("Table", self.source), *rows("published_constants")), 1), (form(*rows("probe")), 1)
         )
-        self.setLayout(column(inputs, self.notice, (self.view, 1)))
+        self.setLayout(column(inputs, self.messages, (self.view, 1)))
         self.notice.info("Choose a table of points, and the probe that they were measured with.")
 
     def show_result(self, result: FittedTable | None) -> None:

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QProgressBar
 
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.tasks import Background
+from daq_app.problems import InputError
+from daq_app.tables.options import Progress
 
 T = TypeVar("T")
 STEPS = 200
@@ -30,7 +32,7 @@ class WorkBar(QProgressBar):
         self.destroyed.connect(lambda: newest[0].set())
         self.hide()
 
-    def run(self, work: Callable[[Callable[[float], None]], T], on_done: Callable[[T], object]) -> None:
+    def run(self, work: Callable[[Progress], T], on_done: Callable[[T], object]) -> None:
         self.cancel()
         done, unwanted = self._done, self._unwanted[0] = [0.0], threading.Event()
 
@@ -39,17 +41,21 @@ class WorkBar(QProgressBar):
                 raise _Unwanted
             done[0] = share
 
-        def whole() -> list[T]:
+        def whole() -> T:
             try:
-                return [work(progress)]
+                return work(progress)
             except _Unwanted:
-                return []
+                raise InputError("The work was cancelled, and nothing was saved.") from None
 
-        self.background.run(whole, lambda found: on_done(found[0]))
+        self.background.run(whole, on_done)
         self._timer.start()
 
-    def cancel(self) -> None:
+    def interrupt(self) -> None:
+        """How the work ends is still reported."""
         self._unwanted[0].set()
+
+    def cancel(self) -> None:
+        self.interrupt()
         self.background.cancel()
 
     def _show(self) -> None:
