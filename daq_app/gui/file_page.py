@@ -10,7 +10,7 @@ from daq_app.gui.importing.columns_button import ColumnsButton
 from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.fields import TABLE_FILES, FileField, button, choose_folder
 from daq_app.gui.kit.labels import Notice, SimulatedBadge
-from daq_app.gui.kit.layouts import row
+from daq_app.gui.kit.layouts import panel, row
 from daq_app.gui.kit.progress import WorkBar
 from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
@@ -28,7 +28,9 @@ class FilePage(QWidget):
         self.file, self.wanted, self._job = FileField(name, TABLE_FILES, hint), columns, job
         self.fields = OptionFields(job, *names.split())
         self.columns = ColumnsButton(self.file, lambda: self.wanted)
-        self.source = row((self.file, 1), self.columns)
+        self._source_row = row((self.file, 1), self.columns)
+        self.source = panel(self._source_row)
+        self.source.setFocusProxy(self.file)
         self.badge, self.notice = SimulatedBadge(), Notice()
         self.badge.hide()
         self._bar = WorkBar(self._refuse)
@@ -38,7 +40,7 @@ class FilePage(QWidget):
 
     def offer_example(self, opening: Callable[[], None]) -> None:
         self.example_button = button("Example", opening)
-        self.source.addWidget(self.example_button)
+        self._source_row.addWidget(self.example_button)
 
     def offer_folder(self, title: str) -> None:
         def choose() -> None:
@@ -47,7 +49,7 @@ class FilePage(QWidget):
 
         self.folder_button = button("Folder…", choose)
         self.folder_button.setToolTip(title)
-        self.source.addWidget(self.folder_button)
+        self._source_row.addWidget(self.folder_button)
 
     def reload(self) -> None:
         if path := self.file.path():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -32,14 +33,15 @@ from daq_app.tables.structure.table import no_progress
 
 OF_RIG = Campaign.kinds()
 FORMS = 'power, schluender, schmidt, or a formula such as "c * Re**n * Pr**(1/3)".'
+IF_CONSTANT = "If it is constant"
 AREAS = {"inner": "Inner area", "mean": "Mean area", "outer": "Outer area"}
 
 
 class RigOptions(Options):
     rig: Annotated[str | Path | None, OF_RIG["rig"]] = None
     flow: Annotated[Arrangement | None, OF_RIG["flow"]] = None
-    hot_flow: Annotated[float | str | None, OF_RIG["hot_flow"]] = None
-    cold_flow: Annotated[float | str | None, OF_RIG["cold_flow"]] = None
+    hot_flow: Annotated[float | str | None, replace(OF_RIG["hot_flow"], empty=IF_CONSTANT)] = None
+    cold_flow: Annotated[float | str | None, replace(OF_RIG["cold_flow"], empty=IF_CONSTANT)] = None
 
     @property
     def flows_l_h(self) -> tuple[float | None, float | None]:
@@ -116,9 +118,9 @@ class ExchangerFit(TableJob, RigOptions):
         choices = self.duty, self.read_options(), self.flows_l_h, whole_numbers(self.exclude)
         return load_fit_data(source, path_of(self.rig), self.flow, *choices)
 
-    def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Fit]:
+    def request(self) -> asked.FitRequest:
         limits = [*map(asked.parse_bound, self.bound), *map(asked.parse_tie, self.tie)]
-        request = asked.FitRequest(
+        return asked.FitRequest(
             method=self.method,
             inner_form=asked.parse_form(self.inner_form),
             outer_form=asked.parse_form(self.outer_form),
@@ -127,6 +129,9 @@ class ExchangerFit(TableJob, RigOptions):
             limits=tuple(limit for some in limits for limit in some),
             area=self.area,
         )
+
+    def run(self, source: Path, /, progress: Progress = no_progress) -> Outcome[Fit]:
+        request = self.request()
         fit = fit_films(data := self.data(source), request)
         return Outcome(fit, fit_json(fit), _spaced([*fit_summary(fit), *data.assumptions], fit_tables(fit)))
 

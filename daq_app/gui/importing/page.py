@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QCheckBox, QGroupBox, QWidget
 
-from daq_app.gui.exchanger.rig_fields import RigFields
+from daq_app.gui.exchanger.rig_fields import add_describe_button
 from daq_app.gui.importing.preview import TablePreview
 from daq_app.gui.kit.fields import SESSION_FILES, FileField, button
 from daq_app.gui.kit.labels import Heading
@@ -15,6 +15,7 @@ from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.progress import WorkBar
 from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
+from daq_app.jobs.exchanger import ExchangerReduce
 from daq_app.jobs.importing import BUILT_IN_RIG, Import
 from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.importing import LogMapping
@@ -60,7 +61,9 @@ class ImportPage(QWidget):
         self._allow_import(False)
 
     def _rig_group(self) -> QGroupBox:
-        self.rig_fields, self.fields = RigFields(), OptionFields(Import, "zero", "tolerance", "slowest")
+        self.rig_fields = OptionFields(ExchangerReduce, "rig", "flow", "duty", "hot_flow", "cold_flow")
+        self.fields = OptionFields(Import, "zero", "tolerance", "slowest")
+        add_describe_button(self.rig_fields["rig"])
         of_rig, own = self.rig_fields.rows, self.fields.rows
         group = QGroupBox()
         group.hide()

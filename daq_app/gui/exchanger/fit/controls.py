@@ -8,22 +8,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from daq_app.exchanger.fit.data import FitData
-from daq_app.exchanger.fit.request import (
-    FORM_NAMES,
-    FitRequest,
-    bounds,
-    parse_constant,
-    parse_form,
-    parse_tie,
-)
+from daq_app.exchanger.fit.request import FORM_NAMES, FitRequest
 from daq_app.gui.kit.fields import ChoiceBox, button
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, form, panel
 from daq_app.gui.kit.sizing import SidePanel, scaled
 from daq_app.gui.option_fields import OptionFields
 from daq_app.jobs.exchanger import ExchangerFit
-from daq_app.physics.film_model import FilmModel, NusseltForm
-from daq_app.physics.nusselt_formula import EXAMPLE, NusseltFormula
+from daq_app.physics.film_model import FilmModel
+from daq_app.physics.nusselt_formula import EXAMPLE
 
 WIDTH = 330
 DEFAULT = "Default for this rig"
@@ -40,8 +33,8 @@ class FormBox(ChoiceBox):
         self.let_shrink()
         self.setToolTip("Choose a form, or type a formula in Re, Pr, Gz and d/L. Other names are constants.")
 
-    def form(self) -> NusseltForm | NusseltFormula | None:
-        return parse_form(self.value() or None) if self.isEnabled() else None
+    def given(self) -> str | None:
+        return (self.value() or None) if self.isEnabled() else None
 
 
 class ConstantRow:
@@ -99,11 +92,12 @@ class FitControls(SidePanel):
 
     def request(self, data: FitData) -> FitRequest:
         """Also brings the rows of constants in line with the forms and these states."""
-        request = FitRequest(self.method.value(), area=self.area.value())
+        given = {"method": self.method.value(), "area": self.area.value()}
         for box in (self.inner_form, self.outer_form):
-            box.setEnabled(request.method_for(data) != "wilson")
+            box.setEnabled(ExchangerFit(**given).request().method_for(data) != "wilson")
         self.area.setEnabled(len(set(data.areas.values())) > 1)
-        request = replace(request, inner_form=self.inner_form.form(), outer_form=self.outer_form.form())
+        given |= {"inner_form": self.inner_form.given(), "outer_form": self.outer_form.given()}
+        request = ExchangerFit(**given).request()
         model = request.model(data)
         self._list_constants(model)
         if not self._user_ticked:
@@ -111,16 +105,13 @@ class FitControls(SidePanel):
             for name, row in self.rows.items():
                 row.free.setChecked(name in default)
         rows = self.rows.items()
-        limits = [limit for name, row in rows for limit in bounds(name, row.low.text(), row.high.text())]
-        limits += [limit for tie in self.ties.text().split(";") if tie.strip() for limit in parse_tie(tie)]
-        named = replace(
-            request,
-            free=tuple(name for name, row in rows if row.free.isChecked()),
-            values={
-                name: parse_constant(text, name) for name, row in rows if (text := row.value.text().strip())
-            },
-            limits=tuple(limits),
-        )
+        named = ExchangerFit(
+            **given,
+            free=[name for name, row in rows if row.free.isChecked()],
+            set={name: text for name, row in rows if (text := row.value.text().strip())},
+            bound={name: (row.low.text(), row.high.text()) for name, row in rows},
+            tie=list(filter(str.strip, self.ties.text().split(";"))),
+        ).request()
         is_default = not self._user_ticked and replace(named, free=None).is_default_for(data)
         return request if is_default else named
 

@@ -86,18 +86,18 @@ def test_a_table_of_states_is_reduced_in_the_window(qtbot, window, tmp_path):
     path.write_text("T1;T2;T3;T4;RG;RZ\n60;56,5;15;22,4;650;300\n60;56,5;15;22,4;0;300\n")
     window.open_page("states_table")
     page = page_of(qtbot, window, StatesTablePage)
-    page.table_field.set_path(path)
+    page.file.set_path(path)
     until(qtbot, lambda: page.tabs.states)
     assert "hot flow is 0 l/h" in page.tabs.state_notice.text()
     click_row(qtbot, page.tabs.table, 0)
     assert page.tabs.k.number.text().startswith("406 ± 49")
 
     path.write_text("T1,T2,T3,T4,RG,RZ\n56.4,37.3,15.5,30.8,651,798\n")  # a far larger exchanger
-    page.fields.duty_box.setCurrentText("Mean of both")
+    page.fields["duty"].setCurrentText("Mean of both")
     until(qtbot, lambda: len(page.tabs.states) == 1)
     assert page.tabs.k.unit.text() == "W/K" and "do not suit the built-in rig" in page.notice.text()
 
-    page.table_field.set_path(tmp_path / "absent.csv")
+    page.file.set_path(tmp_path / "absent.csv")
     until(qtbot, lambda: "absent.csv" in page.notice.text() and not page.tabs.states)
 
 

@@ -49,8 +49,8 @@ def test_the_built_in_file_is_only_a_start(page):
 def test_a_table_is_reduced_with_a_plate_that_was_just_described(qtbot, tmp_path):
     qtbot.addWidget(page := StatesTablePage())
     page.show()
-    page.table_field.set_path(CASES / "one_flow_not_measured.csv")
-    page.fields.describe_button.click()
+    page.file.set_path(CASES / "one_flow_not_measured.csv")
+    page.describe_button.click()
     form = page.window().findChild(RigDialog).page
     form.form.keys["kind"].widget.setCurrentText("Plate exchanger")
     assert not form.form.keys["length_m"].widget.isVisible()
@@ -62,13 +62,13 @@ def test_a_table_is_reduced_with_a_plate_that_was_just_described(qtbot, tmp_path
         page.tabs.states[0].k_W_m2K == pytest.approx(871.9, abs=0.06) and "no cold flow" in page.notice.text()
     )
 
-    type_into(qtbot, page.fields.cold_flow, "560")
-    page.fields.cold_flow.editingFinished.emit()
+    type_into(qtbot, page.fields["cold_flow"], "560")
+    page.fields["cold_flow"].editingFinished.emit()
     until(qtbot, lambda: not page.background.busy)
     assert abs(page.tabs.states[0].imbalance_percent) < 1
     page.tabs.table.selectRow(1)
     page.exclude_button.click()
-    page.fields.duty_box.setCurrentText("Mean of both")
+    page.fields["duty"].setCurrentText("Mean of both")
     until(qtbot, lambda: not page.background.busy)
     fit_tab = page.tabs.fit_tab
     page.tabs.setCurrentWidget(fit_tab)
