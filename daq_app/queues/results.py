@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from daq_app.presentation.views import ResultTable
-from daq_app.queues.running import DONE, Item
+from daq_app.queues.state import DONE, Item
 
 
 def _roughly(seconds: float) -> str:

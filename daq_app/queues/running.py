@@ -1,11 +1,9 @@
 """Runs a queue on a bench that it holds throughout."""
 
-import re
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import wait
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,37 +15,24 @@ from daq_app.bench.port_locks import is_built_in
 from daq_app.experiments import resumable_experiment
 from daq_app.plans.options import RunOptions, open_run
 from daq_app.plans.plan import Plan
-from daq_app.presentation.jsonable import Json, jsonable
 from daq_app.presentation.notation import show_duration
 from daq_app.problems import InputError, LabWarning
-from daq_app.queues.checking import Forecast, bench_of, forecast, with_calibration
+from daq_app.queues.checking import with_calibration
 from daq_app.queues.entries import Ask, Entry, SetOutput, Wait, queue_text
-from daq_app.queues.journal import Journal, entries_begun
+from daq_app.queues.journal import Journal
+from daq_app.queues.state import COPY, DONE, Item, QueueState
 from daq_app.sessions.held_bench import HeldBench
 from daq_app.sessions.live import LiveRun
 from daq_app.sessions.locations import QUEUE_JOURNAL
 from daq_app.sessions.reader import open_session
-from daq_app.sessions.schema import SUFFIX
 from daq_app.system.awake import staying_awake
 from drivers.roles import InstrumentError, Request
 
-COPY = "queue.toml"  # of the entries, in the queue's folder
 COPY_MARK = "# Written by HeatBench: this folder's queue, entry by entry.\n"
 FINISHED = RunStatus("finished")
-DONE = ("finished", "skipped")
 
 
-@dataclass
-class Item:
-    """An entry in its place."""
-
-    entry: Entry
-    forecast: Forecast
-    session: Path | None  # None for what is no run
-    status: str = "waiting"  # or running, finished, skipped, stopped, failed
-
-
-class QueueRun:
+class QueueRun(QueueState):
     """Making it checks everything, and writes nothing. `open` takes the bench, and `start` runs the queue."""
 
     def __init__(
@@ -58,19 +43,8 @@ class QueueRun:
         resume: bool = False,
         in_window: bool = False,
     ) -> None:
-        self.folder, self._resume, self._in_window = folder, resume, in_window
-        begun: list[Json] = []
-        if resume:
-            begun, header = entries_begun(folder)
-            bench = options.bench or (header.setup["bench"] and Path(header.setup["bench"]))
-            options = options.model_copy(update={"seed": header.seed, "bench": bench})
-        self.options, self.bench = options, bench_of(entries, options.bench)
-        self._check_folder(entries, begun)
-        self.items = self._items(entries, len(begun))
-        for item, note in zip(self.items, begun, strict=False):
-            is_whole = item.session and item.session.exists() and open_session(item.session).complete
-            item.status = "finished" if is_whole else note["status"] if note["status"] in DONE else "waiting"
-        self._begun = len(begun)
+        super().__init__(entries, options, folder, resume)
+        self._resume, self._in_window = resume, in_window
         self.live: LiveRun[Any] | None = None  # the newest run
         self.current: Item | None = None
         self._run: Run[Any] | None = None  # the engine at work: a run's, or the one between two
@@ -142,87 +116,10 @@ class QueueRun:
         """
         items = self._items([*(item.entry for item in self.items[:begun]), *entries], begun)
         with self._lock:
-            if self._begun > begun or not self.active:
+            if self.begun > begun or not self.active:
                 raise InputError("The queue has moved on meanwhile. Look at it again.")
             self.items = [*self.items[:begun], *items[begun:]]
             self._save_copy()
-
-    @property
-    def begun(self) -> int:
-        return self._begun
-
-    @property
-    def estimated_s(self) -> float:
-        """Of what is still to be done, on the bench's clock."""
-        return sum(item.forecast.estimated_s for item in self.items if item.status not in DONE)
-
-    def warnings(self) -> list[LabWarning]:
-        skipped = [
-            LabWarning("run_skipped", f"Entry {number} ({item.entry}) was skipped.")
-            for number, item in enumerate(self.items, 1)
-            if item.status == "skipped"
-        ]
-        return [*dict.fromkeys(each for item in self.items for each in item.forecast.warnings), *skipped]
-
-    def outcome(self) -> Json:
-        entries = [
-            {
-                "entry": number,
-                "command": item.entry.command,
-                "session": item.session,
-                "status": item.status,
-                "estimated_s": item.forecast.estimated_s,
-                "needs_person": item.forecast.needs_person,
-            }
-            for number, item in enumerate(self.items, 1)
-        ]
-        outcome: Json = jsonable(
-            {
-                "folder": self.folder,
-                "simulated": self.bench.simulated,
-                "complete": all(item.status in DONE for item in self.items),
-                "estimated_s": sum(item.forecast.estimated_s for item in self.items),
-                "runs": [entry for entry in entries if entry["session"]],
-                "entries": entries,
-                "warnings": self.warnings(),
-            }
-        )
-        return outcome
-
-    # Checking.
-
-    def _items(self, entries: Sequence[Entry], begun: int) -> list[Item]:
-        if bench_of(entries, self.options.bench).kind != self.bench.kind:
-            raise InputError(f"This queue holds a “{self.bench.kind}” bench.")
-        items = []
-        for place, (entry, found) in enumerate(
-            zip(entries, forecast(entries, self.options, self.bench, begun), strict=True)
-        ):
-            probe = Path(str(vars(entry.task).get("probe") or "")).stem
-            name = re.sub(r"\W+", "-", f"{place + 1:03} {entry.command} {probe[:40]}".strip())
-            items.append(
-                Item(entry, found, self.folder / f"{name}{SUFFIX}" if isinstance(entry.task, Plan) else None)
-            )
-            if place >= begun and (session := items[-1].session) and session.exists():
-                raise InputError(f"{session} already exists. Choose another folder with --out.")
-        return items
-
-    def _check_folder(self, entries: Sequence[Entry], begun: Sequence[Json]) -> None:
-        if self.folder.exists() and not self.folder.is_dir():
-            raise InputError(f"{self.folder} is a file. A queue records into a folder.")
-        if not self._resume and (self.folder / QUEUE_JOURNAL).exists():
-            raise InputError(
-                f"{self.folder} holds a queue already. Add --resume to finish it, or choose another folder "
-                "with --out."
-            )
-        for place, note in enumerate(begun):
-            if place >= len(entries) or _without_folders(entries[place].table()) != _without_folders(
-                note["table"]
-            ):
-                raise InputError(
-                    f"Entry {place + 1} is not the one that was begun in {self.folder}. Only the entries "
-                    f"that still wait may be changed. The queue as it ran is {self.folder / COPY}."
-                )
 
     def _save_copy(self) -> None:
         text = queue_text([item.entry for item in self.items])
@@ -270,9 +167,9 @@ class QueueRun:
         while True:
             with self._lock:
                 if place == len(self.items):
-                    self._begun = place + 1  # nothing can be added any more
+                    self.begun = place + 1  # nothing can be added any more
                     return FINISHED
-                item, self._begun, self._skipping = self.items[place], max(self._begun, place + 1), False
+                item, self.begun, self._skipping = self.items[place], max(self.begun, place + 1), False
             place += 1
             if isinstance(task := item.entry.task, SetOutput):
                 set_points[task.output] = task
@@ -375,7 +272,7 @@ class QueueRun:
 
     def _ask(self, run: Run[Any], text: str) -> None:
         number = run.prompter.post(Request("queue", text))
-        shown = self._begun  # unlike any other of this queue's prompts
+        shown = self.begun  # unlike any other of this queue's prompts
         self._journal.note("prompted", number=shown, topic="queue", text=text, unit=None)
         try:
             while run.prompter.poll(number) is None and not self._skipping:
@@ -394,10 +291,3 @@ class QueueRun:
         self._journal.note("entry", place=place, status=status, table=item.entry.table())
         if status == "running":
             self._journal.note("activity", activity=str(item.entry), done=place, total=len(self.items))
-
-
-def _without_folders(table: Json) -> Json:
-    """The queue's file may have been moved."""
-    return {
-        key: Path(value).name if isinstance(value, str) else jsonable(value) for key, value in table.items()
-    }

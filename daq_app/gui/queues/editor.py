@@ -17,7 +17,7 @@ from daq_app.plans import PLANS, plan_class
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
 from daq_app.queues.entries import BETWEEN_RUNS, Entry
-from daq_app.queues.running import DONE
+from daq_app.queues.state import DONE
 
 TITLES = {
     "cta run": "Sweep",

@@ -21,7 +21,8 @@ from daq_app.plans.options import RunOptions
 from daq_app.plans.plan import Plan
 from daq_app.queues.entries import Entry, queue_text, read_queue
 from daq_app.queues.results import outlook, queue_table
-from daq_app.queues.running import COPY, QueueRun
+from daq_app.queues.running import QueueRun
+from daq_app.queues.state import COPY
 from daq_app.system.folders import sessions_folder
 
 FILES = "Queues (*.toml);;All files (*)"
