@@ -31,6 +31,7 @@ MOVES = {
     "cli.commands.tunnel_velocity": ["cli.commands.cta"],
     "cli.table_options": ["jobs.job"],
     "cli.tunnel_options": ["plans.flow"],
+    "exchanger.campaign.procedure": ["exchanger.campaign.attendant", "exchanger.campaign.checking_off"],
     "exchanger.detection": ["exchanger.steady.detection"],
     "exchanger.experiment": ["exchanger.campaign.experiment"],
     "exchanger.faults": ["exchanger.states.faults"],

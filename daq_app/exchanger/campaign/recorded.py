@@ -10,9 +10,9 @@ from daq_app.acquisition.clock import SteppedClock
 from daq_app.acquisition.history import History
 from daq_app.acquisition.recorder import Recorder, Store
 from daq_app.exchanger.campaign.analyser import Logbook, offsets_from
+from daq_app.exchanger.campaign.checking_off import ISOTHERMAL_SPREAD_K
 from daq_app.exchanger.campaign.experiment import ExchangerExperiment
 from daq_app.exchanger.campaign.plan import Plan
-from daq_app.exchanger.campaign.procedure import ISOTHERMAL_SPREAD_K
 from daq_app.exchanger.campaign.watch import Watch, timeout_s
 from daq_app.exchanger.directions import DIRECTION_NAMES
 from daq_app.exchanger.rig import END_CHANNELS, Rig, spoken
