@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, TypeVar
 
-from daq_app.experiments import replay_session
 from daq_app.jobs.corrections import SessionOptions
 from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, RigOptions
 from daq_app.jobs.job import DECIMAL_COMMA, OVERWRITE, Outcome, TableJob, claimed
@@ -17,7 +16,7 @@ from daq_app.reports.document import Report as Document
 from daq_app.reports.publishing import COLUMN_MM, Item, claim_files, file_names, items_of, publish
 from daq_app.sessions.labels import Labels
 from daq_app.sessions.schema import SUFFIX
-from daq_app.studies.comparison import Comparison
+from daq_app.studies.comparison import MOST_OVERLAYS, Comparison
 from daq_app.tables import ColumnChoiceError, ReadOptions
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.table import no_progress
@@ -59,7 +58,11 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
     ] = None
     overlay: Annotated[
         Sequence[str | Path],
-        Repeated("Overlay", "Set another session beside it. Repeatable.", metavar="SESSION"),
+        Repeated(
+            "Overlay",
+            f"Set another session beside it. Repeatable, up to {MOST_OVERLAYS} times.",
+            metavar="SESSION",
+        ),
     ] = ()
     short: Annotated[bool, Flag("Short", "Of an exchanger: only readings, k and one worked state.")] = False
     exercise: Annotated[bool, Flag("Exercise", "Of an exchanger: the readings, and no result.")] = False
@@ -105,10 +108,7 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
         if self.read_options() != ReadOptions():
             raise InputError(f"{source} is a session, so the options for reading a table do not apply.")
         self._as(SessionOptions, "a session, which has its own", "overlay", "short", "exercise")
-        comparison = Comparison.of(self.replay(source))
-        for other in self.overlay:
-            comparison = comparison.with_overlay(replay_session(other, as_recorded=self.as_recorded))
-        return comparison
+        return Comparison.of(self.replay(source)).with_overlays(self.overlay, self.as_recorded)
 
     def _of_table(self, source: Path) -> Document:
         if self.probe:

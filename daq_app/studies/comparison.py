@@ -2,12 +2,15 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
-from daq_app.experiments import EXPERIMENTS
+from daq_app.experiments import EXPERIMENTS, replay_session
 from daq_app.presentation.jsonable import Json
 from daq_app.presentation.notation import show
 from daq_app.presentation.views import Figure, ResultTable
@@ -19,6 +22,7 @@ from daq_app.studies.kind import Choices
 from daq_app.studies.study import Study
 
 MOST_APART = 4
+MOST_OVERLAYS = 200  # each is held whole, with all its snapshots
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,14 @@ class Comparison:
 
     def corrected(self, corrections: Given) -> "Comparison":
         return replace(self, shown=self.shown.with_corrections(corrections))
+
+    def with_overlays(self, paths: Sequence[Path | str], as_recorded: bool = False) -> "Comparison":
+        if (count := len(self.overlays) + len(paths)) > MOST_OVERLAYS:
+            raise InputError(
+                f"Up to {MOST_OVERLAYS} sessions can be overlaid, not {count}. A study takes more."
+            )
+        others = (replay_session(path, as_recorded=as_recorded) for path in paths)
+        return reduce(Comparison.with_overlay, others, self)
 
     def with_overlay(self, other: Replay[Any]) -> "Comparison":
         if other.experiment.kind != self.recorded.experiment.kind:

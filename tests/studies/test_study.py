@@ -190,3 +190,10 @@ def test_a_study_with_a_pitot_tube_agrees_with_its_sessions(tmp_path):
     plan = api.Calibrate(velocities=[0.5, 1, 3, 6])
     found = api.run(plan, bench, speed="max", out=tmp_path / "calibration.heatbench")
     assert api.study(tmp_path, kind="calibration")["groups"][0]["mean"] == found["max_error_percent"]
+
+
+@pytest.mark.parametrize("command", [("replay", "--json"), ("report", "--to", "report.html")])
+def test_too_many_overlays_are_refused_before_any_is_opened(heatbench, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "Up to 200 sessions" in heatbench(*command, CAMPAIGN, *["--overlay", "absent"] * 201).stderr
+    assert "absent" in heatbench(*command, CAMPAIGN, *["--overlay", "absent"] * 200).stderr

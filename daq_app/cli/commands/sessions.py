@@ -51,13 +51,12 @@ def replay(
 ) -> None:
     """Play a session through the live screens and analysis. The recording never changes."""
     from daq_app.cli.terminal_replay import replay_in_terminal
-    from daq_app.experiments import replay_session
     from daq_app.studies.comparison import Comparison
 
     playing_speed = parse_speed(speed)
-    comparison = Comparison.of(corrections.replay(session))
-    for other in overlay or ():
-        comparison = comparison.with_overlay(replay_session(other, as_recorded=corrections.as_recorded))
+    comparison = Comparison.of(corrections.replay(session)).with_overlays(
+        overlay or (), corrections.as_recorded
+    )
     if wants_window(headless or as_json):
         from daq_app.gui.application import run_window
 

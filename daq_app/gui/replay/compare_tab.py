@@ -77,7 +77,7 @@ class CompareTab(QWidget):
         self._adopt(comparison)
 
     def add_overlay(self, path: Path) -> None:
-        self._work(f"Opening {path}…", lambda: self.comparison.with_overlay(replay_session(path)))
+        self._work(f"Opening {path}…", lambda: self.comparison.with_overlays([path]))
 
     def try_exclusion(self, number: int, excluded: bool) -> None:
         with refusals_to(self._refuse):
