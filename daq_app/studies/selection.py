@@ -105,8 +105,12 @@ class Selection:
         ), left_out
 
     def _sifted(self, entries: list[Json], left_out: list[LeftOut]) -> list[Json]:
-        def without(is_unfit: Callable[[Json], object], reason: Callable[[Json], str]) -> list[Json]:
-            left_out.extend(LeftOut(Path(e["path"]), e["name"], reason(e)) for e in entries if is_unfit(e))
+        def without(
+            is_unfit: Callable[[Json], object], reason: Callable[[Json], str], remedy: str = ""
+        ) -> list[Json]:
+            left_out.extend(
+                LeftOut(Path(e["path"]), e["name"], reason(e), remedy=remedy) for e in entries if is_unfit(e)
+            )
             return [entry for entry in entries if not is_unfit(entry)]
 
         for pattern in self.leave_out:
@@ -125,13 +129,15 @@ class Selection:
         kind = self.kind or _main_kind(entries)
         entries = without(
             lambda e: e["kind"] != kind,
-            lambda e: f"Its kind is “{_word(e['kind'])}”, and the study's is “{_word(kind)}” (see --kind).",
+            lambda e: f"Its kind is “{_word(e['kind'])}”, and the study's is “{_word(kind)}”.",
+            "--kind chooses the study's.",
         )
         if self.with_simulated or all(entry["simulated"] for entry in entries):
             return entries
         return without(
             lambda e: e["simulated"],
-            lambda _: "It is simulated, and others are measured. --with-simulated sets it beside them.",
+            lambda _: "It is simulated, and others are measured.",
+            "--with-simulated sets it beside them.",
         )
 
 

@@ -24,10 +24,12 @@ class LeftOut:
     name: str
     reason: str
     whole: bool = True  # False: a part of it
+    remedy: str = ""  # names an option, so it stays out of tables, which the window shows as they are
 
     @property
     def words(self) -> str:
-        return f"{self.name if self.whole else f'Part of {self.name}'} is left out. {self.reason}"
+        name = self.name if self.whole else f"Part of {self.name}"
+        return f"{name} is left out. {self.reason} {self.remedy}".strip()
 
 
 def nothing_to_study(left_out: Sequence[LeftOut]) -> InputError:
@@ -43,7 +45,7 @@ def _left_out_warnings(left_out: Sequence[LeftOut]) -> Iterator[LabWarning]:
     for (reason, whole), some in alike.items():
         names = ", ".join(each.name for each in some)
         many = f"{names} are left out{'' if whole else ' in part'}, each for the same reason. {reason}"
-        yield LabWarning("left_out", many if some[1:] else some[0].words)
+        yield LabWarning("left_out", f"{many} {some[0].remedy}".strip() if some[1:] else some[0].words)
 
 
 class Study:

@@ -83,6 +83,8 @@ def test_whatever_is_left_out_of_a_mixed_folder_is_named(folder):
     }
     assert reasons(result).keys() == expected.keys()
     assert all(words in reasons(result)[name] for name, words in expected.items())
+    assert "--kind" not in reasons(result)["campaign_v2"]  # the window shows the reasons as they are
+    assert any("--kind" in each["message"] for each in result["warnings"])
     assert result["groups"][0]["runs"] == 2
     with pytest.raises(api.InputError, match="one kind"):
         api.study(folder / "S2-a.heatbench", CAMPAIGN)
