@@ -19,8 +19,7 @@ from daq_app.problems import LabWarning
 from daq_app.tables import Column, ReadOptions
 from daq_app.tables.meanings.columns import SIMULATED
 from daq_app.tables.meanings.logs import open_log
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 IN_MEMORY_BYTES = 2**22
 EXPORTED = (

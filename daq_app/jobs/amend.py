@@ -15,8 +15,7 @@ from daq_app.sessions.amendments import amendment_table
 from daq_app.sessions.locations import expanded
 from daq_app.studies.comparison import Comparison
 from daq_app.system.outputs import real_path
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 
 class Amend(Job, AnyCorrections):

@@ -28,8 +28,7 @@ from daq_app.physics.steady import DEFAULT_SLOWEST_S, DEFAULT_TOLERANCE_K
 from daq_app.plans.exchanger import Campaign
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 OF_RIG = Campaign.kinds()
 FORMS = 'power, schluender, schmidt, or a formula such as "c * Re**n * Pr**(1/3)".'

@@ -24,8 +24,7 @@ from daq_app.physics.wall_fit import INTERCEPT, KAPPA, LogLaw
 from daq_app.plans.flow import Calibrate, Traverse
 from daq_app.plans.pitot import PitotOptions
 from daq_app.problems import LabWarning
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 _CALIBRATE, _TRAVERSE = Calibrate.kinds(), Traverse.kinds()
 Profiles = tuple[list[Station], list[LabWarning]]

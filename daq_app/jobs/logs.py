@@ -25,8 +25,7 @@ from daq_app.plans.flow import Velocity
 from daq_app.plans.wire import PROBE
 from daq_app.presentation.jsonable import Json
 from daq_app.sessions.labels import Labels
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 
 class LogJob(TableJob, Labels, CsvOutput):

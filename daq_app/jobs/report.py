@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, TypeVar
 
+from daq_app.exchanger.fit.sources import is_cooler
 from daq_app.jobs.corrections import SessionOptions
 from daq_app.jobs.exchanger import ExchangerFit, ExchangerReduce, RigOptions
 from daq_app.jobs.job import DECIMAL_COMMA, OVERWRITE, Outcome, TableJob, claimed
@@ -18,9 +19,7 @@ from daq_app.sessions.labels import Labels
 from daq_app.sessions.schema import SUFFIX
 from daq_app.studies.comparison import MOST_OVERLAYS, Comparison
 from daq_app.tables import ColumnChoiceError, ReadOptions
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
-from daq_app.tables.toml_files import read_toml
+from daq_app.tables.options import Progress, no_progress
 
 Part = TypeVar("Part", bound=Options)
 
@@ -117,7 +116,7 @@ class Report(TableJob, SessionOptions, RigOptions, FigureOptions):
                 *found, bool(self.published_constants), source, None, self.labels()
             )
         what = "a table of exchanger states"
-        if self.rig and read_toml(Path(self.rig)).get("kind") == "finned-cooler":
+        if self.rig and is_cooler(Path(self.rig)):
             return reports.write_fit_report(
                 self._as(ExchangerFit, what).run(source).found, source, None, self.labels()
             )

@@ -13,8 +13,7 @@ from daq_app.reports.document import printable
 from daq_app.studies.columns import COLUMNS, cells, sort_key
 from daq_app.studies.index import KIND_WORDS, kind_named, list_sessions, matching
 from daq_app.system.folders import sessions_folder
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 
 class Search(Options):

@@ -24,8 +24,7 @@ from daq_app.studies.kind import DEFAULT_VELOCITY_PERCENT, Choices
 from daq_app.studies.saved import STUDY_SUFFIX, is_study_file, load_study, save_study
 from daq_app.studies.selection import Selection
 from daq_app.studies.study import LABELS, Study
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 KINDS = {kind: word.capitalize() for word, kind in KIND_WORDS.items() if EXPERIMENTS[kind].study}
 OF_ONE_CALL = ("to", "figures", "save", "overwrite")  # a study's file does not keep these

@@ -10,8 +10,7 @@ from daq_app.hotwire.sweep.table import fit_table
 from daq_app.jobs.job import Outcome, TableJob
 from daq_app.plans.wire import PROBE, PUBLISHED
 from daq_app.problems import LabWarning
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 FittedTable = tuple[Probe, list[Sweep], list[LabWarning]]
 

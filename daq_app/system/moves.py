@@ -198,7 +198,6 @@ RENAMED: dict[str, dict[str, str]] = {
     "physics.settling": {"USUAL_TOLERANCE_PERCENT": "DEFAULT_TOLERANCE_PERCENT"},
     "physics.wire_balance": {"USUAL_RISE_PER_K": "DEFAULT_RISE_PER_K"},
     "physics.wire_trend": {"RISE_DOUBT_PER_K": "RISE_UNCERTAINTY_PER_K"},
-    "plans.flow": {"USUAL_DWELL_S": "TYPICAL_DWELL_S"},
     "tables.messages": {"Remarks": "LineWarnings"},
     "tables.structure.cell_units": {"usual_unit": "prevailing_unit"},
 }

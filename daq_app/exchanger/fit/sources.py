@@ -37,7 +37,7 @@ def load_fit_data(
             states = [_again(state, recorded, rig, flow, duty) for state in states]
         data = double_pipe_data(rig, excluding(states, excluded), duty)
         return replace(data, warnings=(*open_session(source).amended, *data.warnings))
-    if rig_file and _is_cooler(rig_file):
+    if rig_file and is_cooler(rig_file):
         if flow == "parallel":
             raise InputError("A finned cooler is taken as counterflow; set lmtd_correction in its rig file.")
         if flows_l_h[0] is not None:
@@ -64,10 +64,10 @@ def _again(state: State, recorded: Rig, rig: Rig, flow: Arrangement | None, duty
 def table_columns(rig_file: Path | None) -> Sequence[Column]:
     """What a table of this rig holds. A faulty rig file is left for `load_fit_data` to explain."""
     try:
-        return COLUMNS if rig_file and _is_cooler(rig_file) else state_columns(load_rig(rig_file))
+        return COLUMNS if rig_file and is_cooler(rig_file) else state_columns(load_rig(rig_file))
     except InputError:
         return STATE_COLUMNS
 
 
-def _is_cooler(rig_file: Path) -> bool:
+def is_cooler(rig_file: Path) -> bool:
     return read_toml(rig_file).get("kind") == "finned-cooler"

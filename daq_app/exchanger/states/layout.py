@@ -25,8 +25,8 @@ from daq_app.tables.formats.opening import READINGS_SHEET, SAMPLES_SHEET, open_t
 from daq_app.tables.meanings.columns import pick_columns
 from daq_app.tables.meanings.names import likeness
 from daq_app.tables.messages import LineWarnings, naming
+from daq_app.tables.options import no_progress
 from daq_app.tables.structure.fields import Field
-from daq_app.tables.structure.table import no_progress
 from daq_app.tables.units import Array
 
 LEAST_LIKELY_L_H = 20.0  # flows without a unit that are all below this may well be in l/min
