@@ -14,6 +14,7 @@ TURBULENCE_STEP_S, TURBULENCE_SAMPLES = turbulence.STEP_S, turbulence.SERIES  # 
 TURBULENCE_CORNER_HZ = turbulence.CORNER_HZ
 TABLE_ERROR_PERCENT = -4.0  # of a fan that is set by a table: a drive's, or one by hand beside a manometer
 DEFAULT_VISCOSITY_M2_S = 1.53e-5  # of air at 21.5 °C
+USUAL_VISCOSITY_M2_S = DEFAULT_VISCOSITY_M2_S  # its released name
 # Each knob's start, and its limits. The velocity step is added to the fan's velocity at once.
 KNOBS = {
     "velocity_step_m_s": (0.0, -100.0, 100.0),

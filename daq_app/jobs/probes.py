@@ -1,9 +1,8 @@
 """The jobs on the library of probes."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from daq_app.hotwire.probes.alpha_fit import AlphaFit, fit_alpha_table
 from daq_app.hotwire.probes.library import REFERENCE_C, save_probe_as
 from daq_app.hotwire.probes.probe import library_folder, load_probe, named_probes, probe_path, probe_types
 from daq_app.hotwire.probes.results import ProbeRecord, probe_record
@@ -71,7 +70,9 @@ class CtaAlpha(TableJob):
         if self.save and not self.probe:
             raise InputError("--save needs --probe, for the wire's material and size.")
 
-    def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[AlphaFit]:
+    def run(self, table: Path, /, progress: Progress = no_progress) -> Outcome[Any]:
+        from daq_app.hotwire.probes.alpha_fit import fit_alpha_table  # it would slow `cta probes` down
+
         measured = load_probe(self.probe) if self.probe else None
         if (lead_ohm := self.lead_resistance) is None:
             lead_ohm = measured.lead_resistance_ohm if measured else 0.0

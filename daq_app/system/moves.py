@@ -160,6 +160,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "exchanger.rig_sections": {"Section": "StrictModel"},
     "exchanger.states.faults": {"doubts": "state_warnings"},
     "exchanger.states.results": {"remarks": "warning_text"},
+    "gui.kit.theme": {"CAUTION": "WARNING"},
     "hotwire.calibration.fit": {"USUAL_EXPONENTS": "PLAUSIBLE_EXPONENTS"},
     "hotwire.calibration.plan": {"USUAL_VELOCITIES": "DEFAULT_VELOCITIES"},
     "hotwire.probe_library": {"drift_cautions": "drift_warnings"},

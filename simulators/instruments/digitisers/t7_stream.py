@@ -14,6 +14,7 @@ RANGES_V = (10.0, 1.0, 0.1, 0.01)
 # Positive slope, negative slope, centre and offset of each range. This unit is some way off the nominal.
 CALIBRATION = [(3.169e-5 * span, -3.151e-5 * span, 33_431.0, -1.0534 * span) for span in RANGES_V]
 MOST_SAMPLES_HZ, SLOW_SAMPLES_HZ, DEFAULT_BUFFER, LARGEST_BUFFER = 100_000, 12_000, 4096, 32_768
+USUAL_BUFFER = DEFAULT_BUFFER  # its released name
 SOCKET_BYTES = 2**20  # stands for what the computer takes in while its program is busy
 MOST_AT_ONCE = 2**15
 RECOVERING, RECOVERED, OVERLAP, LOST_COUNT, BURST_DONE = 2940, 2941, 2942, 2943, 2944
