@@ -7,12 +7,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from daq_app.gui.hotwire.probes.picker import ProbePicker
-from daq_app.gui.kit.fields import TABLE_FILES, ChoiceBox, FileField
+from daq_app.gui.kit.fields import LIST_HINT, TABLE_FILES, ChoiceBox, FileField
 from daq_app.gui.remembered import last_labels, remember_labels
 from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeName, Text
 from daq_app.options.model import Options
-
-LIST_HINT = " Separate the numbers with semicolons or spaces."
 
 
 class OptionFields(QObject):
@@ -93,7 +91,7 @@ class OptionFields(QObject):
         widget.setToolTip(
             f"{title}, in mm or with a unit."
             if isinstance(kind, Length)
-            else kind.help + LIST_HINT * isinstance(kind, Numbers)
+            else kind.help + f" {LIST_HINT}" * isinstance(kind, Numbers)
         )
         signal.connect(lambda *_: self.changed.emit())
         made: QWidget = widget

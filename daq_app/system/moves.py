@@ -60,6 +60,7 @@ MOVES = {
     "exchanger.watch": ["exchanger.campaign.watch"],
     "exchanger.worked": ["exchanger.states.worked"],
     "folders": ["system.folders"],
+    "gui.exchanger.rig_form.keys": ["gui.kit.file_keys"],
     "gui.plate.form": ["gui.plate.page"],
     "hotwire.alpha_fit": ["hotwire.probes.alpha_fit"],
     "hotwire.calibration": ["hotwire.calibration.file"],

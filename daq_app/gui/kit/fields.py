@@ -18,6 +18,7 @@ TABLE_FILES = (
     "Tables and logs (*.csv *.txt *.tsv *.dat *.lvm *.tdms *.xlsx *.xls *.ods *.mat *.npy *.npz)"
     ";;All files (*)"
 )
+LIST_HINT = "Separate the numbers with semicolons or spaces."
 TOML_FILES = "TOML files (*.toml);;All files (*)"
 SESSION_FILES = "HeatBench sessions (*.heatbench);;All files (*)"
 
@@ -44,7 +45,7 @@ class NumberListField(QLineEdit):
     def __init__(self, name: str, values: Iterable[float]) -> None:
         super().__init__("; ".join(f"{value:g}" for value in values))
         self.setAccessibleName(name)
-        self.setToolTip("Separate the numbers with semicolons or spaces.")
+        self.setToolTip(LIST_HINT)
 
     def values(self) -> tuple[float, ...]:
         return parse_numbers(self.text(), self.accessibleName())

@@ -20,7 +20,7 @@ from daq_app.exchanger.rig import (
     Rig,
     spoken,
 )
-from daq_app.gui.exchanger.rig_form.keys import Choice, Key, Number, Numbers, Steps, Text
+from daq_app.gui.kit.file_keys import Choice, FileKeys, Key, Number, Numbers, Steps, Text, rows_of
 from daq_app.gui.kit.layouts import form, row
 from daq_app.gui.kit.sizing import ScrollingColumn
 from daq_app.physics.duct_flow import CORRELATIONS
@@ -41,6 +41,16 @@ FLUIDS = (
 )
 MM = 1e3
 Groups = dict[str, Sequence[Key]]
+
+
+class FluidChoice(Choice):
+    """One from its data sheet is a table in the file."""
+
+    def value(self) -> Any:
+        return {} if super().value() == FROM_SHEET else super().value()
+
+    def show(self, value: Any) -> None:
+        super().show(FROM_SHEET if isinstance(value, dict) else value)
 
 
 def _exchanger() -> Groups:
@@ -79,7 +89,7 @@ def _exchanger() -> Groups:
 def _stream(side: str) -> list[Key]:
     fluid, name = f"{side}_fluid", side.capitalize()
     return [
-        Choice(fluid, f"{name} fluid", FLUIDS, editable=True),
+        FluidChoice(fluid, f"{name} fluid", FLUIDS, editable=True),
         Text(f"{fluid}.name", f"{name} fluid's name"),
         Number(f"{fluid}.density_kg_m3", f"{name} density (kg/m³)"),
         Number(f"{fluid}.heat_capacity_J_kgK", f"{name} cp, J/(kg K)"),
@@ -149,7 +159,6 @@ class RigForm(QTabWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.keys: dict[str, Key] = {}
         self._other_labels: dict[str, str] = {}  # that have no field, and are kept
         self._forms: dict[Key, QFormLayout] = {}
         streams: Groups = {f"{side.capitalize()} stream": _stream(side) for side in SIDES}
@@ -158,11 +167,13 @@ class RigForm(QTabWidget):
             "Fluids and flows": streams,
             "Run": _run(),
             "Labels and checklists": _words(),
+            "Uncertainties": _uncertainties(),
         }
-        for title, groups in (tabs | {"Uncertainties": _uncertainties()}).items():
+        self.keys = FileKeys((keys for groups in tabs.values() for keys in groups.values()), self._follow)
+        for title, groups in tabs.items():
             boxes = [(self._group(name, keys), 1) for name, keys in groups.items()]
             self.addTab(ScrollingColumn(row(*boxes), margin=6), title)
-        self.keys["flow_unit"].on_change(self._show_flow_unit)
+        self.keys["flow_unit"].changed.connect(self._show_flow_unit)
         self._show_flow_unit()
 
     def _show_flow_unit(self) -> None:
@@ -181,20 +192,14 @@ class RigForm(QTabWidget):
         values = rig.model_dump() | {"material": rig.material.lower() or None}
         self._other_labels = {n: label for n, label in rig.labels.items() if f"labels.{n}" not in self.keys}
         with QSignalBlocker(self):
-            for key in self.keys.values():
-                value: Any = values
-                for part in key.path:
-                    value = value.get(part) if isinstance(value, dict) else None
-                key.show(FROM_SHEET if isinstance(value, dict) else value)
+            self.keys.show(values)
         self._follow()
 
     def values(self) -> dict[str, Any]:
         """As in the rig file."""
-        values: dict[str, Any] = {"labels": dict(self._other_labels)} if self._other_labels else {}
-        for key in filter(self._applies, self.keys.values()):
-            if (value := key.value()) not in (None, ()):
-                table = values.setdefault(key.path[0], {}) if len(key.path) > 1 else values
-                table[key.path[-1]] = {} if value == FROM_SHEET and isinstance(key, Choice) else value
+        values = self.keys.in_file(self._applies)
+        if self._other_labels:
+            values["labels"] = self._other_labels | values.get("labels", {})
         return values
 
     def rig(self) -> Rig:
@@ -204,11 +209,9 @@ class RigForm(QTabWidget):
             raise InputError(self._in_the_forms_words(str(error))) from error
 
     def _group(self, title: str, keys: Sequence[Key]) -> QGroupBox:
-        box, layout = QGroupBox(title), form(*((key.label, key.widget) for key in keys))
+        box, layout = QGroupBox(title), form(*rows_of(keys))
         box.setLayout(layout)
-        for key in keys:
-            self.keys[".".join(key.path)], self._forms[key] = key, layout
-            key.on_change(self._follow)
+        self._forms |= dict.fromkeys(keys, layout)
         return box
 
     def _follow(self) -> None:
@@ -219,7 +222,7 @@ class RigForm(QTabWidget):
     def _applies(self, key: Key) -> bool:
         kind, name = self.keys["kind"].value(), key.path[-1]
         if len(key.path) > 1 and key.path[0].endswith("_fluid"):
-            return bool(self.keys[key.path[0]].value() == FROM_SHEET)
+            return bool(self.keys[key.path[0]].value() == {})
         if name == "hot_side":
             return bool(kind != "plate")
         if name in ("area_percent", "diameter_m", "wall_conductivity_percent"):
@@ -228,8 +231,7 @@ class RigForm(QTabWidget):
 
     def _in_the_forms_words(self, message: str) -> str:
         """A limit is quoted in the file's unit, so that of a field in millimetres says so."""
-        message = message.removeprefix("The rig: ")
-        message = re.sub(r"The key (\S+) is missing; add it", r"Fill in \1", message)
+        message = self.keys.naming_the_empty(message.removeprefix("The rig: "))
 
         def label(found: re.Match[str]) -> str:
             if (key := self.keys.get(found[1])) is None:

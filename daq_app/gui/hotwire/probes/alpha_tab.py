@@ -57,7 +57,7 @@ class AlphaTab(QWidget):
             return
         with refusals_to(self.notice.error):
             lists = np.array(self.temperatures.values()), np.array(self.resistances.values())
-            lead_ohm = self._form.fields["lead_resistance_ohm"].optional_value() or 0.0
+            lead_ohm = self._form.fields["lead_resistance_ohm"].value() or 0.0
             fit = fit_alpha(*lists, REFERENCE_C, lead_ohm, self._probe())
             self._show(fit)
             self.notice.warn([*warnings, *fit.warnings])
@@ -65,7 +65,7 @@ class AlphaTab(QWidget):
     def _probe(self) -> Probe | None:
         """Only its curve matters here, so what the form still lacks is made up."""
         try:
-            return validate(ANY_WIRE | self._form.keys(complete=False), Probe, "The probe")
+            return validate(ANY_WIRE | self._form.keys(), Probe, "The probe")
         except InputError:
             return None
 
@@ -101,5 +101,5 @@ class AlphaTab(QWidget):
         self.refit()  # the leads may have been changed since
         with refusals_to(self.notice.error):
             if fit := self.fit:
-                self._form.set_keys(fit.stored_in(self._form.keys(complete=False)))
+                self._form.set_keys(fit.stored_in(self._form.keys()))
                 self._form.edited.emit()

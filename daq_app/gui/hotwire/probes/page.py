@@ -127,7 +127,7 @@ class LibraryPage(QWidget):
 
     def _save(self) -> None:
         name = self.form.name.text().strip()
-        with refusals_to(self.notice.error):
+        with refusals_to(lambda message: self.notice.error(self.form.fields.naming_the_empty(message))):
             save_probe(name, self.form.keys(), is_new=self.shown is None)
             self.select(name)
             self.notice.info(f"Saved. Choose “{name}” wherever a probe is asked for.")
@@ -148,8 +148,8 @@ class LibraryDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.page = LibraryPage()
         self.page.tabs.hide()
-        self.page.new_button.click()
         self.page.saved.connect(self.accept)
         self.setLayout(column(self.page))
+        self.page.new_button.click()  # any earlier, the list would take the focus and choose a probe
         self.page.save_button.setDefault(True)
         self.resize(self.sizeHint().width(), min(scaled(640), self.screen().availableSize().height() - 60))
