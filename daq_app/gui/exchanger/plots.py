@@ -15,7 +15,6 @@ def profile_plot() -> Plot:
 
 
 def rig_plot(awaits: str, legend_columns: int = 3, least_span: tuple[float, float] = (0, 0)) -> Plot:
-    plot = Plot(legend_columns=legend_columns, awaits=awaits)
-    plot.legend_above()
+    plot = Plot(legend="above", legend_columns=legend_columns, awaits=awaits)
     plot.item.setLimits(minXRange=least_span[0] or None, minYRange=least_span[1] or None)
     return plot

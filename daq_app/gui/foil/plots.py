@@ -20,10 +20,8 @@ _CURVE_POINTS = 300  # enough for a smooth curve; wide pens are slow with more
 class FoilPlots(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.temperature = Plot("x (mm)", "Contact T ± σ (°C)", legend_columns=3)
-        self.h = Plot("x (mm)", "h ± σ (W/(m² K))", legend_columns=3)
-        for plot in (self.temperature, self.h):
-            plot.legend_above()
+        self.temperature = Plot("x (mm)", "Contact T ± σ (°C)", legend="above", legend_columns=3)
+        self.h = Plot("x (mm)", "h ± σ (W/(m² K))", legend="above", legend_columns=3)
         self.flux = Plot("x (mm)", "Heat flux ± σ (kW/m²)", legend=False)
         self.corrections = Plot("x (mm)", "ε (K); dashed: ± 3 σ", legend=False)
         self.field = FieldPlot()

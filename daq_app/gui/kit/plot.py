@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pyqtgraph as pg
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from daq_app.gui.kit.plot_menu import PlotMenu
 
 SIDES = ("left", "bottom")
+Legend = Literal["left", "right", "bottom right", "above", False]  # where it stands, if there is one
+LEGEND_OFFSETS: dict[Legend, tuple[int, int]] = {"right": (-8, 4), "bottom right": (-8, -4)}
 LONG_LINE = 500  # points from which a line is drawn thin
 
 
@@ -65,7 +67,7 @@ class Plot(QWidget):
         self,
         x_label: str = "",
         y_label: str = "",
-        legend: bool = True,
+        legend: Legend = "left",
         legend_columns: int = 1,
         awaits: str = "",
     ) -> None:
@@ -77,7 +79,10 @@ class Plot(QWidget):
         self.item = self.view.getPlotItem()
         self.item.showGrid(x=True, y=True, alpha=0.15)
         look = {"verSpacing": -6, "colCount": legend_columns, "labelTextSize": f"{points(9):.0f}pt"}
-        self.legend = self.item.addLegend(offset=(8, 4), **look) if legend else None
+        offset = LEGEND_OFFSETS.get(legend, (8, 4))
+        self.legend = self.item.addLegend(offset=offset, **look) if legend else None
+        if legend == "above":
+            self._lift(self.legend)
         self._drawn: dict[object, _Drawn] = {}
         self._included: _Drawn | None = None
         self._labels: tuple[str, str] | None = None
@@ -99,23 +104,14 @@ class Plot(QWidget):
         for side in SIDES:
             self.item.getAxis(side).resizeEvent()
 
-    def label_decades(self) -> None:
-        """pyqtgraph's own labels of a logarithmic axis run into each other."""
-        self.item.getAxis("bottom").setTicks([[(power, f"{10.0**power:g}") for power in range(-6, 7)]])
-
-    def legend_right(self, bottom: bool = False) -> None:
-        if self.legend is not None:
-            self.legend.setOffset((-8, -4 if bottom else 4))
-
-    def legend_above(self) -> None:
-        """Outside the axes, where it hides no data."""
-        assert self.legend is not None
-        self.legend.anchor = lambda *_, **__: None  # it would pull itself back over the data
-        self.legend.layout.setContentsMargins(0, 0, 0, 8)
-        self.legend.setMinimumWidth(1)  # a long legend must not push the data out of sight
+    def _lift(self, legend: Any) -> None:
+        """Above the axes, where it hides no data."""
+        legend.anchor = lambda *_, **__: None  # it would pull itself back over the data
+        legend.layout.setContentsMargins(0, 0, 0, 8)
+        legend.setMinimumWidth(1)  # a long legend must not push the data out of sight
         self.item.layout.removeItem(self.item.titleLabel)
         self.item.layout.setRowMaximumHeight(0, 200)
-        self.item.layout.addItem(self.legend, 0, 0, 1, 3, Qt.AlignmentFlag.AlignLeft)
+        self.item.layout.addItem(legend, 0, 0, 1, 3, Qt.AlignmentFlag.AlignLeft)
 
     def clear(self) -> None:
         self.item.clear()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from daq_app.acquisition.history import History
-from daq_app.gui.kit.plot import Plot
+from daq_app.gui.kit.plot import Legend, Plot
 from daq_app.presentation.sparse import broken_before, drawable
 from daq_app.time_steps import after_gaps
 
@@ -20,12 +20,11 @@ class TracePlot(Plot):
         y_label: str,
         span_s: float | None = None,
         scale: float = 1.0,
+        legend: Legend = "left",
         legend_columns: int = 4,
     ) -> None:
         """`channels` gives each one's name in the legend. Without `span_s` the whole recording shows."""
-        super().__init__(
-            "Time (s)", y_label, legend=True, legend_columns=legend_columns, awaits="Readings against time"
-        )
+        super().__init__("Time (s)", y_label, legend, legend_columns, awaits="Readings against time")
         self.span_s = span_s
         self._history, self._scale = history, scale
         self.breaks_at_holes = False  # for evenly sampled channels, where a long step is a gap

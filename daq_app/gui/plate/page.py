@@ -47,11 +47,12 @@ class PlatePage(QWidget):
         self.profiles = Plot(
             "Distance from the plate at its trailing edge (mm)",
             "Share of the stream's value",
+            legend="bottom right",
             awaits="The boundary layer's profiles",
         )
-        self.profiles.legend_right(bottom=True)
-        self.local_h = Plot("Distance from the leading edge (mm)", "h (W/(m² K))", awaits="h along the plate")
-        self.local_h.legend_right()
+        self.local_h = Plot(
+            "Distance from the leading edge (mm)", "h (W/(m² K))", legend="right", awaits="h along the plate"
+        )
         self.export = CsvExport("plate.csv", self._write_csv, self.notice)
         self.export.setEnabled(False)
 

@@ -24,8 +24,7 @@ class LogScreen(Screen[None]):
         units = Counter(channel.unit for channel in self.history.channels.values()).most_common()
         self.unit_box = ChoiceBox("Unit", {unit: unit or "no unit" for unit, _ in units}, self._choose_unit)
         self.table = TextTable(["Channel", "Value"])
-        self.trace = TracePlot(self.history, {}, "", legend_columns=6)
-        self.trace.legend_above()
+        self.trace = TracePlot(self.history, {}, "", legend="above", legend_columns=6)
         self.table.itemSelectionChanged.connect(self._choose_curves)
         hint = Label(
             f"Select channels to plot them; otherwise the first {MOST_CURVES} show.", wrap=True, muted=True

@@ -22,9 +22,7 @@ class PointsTab(QWidget):
         super().__init__()
         self.word = point_word(replay.experiment.kind)
         self.table, self.caption = TextTable(), Label(bold=True)
-        self.plots = [Plot(legend_columns=3) for _ in range(3)]
-        for plot in self.plots:
-            plot.legend_above()
+        self.plots = [Plot(legend="above", legend_columns=3) for _ in range(3)]
         self.exclude_button = button("Exclude", self._toggle)
         self.exclude_button.setVisible("exclude" in replay.experiment.corrections.model_fields)
         self.points: list[TakenPoint] = []

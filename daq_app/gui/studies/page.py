@@ -81,8 +81,9 @@ class StudyPage(QWidget):
         self.headline, self.choice = Label(size=11, bold=True, wrap=True), ChoiceBox("Figure")
         self.choice.let_shrink()
         self.choice.currentIndexChanged.connect(self._draw)
-        self.plot = Plot(legend_columns=5, awaits="Add a folder or some sessions, and their figures")
-        self.plot.legend_above()
+        self.plot = Plot(
+            legend="above", legend_columns=5, awaits="Add a folder or some sessions, and their figures"
+        )
         self.tables, self.origins, self.tabs = TableStack(), TableStack(), QTabWidget()
         self.tabs.addTab(panel(column(self.choice, (self.plot, 1)), 6), "Figures")
         self.tabs.addTab(self.tables, "Tables")

@@ -25,8 +25,7 @@ NOTHING = Figure("", "", "", [])
 class Preview(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.plot = Plot(legend_columns=7, awaits="The chosen session's main figure")
-        self.plot.legend_above()
+        self.plot = Plot(legend="above", legend_columns=7, awaits="The chosen session's main figure")
         self.caption, self.about, self.badge = ElidedLabel(bold=True), Label(wrap=True), SimulatedBadge()
         self.badge.hide()
         self.background = Background(self, self.about.setText)

@@ -24,8 +24,7 @@ class Trends(QWidget):
         }
         self._rig = rig
         self._groups = {title: channels for title, channels in groups.items() if channels}
-        self.plot = TracePlot(history, {}, "", legend_columns=2)
-        self.plot.legend_above()
+        self.plot = TracePlot(history, {}, "", legend="above", legend_columns=2)
         self.group_box = ChoiceBox("Trend", list(self._groups), self._choose)
         self.span_box = ChoiceBox("Span", list(SPANS_S), self._choose)
         fill(self, column(row(self.group_box, self.span_box, None), (self.plot, 1)))

@@ -37,10 +37,10 @@ class CalibrationView(ResultView):
     toggled = Signal(int)  # the index of a point that is to be left out, or used again
 
     def __init__(self, trace: QWidget | None = None) -> None:
-        self.curve_plot = Plot(awaits="The points, and the calibration's curve through them,")
-        self.residual_plot = Plot(legend_columns=2, awaits="Each point's error in velocity")
-        self.curve_plot.legend_right(bottom=True)
-        self.residual_plot.legend_right()
+        self.curve_plot = Plot(
+            legend="bottom right", awaits="The points, and the calibration's curve through them,"
+        )
+        self.residual_plot = Plot(legend="right", legend_columns=2, awaits="Each point's error in velocity")
         self.residual_plot.guide(0)
         self.point_table = TextTable(["U (m/s)", "E (V)", "Error (%)", "State"])
         self.saved = Notice()

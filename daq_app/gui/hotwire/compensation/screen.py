@@ -27,8 +27,8 @@ class CompensationScreen(Screen[Compensated]):
             {FLUID.name: "Compensated", WIRE.name: "Wire"},
             TEMPERATURE_LABEL,
             self.history.end_s,
+            legend="above",
         )
-        self.trace.legend_above()
         self.h_trace = TracePlot(self.history, {H.name: ""}, f"h ({H.unit})", self.history.end_s)
         self.h_trace.item.setXLink(self.trace.item)
         for plot in (self.trace, self.h_trace):

@@ -18,11 +18,9 @@ IN_THE_BIG_NUMBER = ("θ ± U95 (mm)", "Cd ± U95")
 
 class ProfileView(ResultView):
     def __init__(self, below: Sequence[Item], trace: QWidget | None = None) -> None:
-        self.mean_plot = Plot(awaits="The mean velocity at each position")
-        self.scaled_plot = Plot(awaits="From the fourth point on, the scaled profile")
+        self.mean_plot = Plot(legend="bottom right", awaits="The mean velocity at each position")
+        self.scaled_plot = Plot(legend="bottom right", awaits="From the fourth point on, the scaled profile")
         self.turbulence_plot = Plot(legend=False, awaits="The turbulence")
-        self.mean_plot.legend_right(bottom=True)
-        self.scaled_plot.legend_right(bottom=True)
         plots = row(
             (column((self.mean_plot, 3), (self.turbulence_plot, 2)), 1),
             (column((self.scaled_plot, 3), *([(trace, 2)] if trace else [])), 1),

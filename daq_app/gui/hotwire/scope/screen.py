@@ -19,9 +19,7 @@ class ScopeScreen(Screen[ScopeState]):
     def build(self) -> None:
         self.trace = TracePlot(self.history, {VOLTAGE.name: ""}, "E (V)", TRACE_SPAN_S)
         self.trace.breaks_at_holes = True
-        self.spectrum_plot = Plot(awaits="The spectrum of the last few seconds")
-        self.spectrum_plot.legend_right()
-        self.spectrum_plot.label_decades()
+        self.spectrum_plot = Plot(legend="right", awaits="The spectrum of the last few seconds")
         self.view = ResultView(BigNumber(), column((self.trace, 1), (self.spectrum_plot, 1)))
         fill(self, column(self.view))
 

@@ -29,11 +29,11 @@ class SweepView(ResultView):
     def __init__(self, trace: QWidget | None = None, controls: Sequence[Item] = ()) -> None:
         self.point_table = TextTable(sweep_results.point_table([]).headers)
         self.points: list[Point] = []
-        self.line_plot = Plot(awaits="The points, and the line whose slope gives h,")
+        self.line_plot = Plot(legend="right", awaits="The points, and the line whose slope gives h,")
         self.residual_plot = Plot(legend=False, awaits="Each point's distance from the fit")
-        self.velocity_plot = Plot(legend_columns=2, awaits="h at each velocity, beside the correlations,")
-        self.line_plot.legend_right()
-        self.velocity_plot.legend_right(bottom=True)
+        self.velocity_plot = Plot(
+            legend="bottom right", legend_columns=2, awaits="h at each velocity, beside the correlations,"
+        )
         self.velocity_plot.include([(0, 0), (1, 0)])  # starting at zero leaves the legend a corner of its own
         self.residual_plot.guide(0)
         self.residual_plot.item.setXLink(self.line_plot.item)

@@ -25,9 +25,8 @@ class TrackScreen(Screen[TrackState]):
     experiment: TrackExperiment
 
     def build(self) -> None:
-        self.h_plot = Plot(legend_columns=2, awaits="h against time")
+        self.h_plot = Plot(legend="bottom right", legend_columns=2, awaits="h against time")
         self.tau_plot = Plot(legend=False, awaits="The wire's time constant")
-        self.h_plot.legend_right(bottom=True)
         self.trace = TracePlot(self.history, {CURRENT: ""}, "I (mA)", TRACE_SPAN_S, scale=1e3)
         self.velocity = NumberField("The velocity")
         self.velocity.returnPressed.connect(self._set_velocity)

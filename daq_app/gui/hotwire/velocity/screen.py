@@ -31,11 +31,9 @@ class VelocityScreen(Screen[FlowState]):
         self.trace = TracePlot(self.history, {VELOCITY.name: ""}, "U (m/s)", span_s)
         self.trace.breaks_at_holes = True
         self.histogram_plot = Plot(awaits="The histogram of the velocity")
-        self.spectrum_plot = Plot(awaits="The spectrum")
+        self.spectrum_plot = Plot(legend="right", awaits="The spectrum")
         self.correlation_plot = Plot(legend=False, awaits="The autocorrelation")
-        self.spectrum_plot.legend_right()
         self.correlation_plot.guide(0)
-        self.spectrum_plot.label_decades()
         self.restart_button = button("Res&tart the statistics", lambda: self.send("restart"))
         self.restart_button.setToolTip("After the flow has been changed. The samples stay in the session.")
         plots = column(
