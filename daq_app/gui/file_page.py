@@ -20,13 +20,11 @@ from daq_app.tables.options import Progress
 
 
 class FilePage(QWidget):
-    def __init__(
-        self, name: str, hint: str, columns: Sequence[Column], job: type[TableJob], names: str
-    ) -> None:
-        """`names` are the job's fields that get a widget."""
+    def __init__(self, name: str, hint: str, columns: Sequence[Column], job: type[TableJob]) -> None:
+        """The job's fields that the page does not lay out keep their defaults."""
         super().__init__()
         self.file, self.wanted, self._job = FileField(name, TABLE_FILES, hint), columns, job
-        self.fields = OptionFields(job, *names.split())
+        self.fields = OptionFields(job)
         self.columns = ColumnsButton(self.file, lambda: self.wanted)
         self._source_row = row((self.file, 1), self.columns)
         self.source = panel(self._source_row)

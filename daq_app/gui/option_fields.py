@@ -1,13 +1,14 @@
 """Widgets for the fields of a model of options."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QLineEdit, QWidget
 
 from daq_app.gui.hotwire.probes.picker import ProbePicker
 from daq_app.gui.kit.fields import LIST_HINT, TABLE_FILES, ChoiceBox, FileField
+from daq_app.gui.kit.layouts import form, row
 from daq_app.gui.remembered import last_labels, remember_labels
 from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeName, Text
 from daq_app.options.model import Options
@@ -36,6 +37,14 @@ class OptionFields(QObject):
 
     def rows(self, *names: str) -> list[tuple[str, QWidget]]:
         return [(self.label(name), self.widgets[name]) for name in names or self.widgets]
+
+    def columns(self, *groups: str) -> QBoxLayout:
+        """Side by side. Each group names fields that stand one below the other."""
+        return row(*((form(*self.rows(*group.split())), 1) for group in groups))
+
+    def enable(self, names: Iterable[str], enabled: bool) -> None:
+        for name in names:
+            self.widgets[name].setEnabled(enabled)
 
     def given(self) -> dict[str, Any]:
         """Of the widgets that are not switched off."""

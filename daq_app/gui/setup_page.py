@@ -57,8 +57,8 @@ class SetupPage(QWidget):
         self.form = _arranged(self.fields, *lines, apart=of_tube)
         groups = [QGroupBox("Plan"), QGroupBox("Bench and record")]
         self._tube = QGroupBox("Pitot tube: it gives the velocities, and the run reads its zero", self)
-        columns = (of_tube[first : first + 2] for first in range(0, len(of_tube), 2))
-        self._tube.setLayout(row(*((form(*self.fields.rows(*names)), 1) for names in columns)))
+        pairs = (" ".join(of_tube[first : first + 2]) for first in range(0, len(of_tube), 2))
+        self._tube.setLayout(self.fields.columns(*pairs))
         self.bench_field.edit.textChanged.connect(self._follow_bench)
         self._follow_bench()
         groups[0].setLayout(self.form)
@@ -66,27 +66,14 @@ class SetupPage(QWidget):
         last_row = row((self.notice, 100), None)
         for each in (self.bench_button, self._open_queue, self.queue_button, self.start_button):
             last_row.addWidget(each, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
-        content = panel(
-            column(
-                Heading(title),
-                Label(introduction, wrap=True),
-                groups[0],
-                self._tube,
-                groups[1],
-                last_row,
-                None,
-            ),
-            12,
-        )
+        top = Heading(title), Label(introduction, wrap=True)
+        content = panel(column(*top, groups[0], self._tube, groups[1], last_row, None), 12)
         content.setMaximumWidth(scaled(860))
         self.setLayout(row(None, (content, 8), None))
 
     def plan(self) -> Plan:
         """From the fields as they are; raises InputError for the first that is wrong."""
         return self._model(**self.fields.given())
-
-    def show_plan(self, plan: Plan) -> None:
-        self.fields.fill(plan)
 
     def run_options(self) -> RunOptions:
         return RunOptions(**self.options.given() | {"out": session_path(self.out_field.path())})
@@ -99,8 +86,9 @@ class SetupPage(QWidget):
         self.speed_box.setEnabled(not path or bool(bench and bench.simulated and not bench.simulator))
         has_tube = bench is not None and any(each.name == PITOT for e in bench.entries for each in e.channels)
         self._tube.setVisible(has_tube and issubclass(self._model, PitotOptions))
-        for name in self.fields.widgets.keys() & PitotOptions.model_fields.keys() - {"pressure"}:
-            self.fields[name].setEnabled(has_tube)
+        self.fields.enable(
+            self.fields.widgets.keys() & PitotOptions.model_fields.keys() - {"pressure"}, has_tube
+        )
 
     def _set_up_bench(self) -> None:
         if set_up := getattr(self.window(), "set_up_bench", None):  # the window ends a check that runs in it

@@ -20,7 +20,10 @@ def test_a_form_starts_with_the_commands_defaults_and_gives_back_the_plan_that_i
     page = window.findChild(SetupPage)
     assert page.plan().table().keys() <= {"probe", "calibration", "kind"}
     plan = plan_class(command)(**CHANGED[command])
-    page.show_plan(plan)
+    if command == "exchanger monitor":
+        page.monitor.setChecked(True)
+        page.monitoring.fill(plan)
+    page.fields.fill(plan)
     assert (type(page.plan()), page.plan().table()) == (type(plan), plan.table())
 
 

@@ -43,8 +43,8 @@ class BenchOrFileTabs(QTabWidget):
 class LogPage(FilePage):
     """Shows a log on the screen of its kind of session, and saves it as one or as CSV."""
 
-    def __init__(self, hint: str, columns: Sequence[Column], job: type[LogJob], names: str) -> None:
-        super().__init__("Log", hint, columns, job, names)
+    def __init__(self, hint: str, columns: Sequence[Column], job: type[LogJob]) -> None:
+        super().__init__("Log", hint, columns, job)
         self._export = job.write_csv
         self.record: LogRecord[Any] | None = None
         self.screen_widget: Screen[Any] | None = None

@@ -55,7 +55,7 @@ class ImportPage(QWidget):
         heading.setMinimumWidth(1)  # a long name must not widen the window
         self.labels = OptionFields(Import, "title", "operator", "tag")
         self.labels.recall_labels()
-        labels = row(*((form(each), 1) for each in self.labels.rows()))
+        labels = self.labels.columns(*self.labels.widgets)
         self.setLayout(column(heading, (self.preview, 1), self.rig_box, self.rig_group, labels, last_row))
         self._show_busy(False)
         self._allow_import(False)

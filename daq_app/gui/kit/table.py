@@ -61,9 +61,9 @@ class TextTable(QTableWidget):
                 self.setItem(row, column, item)
         self._measure_columns()
 
-    def show_table(self, table: ResultTable) -> None:
+    def show_table(self, table: ResultTable, greyed: Collection[int] = ()) -> None:
         self.set_headers(table.headers)
-        self.set_rows(table.rows)
+        self.set_rows(table.rows, greyed)
 
     def selected_row(self) -> int | None:
         chosen = self.selectionModel().selectedRows()

@@ -96,9 +96,9 @@ class QueueEditor(QWidget):
         plain = ResultTable(
             "", ["Entry", "What"], [[str(number), str(each)] for number, each in enumerate(entries, 1)]
         )
-        self.table.set_headers((table := table or plain).headers)
+        table = table or plain
         done = [at for at, cells in enumerate(table.rows[:begun]) if set(cells) & set(DONE)]
-        self.table.set_rows(table.rows, greyed=done)
+        self.table.show_table(table, greyed=done)
         self._enable()
 
     def add(self, command: str) -> None:

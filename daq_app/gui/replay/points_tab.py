@@ -34,8 +34,7 @@ class PointsTab(QWidget):
     def show_replay(self, replay: Replay[Any]) -> None:
         self._replay, self.points = replay, taken_points(replay)
         table = readings_table(readings_sheet(self.word, self.points), "")
-        self.table.set_headers(table.headers)
-        self.table.set_rows(table.rows, [index for index, point in enumerate(self.points) if point.excluded])
+        self.table.show_table(table, [index for index, point in enumerate(self.points) if point.excluded])
         self._show_chosen()
 
     def showEvent(self, event: Any) -> None:

@@ -49,11 +49,6 @@ class ExchangerSetupPage(SetupPage):
     def plan(self) -> Plan:
         return self._model(**self.fields.given(), **self.monitoring.given())
 
-    def show_plan(self, plan: Plan) -> None:
-        (self.campaign if isinstance(plan, Campaign) else self.monitor).setChecked(True)
-        self.fields.fill(plan)
-        self.monitoring.fill(plan)
-
     def _refuse(self, message: str) -> None:
         super()._refuse(self.monitoring.reworded(message))
 

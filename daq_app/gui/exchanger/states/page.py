@@ -36,9 +36,7 @@ CHOICES = {
 class StatesTablePage(FilePage):
     def __init__(self) -> None:
         rig, hint = load_rig(), "T1 to T4, RG and RZ in each row"
-        super().__init__(
-            "Table of states", hint, state_columns(rig), ExchangerReduce, f"rig {' '.join(CHOICES)}"
-        )
+        super().__init__("Table of states", hint, state_columns(rig), ExchangerReduce)
         self.offer_folder("A folder with one log for each setting")
         self.describe_button = add_describe_button(self.fields["rig"])
         self.tabs, self._about_rig = StateTabs(rig), Label(wrap=True, muted=True)

@@ -112,8 +112,7 @@ class StateTabs(QTabWidget):
             if self._withholds
             else overall_table(self.states, self.rig)
         )
-        self.table.set_headers(table.headers)
-        self.table.set_rows(table.rows, [row for row, state in enumerate(self.states) if state.excluded])
+        self.table.show_table(table, [row for row, state in enumerate(self.states) if state.excluded])
         self.k_plot.draw(k_figure(self.states))
         self._draw_profile()
 

@@ -11,14 +11,14 @@ from daq_app.tables import Column
 
 class SteadyPage(FilePage):
     def __init__(self) -> None:
-        names = "channels tolerance slowest"
-        super().__init__("Log", "Time and any channels", [Column("time", "s")], ExchangerSteady, names)
+        super().__init__("Log", "Time and any channels", [Column("time", "s")], ExchangerSteady)
         self.table = TextTable()
         self.plot = Plot(
             "Time (s)", "Reading (°C)", legend_columns=10, awaits="The log, with its steady periods marked,"
         )
-        choices = zip(map(form, self.fields.rows()), (2, 1, 1), strict=True)
-        inputs = row((form(("Log", self.source)), 4), *choices)
+        choices = self.fields.columns("channels", "tolerance", "slowest")
+        choices.setStretch(0, 2)
+        inputs = row((form(("Log", self.source)), 1), (choices, 1))
         self.setLayout(column(inputs, self.messages, (self.plot, 3), (self.table, 1)))
         self.table.hide()
         self.notice.info("Choose a logger's file to find its steady periods.")

@@ -15,7 +15,7 @@ from daq_app.jobs.flow import CtaCalibrate
 from daq_app.plans.flow import Calibrate
 from daq_app.tables.options import Progress
 
-OF_A_TUBE = "pitot_scale pitot_zero pitot_factor pitot_uncertainty humidity"
+OF_A_TUBE = ("pitot_scale", "pitot_zero", "pitot_factor", "pitot_uncertainty", "humidity")
 
 
 class CalibrationSetupPage(SetupPage):
@@ -43,16 +43,16 @@ class CalibrationTablePage(FilePage):
             "min_velocity pressure",
         )
         hint = "Velocities or Pitot readings, voltages and, optionally, air temperatures"
-        super().__init__("Table", hint, COLUMNS, CtaCalibrate, f"{' '.join(pairs)} {OF_A_TUBE}")
+        super().__init__("Table", hint, COLUMNS, CtaCalibrate)
         self.offer_example(self.open_example)
         self.offer_folder("A folder with a record for each velocity or Pitot pressure, which its name gives")
         self._chosen: object = None
         self.view = CalibrationView()
         self.view.toggled.connect(self.view.refit)
+        conditions = self.fields.columns(*pairs)
+        conditions.setStretch(0, 2)  # for the probe
         inputs = column(
-            row((form(("Table", self.source)), 1), self.badge),
-            row(*((form(*self.fields.rows(*pair.split())), 1 + ("probe" in pair)) for pair in pairs)),
-            row(*((form(each), 1) for each in self.fields.rows(*OF_A_TUBE.split()))),
+            row((form(("Table", self.source)), 1), self.badge), conditions, self.fields.columns(*OF_A_TUBE)
         )
         self.setLayout(column(inputs, self.messages, (self.view, 1)))
         self.notice.info(
@@ -76,8 +76,8 @@ class CalibrationTablePage(FilePage):
         self.badge.setVisible(bool(result and result.calibration and result.calibration.simulated))
 
     def open_example(self) -> None:
-        self.fields.widgets["probe"].box.setCurrentText("S2")
-        self.fields.widgets["overheat"].setText(f"{DEFAULT_OVERHEAT:g}")
+        self.fields["probe"].box.setCurrentText("S2")
+        self.fields["overheat"].setText(f"{DEFAULT_OVERHEAT:g}")
         self.file.set_path(example("calibration_points.csv"))
 
 

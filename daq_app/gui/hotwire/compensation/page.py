@@ -13,14 +13,14 @@ from daq_app.jobs.logs import CtaCompensate
 class CompensationPage(LogPage):
     def __init__(self) -> None:
         hint = "Times, an unheated wire's temperatures and, optionally, h"
-        super().__init__(hint, COLUMNS, CtaCompensate, "probe bandwidth time_offset")
+        super().__init__(hint, COLUMNS, CtaCompensate)
         self.h = FileField(
             "Tracked session", SESSION_FILES, "The cold wire's h, a tracked session, or the log's column"
         )
         self.h.changed.connect(self.reload)
         self.offer_example(self.open_example)
         rows = self.fields.rows
-        limits = row(self.fields.widgets["bandwidth"], form(*rows("time_offset")))
+        limits = row(self.fields["bandwidth"], form(*rows("time_offset")))
         inputs = row(
             (form(("Log", self.source), *rows("probe")), 1),
             (form((f"&h ({H.unit})", self.h), (self.fields.label("bandwidth"), limits)), 1),
@@ -31,6 +31,6 @@ class CompensationPage(LogPage):
         return super().given() | {"h": self.h.path()}
 
     def open_example(self) -> None:
-        self.fields.widgets["probe"].box.setCurrentText("S2")
+        self.fields["probe"].box.setCurrentText("S2")
         self.h.edit.clear()
         self.file.set_path(example("cold_wire.csv"))

@@ -16,11 +16,12 @@ from daq_app.hotwire.profile.table import PROFILE_COLUMNS, write_profiles
 from daq_app.hotwire.record_names import is_folder
 from daq_app.jobs.flow import CtaProfile, Profiles
 from daq_app.plans.flow import Traverse
-from daq_app.presentation.views import MainResult
+from daq_app.presentation.views import MainResult, ResultTable
 from resources import resource_path
 
 OF_A_LAYER = ("kappa", "log_intercept")
-OF_A_FOLDER = "calibration calibration_after curve positions air_temperature pressure gain offset"
+CALIBRATIONS = ("calibration", "calibration_after")
+OF_RECORDS = ("positions", "air_temperature", "pressure", "gain", "offset")
 
 
 class TraverseSetupPage(SetupPage):
@@ -59,31 +60,19 @@ class TraverseSetupPage(SetupPage):
             "Such as " * bool(self.bench_field.path()) + plan.DEFAULT_POSITIONS[kind]
         )
         self.fields["uncertainty"].setPlaceholderText(f"{plan.DEFAULT_UNCERTAINTY_PERCENT[kind]:g}")
-        for name in ("chord", "free_stream"):
-            self.fields[name].setEnabled(kind == "wake")
-        for name in OF_A_LAYER:
-            self.fields[name].setEnabled(kind != "wake")
+        self.fields.enable(("chord", "free_stream"), kind == "wake")
+        self.fields.enable(OF_A_LAYER, kind != "wake")
 
 
 class ProfileTablePage(FilePage):
     def __init__(self) -> None:
-        hint, numbers = (
-            "Columns y and velocity and, optionally, station",
-            "viscosity chord free_stream",
-        )
-        layer = "wall_offset kappa log_intercept wire_length"
-        super().__init__(
-            "Table of profiles",
-            hint,
-            PROFILE_COLUMNS,
-            CtaProfile,
-            f"kind half {numbers} {layer} {OF_A_FOLDER}",
-        )
+        hint = "Columns y and velocity and, optionally, station"
+        super().__init__("Table of profiles", hint, PROFILE_COLUMNS, CtaProfile)
         self.offer_example(self.open_example)
         self.offer_folder("A folder with a record for each position, which its name gives")
-        of_folder = [form(each) for each in self.fields.rows(*OF_A_FOLDER.split())]
+        columns = self.fields.columns
         self._of_folder = panel(
-            column(row(*((each, 1) for each in of_folder[:2]), of_folder[2]), row(*of_folder[3:]))
+            column(row((columns(*CALIBRATIONS), 1), columns("curve")), columns(*OF_RECORDS))
         )
         self.stations: list[Station] = []
         self.kind = self.fields["kind"]
@@ -93,20 +82,12 @@ class ProfileTablePage(FilePage):
             "profiles.csv", lambda path, comma: write_profiles(path, self.stations, comma), self.notice
         )
         self.view = ProfileView([(self.station_table, 1), row(self.badge, None, self.csv)])
-        self.setLayout(
-            column(
-                row(
-                    (form(("Table", self.source)), 1),
-                    form(*self.fields.rows("kind")),
-                    form(*self.fields.rows("half")),
-                ),
-                row(*map(form, self.fields.rows(*numbers.split()))),
-                row(*map(form, self.fields.rows(*layer.split()))),
-                self._of_folder,
-                self.messages,
-                (self.view, 1),
-            )
+        inputs = column(
+            row((form(("Table", self.source)), 1), columns("kind"), columns("half")),
+            columns("viscosity", "chord", "free_stream"),
+            columns("wall_offset", *OF_A_LAYER, "wire_length"),
         )
+        self.setLayout(column(inputs, self._of_folder, self.messages, (self.view, 1)))
         self.show_result(None)
         self.notice.info(
             "Choose a table of positions and velocities, or a folder with a record for each position."
@@ -119,12 +100,9 @@ class ProfileTablePage(FilePage):
     def _offer_wake(self) -> None:
         is_series = is_folder(path) if (path := self.file.path()) else False
         self._of_folder.setVisible(is_series)
-        for name in OF_A_FOLDER.split():
-            self.fields[name].setEnabled(is_series)
-        for name in ("chord", "half"):
-            self.fields[name].setEnabled(self.kind.value() == "wake")
-        for name in (*OF_A_LAYER, "wire_length"):
-            self.fields[name].setEnabled(self.kind.value() != "wake")
+        self.fields.enable((*CALIBRATIONS, "curve", *OF_RECORDS), is_series)
+        self.fields.enable(("chord", "half"), self.kind.value() == "wake")
+        self.fields.enable((*OF_A_LAYER, "wire_length"), self.kind.value() != "wake")
 
     def show_result(self, result: Profiles | None) -> None:
         self.stations, warnings = result or ([], [])
@@ -133,8 +111,7 @@ class ProfileTablePage(FilePage):
         self.view.show_stations(self.stations)
         self.view.turbulence_plot.setVisible(any(p.rms_m_s >= 0 for s in self.stations for p in s.used))
         self.station_table.clearSelection()
-        self.station_table.set_headers(tables[0].headers if tables else [])
-        self.station_table.set_rows(tables[0].rows if tables else [])
+        self.station_table.show_table(tables[0] if tables else ResultTable("", [], []))
         self.csv.setEnabled(bool(self.stations))
         self.badge.setVisible(any(warning.code == "simulated" for warning in warnings))
         self._offer_wake()

@@ -56,11 +56,8 @@ class TraverseScreen(Screen[TraverseState]):
         self.view.show_main(self.experiment.main_result(analysis), station)
         self.view.show_stations([station])
         self.view.tables.show_tables(self.experiment.tables(analysis))
-        table = point_table(station)
-        self.point_table.set_headers(table.headers)
-        self.point_table.set_rows(
-            table.rows, [i for i, p in enumerate(station.points) if p not in station.used]
-        )
+        unused = [index for index, point in enumerate(station.points) if point not in station.used]
+        self.point_table.show_table(point_table(station), unused)
         if self.point_table.selected_row() is None:
             self.point_table.scrollToBottom()
         # While points are still to come, the profile's own doubts are premature.

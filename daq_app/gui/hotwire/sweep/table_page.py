@@ -15,13 +15,11 @@ from daq_app.reports.document import Report
 class SweepTablePage(FilePage):
     def __init__(self) -> None:
         hint = "Currents with overheat ratios, resistances or voltages"
-        super().__init__("Table of points", hint, SWEEP_COLUMNS, CtaFit, "probe published_constants")
+        super().__init__("Table of points", hint, SWEEP_COLUMNS, CtaFit)
         self.report_button = ReportButton(self.notice)
         self.view = SweepView(controls=[self.report_button])
-        rows = self.fields.rows
-        inputs = row(
-            (form(("Table", self.source), *rows("published_constants")), 1), (form(*rows("probe")), 1)
-        )
+        table = form(("Table", self.source), *self.fields.rows("published_constants"))
+        inputs = row((table, 1), (self.fields.columns("probe"), 1))
         self.setLayout(column(inputs, self.messages, (self.view, 1)))
         self.notice.info("Choose a table of points, and the probe that they were measured with.")
 

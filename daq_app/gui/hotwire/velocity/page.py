@@ -11,10 +11,7 @@ from daq_app.gui.remembered import last_calibration
 from daq_app.gui.setup_page import SetupPage
 from daq_app.hotwire.calibration.file import library_calibrations
 from daq_app.hotwire.probes.library import library_names
-from daq_app.hotwire.velocity.log import (
-    COLUMNS,
-    VELOCITY_COLUMNS,
-)
+from daq_app.hotwire.velocity.log import COLUMNS, VELOCITY_COLUMNS
 from daq_app.jobs.logs import CtaVelocity
 from daq_app.plans.flow import Velocity
 from daq_app.problems import InputError
@@ -49,17 +46,15 @@ class VelocitySetupPage(SetupPage):
 class VelocityLogPage(LogPage):
     def __init__(self) -> None:
         hint = "Times, voltages or velocities and, optionally, air temperatures"
-        numbers = "air_temperature pressure viscosity size gain offset"
-        super().__init__(hint, COLUMNS, CtaVelocity, f"calibration calibration_after curve {numbers}")
+        super().__init__(hint, COLUMNS, CtaVelocity)
         self.offer_example(self.open_example)
-        widgets, rows = self.fields.widgets, self.fields.rows
-        widgets["calibration"].set_path(newest_calibration())
+        self.fields["calibration"].set_path(newest_calibration())
         self.in_m_s = QCheckBox("The log is in &m/s")
         self.in_m_s.toggled.connect(self._choose_signal)
         inputs = column(
             row((form(("Log", self.source)), 1), self.in_m_s),
-            row(*((form(each), 1) for each in rows("calibration", "calibration_after")), widgets["curve"]),
-            row(*map(form, rows(*numbers.split()))),
+            row((self.fields.columns("calibration", "calibration_after"), 1), self.fields["curve"]),
+            self.fields.columns("air_temperature", "pressure", "viscosity", "size", "gain", "offset"),
         )
         self.arrange(inputs, "Choose a log of the anemometer's voltage and its calibration, or a log in m/s.")
 
@@ -70,13 +65,12 @@ class VelocityLogPage(LogPage):
 
     def _choose_signal(self, in_m_s: bool) -> None:
         self.wanted = VELOCITY_COLUMNS if in_m_s else COLUMNS
-        for name in ("calibration", "calibration_after", "curve", "gain", "offset"):
-            self.fields.widgets[name].setEnabled(not in_m_s)
+        self.fields.enable(("calibration", "calibration_after", "curve", "gain", "offset"), not in_m_s)
         self.reload()
 
     def open_example(self) -> None:
         self.in_m_s.setChecked(False)
-        self.fields.widgets["calibration"].edit.setText(str(example("calibration.toml")))
+        self.fields["calibration"].edit.setText(str(example("calibration.toml")))
         self.file.set_path(example("turbulent_flow.csv"))
 
 
