@@ -31,7 +31,7 @@ class OptionFields(QObject):
     def label(self, name: str) -> str:
         kind = self._kinds[name]
         unit = "mm" if isinstance(kind, Length) else getattr(kind, "unit", "")
-        if isinstance(self.widgets[name], QCheckBox):
+        if isinstance(self.widgets.get(name), QCheckBox):
             return ""  # it carries its own
         return f"{kind.label} ({unit})" if unit else kind.label
 

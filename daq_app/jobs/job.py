@@ -50,35 +50,38 @@ class TableOptions(Options):
     ] = ()
     skip: Annotated[Sequence[str], Repeated("Skip", "A column to leave out.", metavar="HEADER")] = ()
     sheet: Annotated[
-        str | int | None, TextOrNumber("Sheet", "The workbook's sheet: name or number.", metavar="NAME")
+        str | int | None, TextOrNumber("&Sheet", "The workbook's sheet: name or number.", metavar="NAME")
     ] = None
     encoding: Annotated[
-        str | None, Text("Encoding", "Such as utf-8, cp1250 or shift-jis.", metavar="NAME")
+        str | None, Text("Enc&oding", "Such as utf-8, cp1250 or shift-jis.", metavar="NAME")
     ] = None
-    delimiter: Annotated[str | None, Text("Separator", "comma, semicolon, tab or space.", metavar="NAME")] = (
-        None
-    )
-    decimal: Annotated[str | None, Text("Decimal mark", "point or comma.", metavar="MARK")] = None
+    delimiter: Annotated[
+        str | None, Text("Se&parator", "comma, semicolon, tab or space.", metavar="NAME")
+    ] = None
+    decimal: Annotated[str | None, Text("Decimal &mark", "point or comma.", metavar="MARK")] = None
     dates: Annotated[
         str | None,
         Choice(
-            "Dates",
+            "&Dates",
             "The order of day, month and year.",
             titles={order: order for order in ("dmy", "mdy", "ymd")},
         ),
     ] = None
-    header_line: Annotated[int | None, Whole("Header line", "The header's line; 0 for none.", most=10**9)] = (
-        None
-    )
+    header_line: Annotated[
+        int | None, Whole("Header li&ne", "The header's line; 0 for none.", most=10**9)
+    ] = None
     interval: Annotated[
-        float | None, Number("Interval", "The time between rows, for a log without times.", unit="s")
+        float | None,
+        Number(
+            "Inter&val", "The time between rows, for a log without times.", unit="s", empty="From the file"
+        ),
     ] = None
     text_as_missing: Annotated[
-        bool, Flag("Text as missing", "Take text among numbers as missing readings.")
+        bool, Flag("Text as missin&g", "Take text among numbers as missing readings.")
     ] = False
-    transposed: Annotated[bool, Flag("Transposed", "Each quantity has a row, and each reading a column.")] = (
-        False
-    )
+    transposed: Annotated[
+        bool, Flag("&Transposed", "Each quantity has a row, and each reading a column.")
+    ] = False
 
     _previewed: ReadOptions | None = None
 

@@ -1,13 +1,15 @@
 """The fields that say how a file is written. Each shows what was found until the user chooses."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QGridLayout, QSpinBox, QWidget
 
-from daq_app.gui.kit.fields import ChoiceBox, NumberField
+from daq_app.gui.kit.fields import ChoiceBox
 from daq_app.gui.kit.labels import Label
+from daq_app.gui.kit.layouts import fill
+from daq_app.gui.option_fields import OptionFields
+from daq_app.jobs.job import TableOptions
 from daq_app.tables import ReadOptions
 from daq_app.tables.structure.table import Table
 
@@ -22,13 +24,22 @@ ENCODINGS = {
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "spaces", "|": "bar"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 DATE_ORDERS = {"dmy": "day first (dmy)", "mdy": "month first (mdy)", "ymd": "year first (ymd)"}
+CHOICES = {
+    "sheet": {},
+    "encoding": ENCODINGS,
+    "delimiter": DELIMITERS,
+    "decimal": DECIMAL_MARKS,
+    "dates": DATE_ORDERS,
+}
 
 
 class AutomaticBox(ChoiceBox):
     """Its first choice leaves the matter to the reader, and then says what that has found."""
 
-    def __init__(self, name: str, titles: Mapping[str, str], chosen: str | None) -> None:
-        super().__init__(name, {None: "Automatic", **titles})
+    def __init__(self, name: str, chosen: str | None) -> None:
+        super().__init__(
+            TableOptions.kinds()[name].label.replace("&", ""), {None: "Automatic", **CHOICES[name]}
+        )
         self.let_shrink()
         self.setMinimumContentsLength(8)
         self.set_value(chosen)
@@ -45,24 +56,22 @@ class FormatBar(QWidget):
 
     def __init__(self, options: ReadOptions, with_times: bool) -> None:
         super().__init__()
-        self.sheet = AutomaticBox("Sheet", {}, options.sheet)
-        self.encoding = AutomaticBox("Encoding", ENCODINGS, options.encoding)
-        self.delimiter = AutomaticBox("Separator", DELIMITERS, options.delimiter)
-        self.decimal = AutomaticBox("Decimal mark", DECIMAL_MARKS, options.decimal)
-        self.dates = AutomaticBox("Dates", DATE_ORDERS, options.dates)
+        self._boxes = {name: AutomaticBox(name, getattr(options, name)) for name in CHOICES}
+        self.sheet, self.encoding, self.delimiter, self.decimal, self.dates = self._boxes.values()
         self.header_line = QSpinBox(minimum=-1, maximum=10**6)
         self.header_line.setKeyboardTracking(False)
         self.header_line.setSpecialValueText("Automatic")
         self.header_line.setValue(-1 if options.header_line is None else options.header_line)
         self.header_line.setToolTip("The number of the line with the columns' names, or 0 if there is none.")
-        self.interval = NumberField("Interval", options.interval_s, "From the file")
-        self.interval.setToolTip("The seconds between rows, for a log without times.")
-        self.text_as_missing = QCheckBox("Text as missin&g")
-        self.text_as_missing.setChecked(options.text_as_missing)
-        self.text_as_missing.setToolTip("Take text among the numbers as missing readings.")
-        self.transposed = QCheckBox("&Transposed")
-        self.transposed.setChecked(options.transposed)
-        self.transposed.setToolTip("Each quantity has a row, and each reading a column.")
+        self._fields = OptionFields(TableOptions, "interval", "text_as_missing", "transposed")
+        self.interval, self.text_as_missing, self.transposed = self._fields.widgets.values()
+        self._fields.fill(
+            TableOptions(
+                interval=options.interval_s,
+                text_as_missing=options.text_as_missing,
+                transposed=options.transposed,
+            )
+        )
         for signal in (self.sheet.activated, self.delimiter.activated, self.transposed.clicked):
             signal.connect(self.rearranged)
         for signal in (
@@ -72,38 +81,30 @@ class FormatBar(QWidget):
             self.text_as_missing.toggled,
         ):
             signal.connect(self.changed)
-        fields: dict[str, QWidget] = {
-            "&Sheet": self.sheet,
-            "Enc&oding": self.encoding,
-            "Se&parator": self.delimiter,
-            "Decimal &mark": self.decimal,
-            "Header li&ne": self.header_line,
-        } | ({"&Dates": self.dates, "Inter&val (s)": self.interval} if with_times else {})
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
+        shown = [
+            "sheet",
+            "encoding",
+            "delimiter",
+            "decimal",
+            "header_line",
+            *["dates", "interval"] * with_times,
+        ]
+        fill(self, grid := QGridLayout())
         grid.setVerticalSpacing(2)
-        for place, (text, field) in enumerate(fields.items()):
-            label = Label(text)
+        for place, name in enumerate(shown):
+            label, field = Label(self._fields.label(name)), getattr(self, name)
             label.setBuddy(field)
             grid.addWidget(label, 0, place)
             grid.addWidget(field, 1, place)
             grid.setColumnStretch(place, 3 if field is self.encoding else 2)
-        grid.addWidget(self.transposed, 0, len(fields))
-        grid.addWidget(self.text_as_missing, 1, len(fields))
+        grid.addWidget(self.transposed, 0, len(shown))
+        grid.addWidget(self.text_as_missing, 1, len(shown))
 
     def applied_to(self, options: ReadOptions) -> ReadOptions:
-        return replace(
-            options,
-            sheet=self.sheet.value(),
-            encoding=self.encoding.value(),
-            delimiter=self.delimiter.value(),
-            decimal=self.decimal.value(),
-            dates=self.dates.value(),
-            header_line=None if self.header_line.value() < 0 else self.header_line.value(),
-            interval_s=self.interval.optional_value(),
-            text_as_missing=self.text_as_missing.isChecked(),
-            transposed=self.transposed.isChecked(),
-        )
+        given = self._fields.given() | {name: box.value() for name, box in self._boxes.items()}
+        given["header_line"] = None if self.header_line.value() < 0 else self.header_line.value()
+        read = TableOptions(**given).read_options()
+        return replace(read, columns=options.columns, units=options.units, skip=options.skip)
 
     def show_found(self, table: Table) -> None:
         chosen = self.sheet.value()

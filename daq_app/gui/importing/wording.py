@@ -3,24 +3,17 @@
 import re
 from pathlib import Path
 
-_FIELDS = {
-    "column": "“Use as”",
-    "skip": "“Use as”",
-    "unit": "“Unit”",
-    "sheet": "“Sheet”",
-    "encoding": "“Encoding”",
-    "delimiter": "“Separator”",
-    "decimal": "“Decimal mark”",
-    "dates": "“Dates”",
-    "header-line": "“Header line”",
-    "interval": "“Interval”",
-    "text-as-missing": "“Text as missing”",
-    "transposed": "“Transposed”",
-    "zero": "“Zero on”",
-    "slowest": "“Slowest lag”",
-    "hot-flow": "“Hot flow”",
-    "cold-flow": "“Cold flow”",
+from daq_app.jobs.job import TableOptions
+
+_LABELS = {name: kind.label.replace("&", "") for name, kind in TableOptions.kinds().items()} | {
+    "column": "Use as",
+    "skip": "Use as",
+    "zero": "Zero on",
+    "slowest": "Slowest lag",
+    "hot_flow": "Hot flow",
+    "cold_flow": "Cold flow",
 }
+_FIELDS = {name.replace("_", "-"): f"“{label}”" for name, label in _LABELS.items()}
 _OPTION = re.compile(
     rf"--(?P<name>{'|'.join(_FIELDS)})\b(?: \S*=(?:HEADER|UNIT|N|\d+)\b| (?:time=)?(?P<value>"
     r"[dmy]{3}|point|comma|cp\d+|hh:mm|mm:ss|ms|d)\b)?"
