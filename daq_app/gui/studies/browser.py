@@ -107,7 +107,7 @@ class BrowserPage(QWidget):
 
         def show(found: tuple[list[Row], list[LabWarning]]) -> None:
             self.folder, self._all = folder, found[0]
-            remember_browsed(folder)
+            remember_browsed(folder.absolute())
             if found[1]:
                 self.notice.warn(found[1])
             self._sift()
