@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
-from daq_app.gui.kit.fields import button
+from daq_app.gui.kit.fields import button, save_dialog
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import fill, row
 from daq_app.gui.kit.table import decimal_mark
@@ -43,17 +43,9 @@ def choose_target(
     parent: QWidget, title: str, suggestion: Path, filters: list[str]
 ) -> tuple[Path, str] | None:
     """A new file with the chosen filter's ending, and that filter."""
-
-    def ending(chosen: str) -> str:
-        return chosen.rpartition("*.")[2].rstrip(")")
-
     if resource_path() in suggestion.parents:  # an example's report does not belong in the installation
         suggestion = sessions_folder() / suggestion.name
-    dialog = QFileDialog(parent, title, str(suggestion.with_suffix("")))
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setNameFilters(filters)
-    dialog.setDefaultSuffix(ending(filters[0]))
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(ending(chosen)))
+    dialog = save_dialog(parent, title, suggestion.with_suffix(""), filters)
     return (Path(dialog.selectedFiles()[0]), dialog.selectedNameFilter()) if dialog.exec() else None
 
 

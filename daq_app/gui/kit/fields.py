@@ -1,11 +1,11 @@
 """Input widgets. Number fields take a decimal comma or point, and raise InputError when read."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QMenu, QPushButton, QWidget
 
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.layouts import fill, row
@@ -37,18 +37,11 @@ class NumberField(QLineEdit):
     def value(self) -> float:
         return parse_number(self.text(), self.accessibleName())
 
-    def optional_value(self) -> float | None:
-        return self.value() if self.text().strip() else None
-
-
-class NumberListField(QLineEdit):
-    def __init__(self, name: str, values: Iterable[float]) -> None:
-        super().__init__("; ".join(f"{value:g}" for value in values))
-        self.setAccessibleName(name)
-        self.setToolTip(LIST_HINT)
-
     def values(self) -> tuple[float, ...]:
         return parse_numbers(self.text(), self.accessibleName())
+
+    def optional_value(self) -> float | None:
+        return self.value() if self.text().strip() else None
 
 
 class ChoiceBox(QComboBox):
@@ -129,6 +122,14 @@ def button(text: str, action: Callable[[], object], primary: bool = False) -> QP
     return made
 
 
+def menu_button(text: str, actions: Mapping[str, Callable[[], object]]) -> QPushButton:
+    made = QPushButton(text)
+    made.setMenu(menu := QMenu(made))
+    for title, action in actions.items():
+        menu.addAction(title, action)
+    return made
+
+
 def link_button(text: str, action: Callable[[], object]) -> QPushButton:
     """For lists of choices, in which framed buttons would crowd each other."""
     made = button(text, action)
@@ -159,6 +160,20 @@ def choose_file(parent: QWidget, title: str, filters: str) -> Path | None:
 def choose_folder(parent: QWidget, title: str, start: Path) -> Path | None:
     name = QFileDialog.getExistingDirectory(parent, title, str(start))
     return Path(name) if name else None
+
+
+def save_dialog(parent: QWidget, title: str, suggestion: Path, filters: Sequence[str]) -> QFileDialog:
+    """A name that has no ending gets that of the chosen filter."""
+
+    def follow(chosen: str) -> None:
+        dialog.setDefaultSuffix(chosen.rpartition("*.")[2].rstrip(")"))
+
+    dialog = QFileDialog(parent, title, str(suggestion))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(filters)
+    dialog.filterSelected.connect(follow)
+    follow(filters[0])
+    return dialog
 
 
 def choose_new_file(parent: QWidget, title: str, filters: str, suggestion: Path | str = "") -> Path | None:

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from daq_app.gui.kit.fields import LIST_HINT, ChoiceBox, NumberField, Titles
 from daq_app.gui.kit.labels import plain_tooltip
-from daq_app.presentation.notation import parse_numbers
 
 NONE_WORDS = ("none", "no", "-")
 
@@ -80,7 +79,7 @@ class Numbers(Number):
     def value(self) -> list[float] | None:
         if not (text := self.widget.text().strip().lower()):
             return None
-        return [] if text in NONE_WORDS else list(map(self._stored, parse_numbers(text, self.label)))
+        return [] if text in NONE_WORDS else list(map(self._stored, self.widget.values()))
 
     def show(self, value: object) -> None:
         listed = "; ".join(map(self._shown, value)) if isinstance(value, list | tuple) else None

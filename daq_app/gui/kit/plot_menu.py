@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QFileDialog, QMenu, QToolTip
+from PySide6.QtWidgets import QMenu, QToolTip
 
+from daq_app.gui.kit.fields import save_dialog
 from daq_app.gui.kit.labels import SimulatedBadge, plain_tooltip
 from daq_app.gui.kit.table import decimal_mark
 from daq_app.gui.kit.tasks import Background
@@ -73,13 +74,9 @@ class PlotMenu(QMenu):
         return drawn
 
     def _choose(self) -> None:
-        endings = {FILES[ending]: ending for ending in self._endings()}
-        dialog = QFileDialog(self._plot, "Save the figure", str(last_sessions_folder() / "figure"))
+        filters = [FILES[ending] for ending in self._endings()]
+        dialog = save_dialog(self._plot, "Save the figure", last_sessions_folder() / "figure", filters)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setNameFilters(list(endings))
-        dialog.setDefaultSuffix(self._endings()[0])
-        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(endings[chosen]))
         dialog.fileSelected.connect(lambda name: self.save(Path(name)))
         dialog.setModal(False)
         dialog.show()

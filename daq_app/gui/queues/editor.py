@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QDialog, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
-from daq_app.gui.kit.fields import button
+from daq_app.gui.kit.fields import button, menu_button
 from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import column, fill, form, row
 from daq_app.gui.kit.sizing import scaled
@@ -75,11 +75,10 @@ class QueueEditor(QWidget):
         self.table.itemSelectionChanged.connect(self._enable)
         self.table.doubleClicked.connect(lambda _: self.edit())
         self.dialog: EntryDialog | None = None
-        add, menu = QPushButton("&Add"), QMenu(self)
-        self.add_button = add
-        for command in (*PLANS, *BETWEEN_RUNS):
-            menu.addAction(f"{TITLES.get(command, command)}…", partial(self.add, command))
-        add.setMenu(menu)
+        commands = (*PLANS, *BETWEEN_RUNS)
+        self.add_button = menu_button(
+            "&Add", {f"{TITLES.get(each, each)}…": partial(self.add, each) for each in commands}
+        )
         self.buttons = {
             "edit": button("&Edit…", self.edit),
             "repeat": button("Repea&t", lambda: self._splice(0, [self.entries[self._row]])),
@@ -87,7 +86,7 @@ class QueueEditor(QWidget):
             "down": button("Move &down", partial(self._move, 1)),
             "remove": button("&Remove", lambda: self._splice(1, [])),
         }
-        fill(self, row((self.table, 1), column(add, *self.buttons.values(), None)))
+        fill(self, row((self.table, 1), column(self.add_button, *self.buttons.values(), None)))
 
     def show_entries(
         self, entries: Sequence[Entry], table: ResultTable | None = None, begun: int = 0

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from daq_app.bench.draft import write_whole
-from daq_app.gui.kit.fields import button, choose_file, choose_new_file
+from daq_app.gui.kit.fields import button, choose_file, choose_folder, choose_new_file
 from daq_app.gui.kit.labels import Heading, Label, Notice
 from daq_app.gui.kit.layouts import column, fill, form, row
 from daq_app.gui.kit.tasks import Background, refusals_to
@@ -140,8 +140,8 @@ class QueuePage(QWidget):
             self.open_file(path)
 
     def _choose_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "The queue's folder", str(sessions_folder())):
-            self.resume(Path(folder))
+        if folder := choose_folder(self, "The queue's folder", sessions_folder()):
+            self.resume(folder)
 
     def _save(self) -> None:
         if self.editor.entries and (path := choose_new_file(self, "Save the queue", FILES, "queue.toml")):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QSplitter, QWidget
+from PySide6.QtWidgets import QLineEdit, QSplitter, QWidget
 
 from daq_app.gui.kit import fields
 from daq_app.gui.kit.fields import ChoiceBox, named
@@ -68,10 +68,9 @@ class BrowserPage(QWidget):
         self.count = Label(muted=True)
         self.open_button = fields.button("&Open", lambda: self.session_made.emit(self._chosen()[0]))
         self.amend_button = fields.button("&Amend…", self._amend)
-        self.export_button = QPushButton("&Export")
-        self.export_button.setMenu(formats := QMenu(self))
-        for name in EXPORTS:
-            formats.addAction(name, partial(self._export, name))
+        self.export_button = fields.menu_button(
+            "&Export", {name: partial(self._export, name) for name in EXPORTS}
+        )
         self.study_button = fields.button("&Study", self._study, primary=True)
         again = fields.button("Refresh", lambda: self.browse(self.folder))
         again.setShortcut(QKeySequence("F5"))

@@ -25,21 +25,18 @@ class AlphaTab(QWidget):
         super().__init__()
         self._form = probe_form
         self.fit: AlphaFit | None = None
-        self.temperatures = fields.NumberListField("Temperatures", ())
-        self.temperatures.setPlaceholderText("20; 35; 50; 65")
-        self.resistances = fields.NumberListField("Resistances", ())
-        self.resistances.setPlaceholderText("One for each temperature, with the leads")
+        self.temperatures = fields.NumberField("Temperatures", placeholder="20; 35; 50; 65")
+        self.resistances = fields.NumberField(
+            "Resistances", placeholder="One for each temperature, with the leads"
+        )
         self.result = Label(size=13, bold=True, wrap=True)
         self.notice = Notice()
-        self.plot = Plot(
-            "Temperature (°C)",
-            "R without the leads (Ω)",
-            legend=False,
-            awaits="Your readings, and the curve that gives α,",
-        )
+        awaits = "Your readings, and the curve that gives α,"
+        self.plot = Plot("Temperature (°C)", "R without the leads (Ω)", legend=False, awaits=awaits)
         self.use_button = fields.button("&Use for this probe", self._use)
         self.use_button.setEnabled(False)
         for field in (self.temperatures, self.resistances):
+            field.setToolTip(fields.LIST_HINT)
             field.editingFinished.connect(self.refit)
         self.setLayout(
             column(

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QTabWidget, QWidget
 
 from daq_app.gui.hotwire.probes.alpha_tab import AlphaTab
 from daq_app.gui.hotwire.probes.form import ProbeForm
@@ -39,10 +39,10 @@ class LibraryPage(QWidget):
         self.new_button = fields.button("Ne&w", lambda: self._begin("", {}))
         self.copy_button = fields.button("&Copy", self._copy)
         self.import_button = fields.button("From a file…", self._import)
-        self.type_button = QPushButton("From a type")
-        self.type_button.setMenu(types := QMenu(self))
-        for name, path in probe_types().items():
-            types.addAction(read_toml(path)["model"], partial(self._start_from, name))
+        types = {
+            read_toml(path)["model"]: partial(self._start_from, name) for name, path in probe_types().items()
+        }
+        self.type_button = fields.menu_button("From a type", types)
         self.save_button = fields.button("&Save", self._save, primary=True)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.history, "History")

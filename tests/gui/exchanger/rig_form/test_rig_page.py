@@ -84,5 +84,5 @@ def test_a_labs_words_and_unit_come_back_from_the_form(page, tmp_path):
         "checklist": {"start_up": steps},
     }
     page.open(path := rig_file(tmp_path, **own))
-    assert page.form.keys["campaign.cold_flows_l_h"].widget.text().split("; ")[1] == "5"
+    assert page.form.keys["campaign.cold_flows_l_h"].widget.values()[1] == 5
     assert page.form.rig() == load_rig(path)
