@@ -29,7 +29,7 @@ class FilePage(QWidget):
         self._source_row = row((self.file, 1), self.columns)
         self.source = panel(self._source_row)
         self.source.setFocusProxy(self.file)
-        self.badge, self.notice = SimulatedBadge(), Notice()
+        self.badge, self.notice = SimulatedBadge(), Notice(self._reworded)
         self.badge.hide()
         self._bar = WorkBar(self._refuse)
         self.background, self.messages = self._bar.background, row((self.notice, 1), self._bar)
@@ -73,4 +73,7 @@ class FilePage(QWidget):
     def _refuse(self, message: str) -> None:
         self._bar.cancel()
         self.show_result(None)
-        self.notice.error(self.fields.reworded(for_the_window(message, self.file.path() or Path())))
+        self.notice.error(message)
+
+    def _reworded(self, message: str) -> str:
+        return self.fields.reworded(for_the_window(message, self.file.path() or Path()))

@@ -40,11 +40,8 @@ class ResistorStep(QWidget):
         self._text, self._stop_wanted = "", False
         self.live: ResistorCheck | None = None
         self.answer: AnswerBox | None = None
-        self.fields, self.notice, self.instruction = (
-            OptionFields(Resistor),
-            Notice(),
-            Label(bold=True, wrap=True),
-        )
+        self.fields, self.instruction = OptionFields(Resistor), Label(bold=True, wrap=True)
+        self.notice = Notice()
         self._range = Label(wrap=True, muted=True)
         self.table = Verdicts({"Step": 3, "Expected": 2, "Found": 3})
         self.start_button = button("S&tart the check", self.start, primary=True)

@@ -86,7 +86,7 @@ class ImportPage(QWidget):
         )
 
     def _refuse(self, error: object) -> None:
-        self.preview.refuse(self.rig_fields.reworded(self.fields.reworded(error)))
+        self.preview.notice.error(self.rig_fields.reworded(self.fields.reworded(error)))
 
     def _map(self) -> None:
         with refusals_to(self._refuse):
@@ -115,13 +115,13 @@ class ImportPage(QWidget):
         if set(warnings) <= set(self.preview.warnings):
             self.session_made.emit(self._made)
         else:
-            self.preview.warn(warnings)
+            self.preview.notice.warn(warnings)
             self.open_button.show()
             self.open_button.setFocus()
 
     def _fail(self, message: str) -> None:
         self._show_busy(False)
-        self.preview.refuse(message)
+        self.preview.notice.error(message)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # the page is being left, not minimised

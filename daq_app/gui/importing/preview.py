@@ -35,8 +35,8 @@ class TablePreview(QWidget):
         self._wanted, self._check_log = wanted, check_log
         self.format = FormatBar(options, bool(check_log) or any(each.name == TIME for each in wanted))
         self.grid = ColumnGrid(free_names=bool(check_log))
-        self.notice = Notice()
-        self.background = Background(self, self.refuse)
+        self.notice = Notice(lambda message: for_the_window(message, path))
+        self.background = Background(self, self.notice.error)
         self.format.changed.connect(self.refresh)
         self.format.rearranged.connect(self._start_afresh)
         self.grid.use_chosen.connect(self._use)
@@ -52,7 +52,7 @@ class TablePreview(QWidget):
         try:
             self.options = self.format.applied_to(self.options)
         except InputError as error:
-            self.refuse(str(error))
+            self.notice.error(error)
             self.readable.emit(False)
             return
         if not self.grid.columnCount():
@@ -60,21 +60,15 @@ class TablePreview(QWidget):
         arguments = self.path, self.options, self._wanted, self._check_log
         self.background.run(lambda: preview(*arguments), self._show)
 
-    def refuse(self, message: str) -> None:
-        self.notice.error(for_the_window(message, self.path))
-
-    def warn(self, warnings: Sequence[LabWarning]) -> None:
-        self.notice.say("warning", (for_the_window(warning.message, self.path) for warning in warnings))
-
     def _show(self, shown: Preview) -> None:
         self.warnings = shown.warnings
         if shown.table:
             self.format.show_found(shown.table)
         self.grid.show_table(shown.table, self._wanted, self._chosen_uses(shown) | shown.uses)
         if shown.problem:
-            self.refuse(shown.problem)
+            self.notice.error(shown.problem)
         else:
-            self.warn(shown.warnings)
+            self.notice.warn(shown.warnings)
         self.readable.emit(shown.problem is None)
 
     def _chosen_uses(self, shown: Preview) -> dict[int, Use]:

@@ -1,6 +1,6 @@
 """Text on screen. Everything here shows plain text, so what users wrote is never read as markup."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
 from typing import Literal
 
@@ -83,15 +83,17 @@ class Notice(Label):
     MOST_LINES = 3
     MOST_LETTERS = 400  # of warnings, which are often long; errors are not held back by this
 
-    def __init__(self) -> None:
+    def __init__(self, reword: Callable[[str], str] = str) -> None:
+        """`reword` puts the page's own words for a command's options into errors and warnings."""
         super().__init__(wrap=True)
+        self._reword = reword
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._shown: tuple[Level, list[str]] = ("info", [])
         self._is_unfolded = False
         self.hide()
 
     def say(self, level: Level, messages: Iterable[str]) -> None:
-        lines = list(dict.fromkeys(messages))
+        lines = list(dict.fromkeys(messages if level == "info" else map(self._reword, messages)))
         if (level, lines) == self._shown:
             return
         self._shown = (level, lines)

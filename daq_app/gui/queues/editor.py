@@ -11,11 +11,11 @@ from daq_app.gui.kit.labels import Notice
 from daq_app.gui.kit.layouts import column, fill, form, row
 from daq_app.gui.kit.sizing import scaled
 from daq_app.gui.kit.table import TextTable
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
 from daq_app.options.model import Options
 from daq_app.plans import PLANS, plan_class
 from daq_app.presentation.views import ResultTable
-from daq_app.problems import InputError
 from daq_app.queues.entries import BETWEEN_RUNS, Entry
 from daq_app.queues.state import DONE
 
@@ -42,7 +42,8 @@ class EntryDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(TITLES.get(command, command))
         self._model, self._accept = BETWEEN_RUNS.get(command) or plan_class(command), accept
-        self.fields, self.notice = OptionFields(self._model), Notice()
+        self.fields = OptionFields(self._model)
+        self.notice = Notice(self.fields.reworded)
         if task:
             self.fields.fill(task)
         if "calibration" in self.fields.widgets:
@@ -56,11 +57,8 @@ class EntryDialog(QDialog):
         self.setMinimumWidth(scaled(520 if half == len(rows) else 900))
 
     def _finish(self) -> None:
-        try:
+        with refusals_to(self.notice.error):
             self._accept(self._model(**self.fields.given()))
-        except InputError as error:
-            self.notice.error(self.fields.reworded(error))
-        else:
             self.accept()
 
 

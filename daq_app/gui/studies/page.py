@@ -22,7 +22,7 @@ from daq_app.gui.session_actions import ReportButton
 from daq_app.gui.studies.preview import NOTHING
 from daq_app.jobs.study import OF_ONE_CALL, MakeStudy
 from daq_app.presentation.views import Figure, single_figures
-from daq_app.problems import InputError, LabWarning
+from daq_app.problems import InputError
 from daq_app.reports.document import Report
 from daq_app.reports.publishing import claim_files, publish
 from daq_app.reports.study_report import study_files
@@ -50,14 +50,15 @@ class StudyPage(QWidget):
         self.study: Study | None = None
         self._figures: list[Figure] = []
         self._asked: object = None
-        self.notice, self.said, self.badge = Notice(), Notice(), SimulatedBadge()
-        self.work, self.writing = WorkBar(self._refuse), WorkBar(self.said.error)
         corrections = [
             name
             for name in MakeStudy.kinds()
             if name not in (*CHOOSING, *WRITING, *OF_ONE_CALL, "tag", "untag")
         ]
         self.fields = OptionFields(MakeStudy, *CHOOSING, *WRITING, *corrections)
+        self.notice, self.said = Notice(self.fields.reworded), Notice(self.fields.reworded)
+        self.work, self.writing = WorkBar(self.notice.error), WorkBar(self.said.error)
+        self.badge = SimulatedBadge()
         self.fields["decimal_comma"].setChecked(decimal_mark() == ",")
         self.fields.changed.connect(self._analyse)
 
@@ -139,8 +140,7 @@ class StudyPage(QWidget):
 
     def _show(self, study: Study | None) -> None:
         self.study, made = study, study.products if study else None
-        warnings = study.warnings if study else ()
-        self.notice.warn([LabWarning(each.code, self.fields.reworded(each.message)) for each in warnings])
+        self.notice.warn(study.warnings if study else ())
         self.badge.setVisible(bool(study and study.simulated))
         for each in (self.save_button, self.figures_button):
             each.setEnabled(bool(study))
@@ -167,9 +167,6 @@ class StudyPage(QWidget):
         write = partial(_write_report, given, study) if study else None
         self.report_button.offer(last_sessions_folder() / "study", write)
 
-    def _refuse(self, message: str) -> None:
-        self.notice.error(self.fields.reworded(message))
-
     def _add_folder(self) -> None:
         if folder := fields.choose_folder(self, "A folder of sessions", last_sessions_folder()):
             self.add([folder])
@@ -191,14 +188,14 @@ class StudyPage(QWidget):
     def _save(self) -> None:
         study, suggestion = self.study, self.sources[0].parent / "study.toml"
         if study and (path := fields.choose_new_file(self, "Save the study", STUDY_FILES, suggestion)):
-            with refusals_to(self._refuse_writing):
+            with refusals_to(self.said.error):
                 self._job().keep(self.sources, study, path.with_suffix(".toml"))
                 self.said.info(f"Saved {path.with_suffix('.toml')}")
 
     def _choose_figures(self) -> None:
         start = self.sources[0].parent
         if folder := fields.choose_folder(self, "A folder for the figures and tables", start):
-            with refusals_to(self._refuse_writing):
+            with refusals_to(self.said.error):
                 self._write_figures(folder)
 
     def _write_figures(self, folder: Path) -> None:
@@ -216,9 +213,6 @@ class StudyPage(QWidget):
             lambda progress: publish(items, folder, simulated, job.figure_width, job.decimal_comma, progress),
             lambda _: self.said.info(f"Wrote {len(paths)} files into {folder}"),
         )
-
-    def _refuse_writing(self, message: str) -> None:
-        self.said.error(self.fields.reworded(message))
 
 
 def _write_report(given: dict[str, Any], study: Study, path: Path | None) -> Report:

@@ -77,7 +77,7 @@ class FitTab(QWidget):
         self.fit: Fit | None = None
         self.source = UNNAMED  # the file of the states, for the report
         self._load: Callable[[Duty], FitData] | None = None
-        self.controls, self.notice = FitControls(), Notice()
+        self.controls, self.notice = FitControls(), Notice(lambda text: for_the_window(text, self.source))
         self.about, self.summary = Label(wrap=True), Label(wrap=True)
         self.plots, self.film_plots = (
             FigureRow(3, "Fitted against measured k"),
@@ -125,9 +125,7 @@ class FitTab(QWidget):
         self.fit = fit
         self.views.setEnabled(True)
         self.report_button.offer(self.source, partial(_write_report, fit, self.source))
-        self.notice.say(
-            "warning", (for_the_window(warning.message, self.source) for warning in fit_warnings(fit))
-        )
+        self.notice.warn(fit_warnings(fit))
         if fit.laws:
             self.controls.show_held(dict(zip(fit.problem.names, fit.problem.start, strict=True)))
         lines = fit_results.fit_summary(fit)
@@ -140,7 +138,7 @@ class FitTab(QWidget):
 
     def _refuse(self, message: str) -> None:
         self._clear()
-        self.notice.error(for_the_window(message, self.source))
+        self.notice.error(message)
 
     def _clear(self) -> None:
         self.fit = None

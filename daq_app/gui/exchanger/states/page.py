@@ -1,6 +1,5 @@
 """Reduces a table of states, as `exchanger reduce` does."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,16 +12,14 @@ from daq_app.exchanger.states.table import BY_THE_USER, ReducedTable, state_colu
 from daq_app.gui.exchanger.rig_fields import add_describe_button
 from daq_app.gui.exchanger.states.view import SIDE_WIDTH, StateTabs
 from daq_app.gui.file_page import FilePage
-from daq_app.gui.importing.wording import for_the_window
 from daq_app.gui.kit.fields import button
 from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.sizing import ScrollingColumn, SidePanel
+from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.session_actions import ReportButton
 from daq_app.jobs.exchanger import ExchangerReduce
-from daq_app.reports.document import Report
-from daq_app.tables import ReadOptions
-from daq_app.tables.options import Progress
+from daq_app.reports.report import write_states_report
 
 CHOICES = {
     "flow": "Direction",
@@ -38,15 +35,15 @@ class StatesTablePage(FilePage):
         rig, hint = load_rig(), "T1 to T4, RG and RZ in each row"
         super().__init__("Table of states", hint, state_columns(rig), ExchangerReduce)
         self.offer_folder("A folder with one log for each setting")
-        self.describe_button = add_describe_button(self.fields["rig"])
         self.tabs, self._about_rig = StateTabs(rig), Label(wrap=True, muted=True)
-        self._read: tuple[Path, ReadOptions] | None = None  # while it stays, so do the exclusions
+        self._read: object = None  # while it stays, so do the exclusions
         self.exclude_button = button("Exc&lude", self._toggle_exclusion)
         self.exclude_button.setToolTip(
             "Leave the selected state out of the fit and the report, or take it back."
         )
         self.tabs.table.itemSelectionChanged.connect(self._offer_exclusion)
         self.report_button = ReportButton(self.notice)
+        self.describe_button = add_describe_button(self.fields["rig"])
         files = row((form(("T&able", self.source)), 5), (form(*self.fields.rows("rig")), 4))
         choices = form(*((label, self.fields[name]) for name, label in CHOICES.items()))
         about = ScrollingColumn(self._about_rig)
@@ -62,14 +59,17 @@ class StatesTablePage(FilePage):
         excluded = [n for n, state in enumerate(shown, 1) if state.measurement.excluded == BY_THE_USER]
         return super().given() | {"exclude": excluded}
 
-    def work(self, job: ExchangerReduce, path: Path) -> Callable[[Progress], ReducedTable]:
-        self.wanted, self._read = state_columns(job.loaded_rig()), (path, self.columns.options())
-        return super().work(job, path)
+    def reload(self) -> None:
+        """A fault in the rig shows before there is a table."""
+        with refusals_to(self._refuse):
+            self.wanted = state_columns(ExchangerReduce(**self.given()).loaded_rig())
+            super().reload()
+            self._read = self.file.path(), self.columns.options()
 
     def show_result(self, result: ReducedTable | None) -> None:
         self.tabs.reduced = result
-        if result and self._read:
-            self._show_states(result, self._read[0])
+        if result:
+            self._show_states(result, self.file.path() or Path())
         else:
             self.report_button.offer(Path(), None)
             self.tabs.show_states(())
@@ -77,13 +77,10 @@ class StatesTablePage(FilePage):
         self._offer_exclusion()
 
     def _show_states(self, reduced: ReducedTable, path: Path) -> None:
-        self.report_button.offer(path, partial(_write_report, reduced, path))
-        self.report_button.write_brief = lambda target, exercise: _write_report(
-            reduced, path, target, short=True, exercise=exercise
-        )
+        self.report_button.offer(path, write := partial(write_states_report, reduced, path))
+        self.report_button.write_brief = lambda to, exercise: write(to, short=True, exercise=exercise)
         rig, states = reduced.rig, reduced.states
-        warnings = gathered_warnings(rig, states, reduced.warnings)
-        self.notice.say("warning", (for_the_window(warning.message, path) for warning in warnings))
+        self.notice.warn(gathered_warnings(rig, states, reduced.warnings))
         about = f"k holds for this rig only. {rig.describe([state.flow for state in states])}."
         self._about_rig.setText("\n".join([about, *reduced.assumptions]))
         self.tabs.rig, self.tabs.fit_tab.source = rig, path
@@ -100,9 +97,3 @@ class StatesTablePage(FilePage):
             states = list(reduced.states)
             states[number - 1] = state.with_exclusion("" if state.excluded else BY_THE_USER)
             self.show_result(replace(reduced, states=tuple(states)))
-
-
-def _write_report(reduced: ReducedTable, source: Path, target: Path | None, **kind: bool) -> Report:
-    from daq_app.reports.report import write_states_report  # slow to load, and seldom wanted
-
-    return write_states_report(reduced, source, target, None, **kind)

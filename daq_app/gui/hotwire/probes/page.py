@@ -35,7 +35,7 @@ class LibraryPage(QWidget):
         self.list.setAccessibleName("Probes")
         self.form, self.history = ProbeForm(), HistoryTab()
         self.alpha = AlphaTab(self.form)
-        self.notice = Notice()
+        self.notice = Notice(self.form.fields.naming_the_empty)
         self.new_button = fields.button("Ne&w", lambda: self._begin("", {}))
         self.copy_button = fields.button("&Copy", self._copy)
         self.import_button = fields.button("From a file…", self._import)
@@ -127,7 +127,7 @@ class LibraryPage(QWidget):
 
     def _save(self) -> None:
         name = self.form.name.text().strip()
-        with refusals_to(lambda message: self.notice.error(self.form.fields.naming_the_empty(message))):
+        with refusals_to(self.notice.error):
             save_probe(name, self.form.keys(), is_new=self.shown is None)
             self.select(name)
             self.notice.info(f"Saved. Choose “{name}” wherever a probe is asked for.")
