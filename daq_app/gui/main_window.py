@@ -115,13 +115,8 @@ class MainWindow(QMainWindow):
         from daq_app.gui.run_page import RunPage
 
         page = RunPage(live)
-        page.ended.connect(self._run_ended)
-        self.show_page(page, live.path.name)
-        self.live = live
-        self._allow_leaving(False)  # Stop must stay in sight
+        self._start(page, live, live.path.name)
         self._holder.setMinimumSize(page.minimumSizeHint())
-        _spare_from_collection()
-        page.start()
         warnings = QTimer(page, interval=500)
         warnings.timeout.connect(
             lambda: self.notice.warn(live.snapshot.status.warned) if live.active else None
@@ -132,12 +127,7 @@ class MainWindow(QMainWindow):
         from daq_app.gui.queues.run_page import QueueRunPage
 
         page = QueueRunPage(queue)
-        page.ended.connect(self._run_ended)
-        self.show_page(page, queue.folder.name)
-        self.live = queue
-        self._allow_leaving(False)
-        _spare_from_collection()
-        page.start()
+        self._start(page, queue, queue.folder.name)
         if sharing:
             page.share_button.open_dialog(sharing=sharing)
 
@@ -251,6 +241,14 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         self.open_file(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def _start(self, page: Any, live: "LiveRun[Any] | QueueRun", title: str) -> None:
+        page.ended.connect(self._run_ended)
+        self.show_page(page, title)
+        self.live = live
+        self._allow_leaving(False)  # Stop must stay in sight
+        _spare_from_collection()
+        page.start()
 
     def _prepare(self, doing: str, work: Callable[[], Any], show: Callable[[Any], None]) -> None:
         if not self.background.busy:

@@ -1,5 +1,6 @@
 """A run in the window: its screen, with the controls that every run has."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -29,9 +30,10 @@ from daq_app.sessions.subjects import with_subject
 class AnswerBox(QWidget):
     """Answers the first waiting prompt."""
 
-    def __init__(self, prompter: OperatorPrompts, notice: Notice) -> None:
+    def __init__(self, notice: Notice) -> None:
         super().__init__()
-        self._prompter, self._notice = prompter, notice
+        self._notice = notice
+        self._prompter: OperatorPrompts | None = None
         self.prompt: Prompt | None = None
         self.field = NumberField("The reading")
         self.field.setFixedWidth(scaled(110))
@@ -43,10 +45,11 @@ class AnswerBox(QWidget):
         fill(self, row(self.field, self._unit, self.done_button, self.delegate_button))
         self.hide()
 
-    def show_prompt(self, prompt: Prompt | None) -> None:
-        if prompt == self.prompt:
+    def show_prompts(self, prompter: OperatorPrompts, prompts: Sequence[Prompt]) -> None:
+        prompt = next(iter(prompts), None)
+        if (prompter, prompt) == (self._prompter, self.prompt):
             return
-        self.prompt = prompt
+        self._prompter, self.prompt = prompter, prompt
         self.setVisible(prompt is not None)
         if prompt is None:
             return
@@ -55,13 +58,13 @@ class AnswerBox(QWidget):
         self.field.setVisible(prompt.unit is not None)
         self._unit.setText(prompt.unit or "")
         self.done_button.setText("F&inish" if is_review else "&Done")
-        self.delegate_button.setVisible(self._prompter.stand_in is not None and not is_review)
+        self.delegate_button.setVisible(prompter.stand_in is not None and not is_review)
         typing = QApplication.focusWidget()
         if not (isinstance(typing, QLineEdit) and typing.text()):  # a note that is being typed keeps the keys
             (self.done_button if prompt.unit is None else self.field).setFocus()
 
     def _answer(self) -> None:
-        if self.prompt is None:
+        if not (self._prompter and self.prompt):
             return
         with refusals_to(self._notice.error):
             self._prompter.answer(
@@ -71,7 +74,7 @@ class AnswerBox(QWidget):
 
     def _delegate(self) -> None:
         with refusals_to(self._notice.error):
-            if self.prompt:
+            if self._prompter and self.prompt:
                 self._prompter.delegate(self.prompt.number)
 
 
@@ -91,7 +94,7 @@ class RunPage(QWidget):
         self.stop_button.setShortcut(QKeySequence(Qt.Key.Key_Escape))
         self.stop_button.setToolTip("Stop and make the bench safe (Esc)")
         paint_button(self.stop_button, theme.STOP)
-        self.answer = AnswerBox(live.run.prompter, self.notice)
+        self.answer = AnswerBox(self.notice)
         self.share_button = ShareButton(live.path)
         controls: list[QWidget] = [self.share_button, self.pause_button, self.stop_button]
         self.status = StatusPanel(
@@ -110,10 +113,7 @@ class RunPage(QWidget):
         bottom = row((self.note_field, 1), (self._place, 1), *afterwards)
         # On too small a screen only the middle scrolls, and Stop stays in sight.
         self.setLayout(column(self.status, (Scrolling(self.screen_widget), 1), self.notice, bottom))
-        for widget in afterwards:
-            widget.hide()
-
-        for widget in (self.share_button, self.stop_button) if in_queue else ():
+        for widget in (*afterwards, *(self.share_button, self.stop_button) * in_queue):
             widget.hide()
 
         self._timer = QTimer(self, interval=self.screen_widget.frame_ms, timerType=Qt.TimerType.PreciseTimer)
@@ -142,7 +142,7 @@ class RunPage(QWidget):
         active, snapshot, time_s = self.live.active, self.live.snapshot, self.live.time_s
         status = snapshot.status
         self.status.show_status(status, time_s)
-        self.answer.show_prompt(next(iter(status.prompts), None))
+        self.answer.show_prompts(self.live.run.prompter, status.prompts)
         self.pause_button.setText("Resume" if status.phase == "paused" else "&Pause")
         if not active and not self._end_shown:
             self._show_end()

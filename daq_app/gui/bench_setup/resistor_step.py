@@ -39,9 +39,9 @@ class ResistorStep(QWidget):
         self._ports_released = ports_released
         self._text, self._stop_wanted = "", False
         self.live: ResistorCheck | None = None
-        self.answer: AnswerBox | None = None
         self.fields, self.instruction = OptionFields(Resistor), Label(bold=True, wrap=True)
         self.notice = Notice()
+        self.answer = AnswerBox(self.notice)
         self._range = Label(wrap=True, muted=True)
         self.table = Verdicts({"Step": 3, "Expected": 2, "Found": 3})
         self.start_button = button("S&tart the check", self.start, primary=True)
@@ -103,9 +103,9 @@ class ResistorStep(QWidget):
         )
         inputs = FormArea()
         inputs.fill(self._inputs)
-        self._prompt = row((self.instruction, 1))
+        prompt = row((self.instruction, 1), self.answer)
         left = column((inputs, 1), row(self.start_button, self.stop_button, None))
-        layout = row((left, 1), (column(self._prompt, self.notice, (self.table, 1)), 2))
+        layout = row((left, 1), (column(prompt, self.notice, (self.table, 1)), 2))
         layout.setSpacing(16)
         self.setLayout(layout)
         self._show_busy(False)
@@ -151,10 +151,7 @@ class ResistorStep(QWidget):
         self.ended.emit()
 
     def _begin(self, live: ResistorCheck) -> None:
-        if self.answer:
-            self.answer.deleteLater()
-        self.live, self.answer = live, AnswerBox(live.run.prompter, self.notice)
-        self._prompt.addWidget(self.answer)
+        self.live = live
         self.notice.warn(live.snapshot.status.warned)
         if self._stop_wanted:
             self.stop()
@@ -164,12 +161,11 @@ class ResistorStep(QWidget):
 
     def _follow(self) -> None:
         assert self.live
-        assert self.answer
         active, snapshot = self.live.active, self.live.snapshot
         status = snapshot.status
         prompt = next(iter(status.prompts), None)
         self.instruction.setText(f"➜ {prompt.text}" if prompt else f"{status.activity}…")
-        self.answer.show_prompt(prompt)
+        self.answer.show_prompts(self.live.run.prompter, status.prompts)
         self._show_findings(snapshot.analysis)
         if active:
             return

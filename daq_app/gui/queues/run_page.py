@@ -38,22 +38,14 @@ class QueueRunPage(QWidget):
         self.stop_button.setShortcut(QKeySequence(Qt.Key.Key_Escape))
         paint_button(self.stop_button, theme.STOP)
         self.share_button = ShareButton(queue.folder)
-        self._answer_place = panel(row())
-        self.answer: AnswerBox | None = None
-        self.status = StatusPanel("Queue", queue.bench.simulated, [], self._answer_place)
+        self.answer = AnswerBox(self.notice)
+        self.status = StatusPanel("Queue", queue.bench.simulated, [], self.answer)
         self.status.clock.hide()
         self.resume_button = button("Resume the &queue", self._resume, primary=True)
         self.resume_button.hide()
         self.tabs = QTabWidget()
-        self.tabs.addTab(
-            panel(
-                column(
-                    self.status, (self.editor, 1), row((self.outlook, 1), self.resume_button), self.notice
-                ),
-                8,
-            ),
-            "Queue",
-        )
+        foot = row((self.outlook, 1), self.resume_button)
+        self.tabs.addTab(panel(column(self.status, (self.editor, 1), foot, self.notice), 8), "Queue")
         self.tabs.setCornerWidget(panel(row(self.share_button, self.skip_button, self.stop_button)))
         self.setLayout(layout := column(self.tabs))
         layout.setContentsMargins(0, 4, 4, 0)
@@ -73,13 +65,11 @@ class QueueRunPage(QWidget):
         if live and not (self.run_page and self.run_page.live is live):
             self._show_run(RunPage(live, in_queue=True))
         is_between = not (live and live.run is run)
-        if run and run is not self._run:
+        if run:
+            self.answer.show_prompts(run.prompter, run.recorder.snapshot.status.prompts if is_between else ())
+            if is_between and run is not self._run:
+                self.tabs.setCurrentIndex(0)
             self._run = run
-            self._show_engine(run, is_between)
-        if self.answer and run:
-            self.answer.show_prompt(
-                next(iter(run.recorder.snapshot.status.prompts), None) if is_between else None
-            )
         self.status.show_status(queue.snapshot.status, 0.0)
         if (listed := [(id(item), item.status) for item in queue.items]) != self._listed:
             self._listed = listed
@@ -100,15 +90,6 @@ class QueueRunPage(QWidget):
         page.follow()
         if not is_editing:
             self.tabs.setCurrentIndex(1)
-
-    def _show_engine(self, run: Run[Any], is_between: bool) -> None:
-        if self.answer:
-            self.answer.deleteLater()
-        self.answer = AnswerBox(run.prompter, self.notice)
-        if layout := self._answer_place.layout():
-            layout.addWidget(self.answer)
-        if is_between:
-            self.tabs.setCurrentIndex(0)
 
     def _show_end(self) -> None:
         self._timer.stop()

@@ -303,7 +303,7 @@ def test_the_first_check_follows_a_test_and_closing_stops_it_safely(window, qtbo
     step.fields["voltmeter"].setChecked(True)
     assert step.table.rows[2][1] == ["Resistance with leads", "5.6 ± 0.13 Ω", ""]
     click(qtbot, step.start_button)
-    until(qtbot, lambda: step.answer)
+    until(qtbot, lambda: step.answer.prompt)
     click(qtbot, step.answer.delegate_button)
     until(qtbot, lambda: "Measure the voltage" in step.instruction.text())
     wire = step.live.bench.rack.plant
