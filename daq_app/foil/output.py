@@ -52,11 +52,7 @@ def to_json(results: Sequence[FoilResult]) -> Json:
 
 
 def all_warnings(results: Sequence[FoilResult]) -> list[LabWarning]:
-    return [
-        LabWarning(each.code, f"{result.name}: {each.message}") if len(results) > 1 else each
-        for result in results
-        for each in result.warnings
-    ]
+    return [each.about(r.name) if len(results) > 1 else each for r in results for each in r.warnings]
 
 
 def export_csv(path: Path, results: Sequence[FoilResult], decimal_comma: bool = False) -> None:

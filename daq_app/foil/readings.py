@@ -83,7 +83,7 @@ def _from_hues(path: Path, table: Columns, calibration: Columns, common_hue_sigm
     if "sigma" not in values and ("sigma" in calibration.values or np.any(hue_sigma)):
         scatter = np.interp(hue, known, calibration.values.get("sigma", 0 * known))
         values["sigma"] = np.hypot(scatter, curve(hue, 1) * hue_sigma)
-    warnings = [LabWarning(each.code, f"Hue calibration: {each.message}") for each in calibration.warnings]
+    warnings = [each.about("Hue calibration") for each in calibration.warnings]
     return replace(table, values=values, warnings=table.warnings + warnings)
 
 

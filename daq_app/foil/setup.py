@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from daq_app.physics.foil import HeatedFoil, SystematicSigmas
 from daq_app.problems import InputError
+from daq_app.tables.toml_files import StrictModel
 from resources import resource_path
 
 Positive = Annotated[float, Field(gt=0, lt=1e15)]
@@ -14,9 +15,7 @@ Sigma = Annotated[float, Field(ge=0, le=100)]
 Celsius = Annotated[float, Field(gt=-273.15, lt=5000)]
 
 
-class FoilSetup(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
+class FoilSetup(StrictModel):
     name: str = ""
     synthetic: bool = False
     length_m: Positive

@@ -12,8 +12,7 @@ from daq_app.physics.adjustment import DEFAULT_FUNCTIONS, MAX_FUNCTIONS
 from daq_app.presentation.notation import show_with_uncertainty
 from daq_app.presentation.views import ResultTable
 from daq_app.problems import InputError
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 FUNCTIONS = TextOrNumber(
     "Functions",

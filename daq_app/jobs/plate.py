@@ -9,8 +9,7 @@ from daq_app.plate import output
 from daq_app.plate.assessment import Assessment, assess
 from daq_app.plate.case import DEFAULT_MATERIAL, FLUIDS, MATERIALS, PlateCase, flow_speed, material_named
 from daq_app.presentation.views import ResultTable
-from daq_app.tables.options import Progress
-from daq_app.tables.structure.table import no_progress
+from daq_app.tables.options import Progress, no_progress
 
 OWN = "In place of the material's."
 SIDES = Whole("Wetted sides", "Wetted sides.", metavar="1|2", most=99, offers=(1, 2))

@@ -10,11 +10,11 @@ from daq_app.gui.kit.labels import Label, Notice
 from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.plot import Plot
 from daq_app.gui.kit.tasks import refusals_to
-from daq_app.hotwire.probes.alpha_fit import AlphaFit, fit_alpha, fit_alpha_table
+from daq_app.hotwire.probes.alpha_fit import AlphaFit, fit_alpha
 from daq_app.hotwire.probes.library import REFERENCE_C
 from daq_app.hotwire.probes.probe import Probe
+from daq_app.jobs.probes import CtaAlpha
 from daq_app.problems import InputError, LabWarning
-from daq_app.tables import ReadOptions
 from daq_app.tables.toml_files import validate
 
 ANY_WIRE = {"diameter_m": 1e-6, "length_m": 0.1, "alpha_per_K": 0.004, "r0_ohm": 1.0, "t0_K": 293.15}
@@ -82,17 +82,11 @@ class AlphaTab(QWidget):
     def _read_table(self) -> None:
         if not (path := fields.choose_file(self, "Open temperatures and resistances", fields.TABLE_FILES)):
             return
-        try:
-            fit = fit_alpha_table(path, ReadOptions(), REFERENCE_C)
-        except InputError as error:
-            self.notice.error(for_the_window(str(error), path))
-            return
-        for field, values in (
-            (self.temperatures, fit.temperatures_C),
-            (self.resistances, fit.resistances_ohm),
-        ):
-            field.setText("; ".join(f"{value:.10g}" for value in values))
-        self.refit(*fit.warnings)
+        with refusals_to(lambda message: self.notice.error(for_the_window(message, path))):
+            fit = CtaAlpha().run(path).found
+            self.temperatures.setText("; ".join(f"{value:.10g}" for value in fit.temperatures_C))
+            self.resistances.setText("; ".join(f"{value:.10g}" for value in fit.resistances_ohm))
+            self.refit(*fit.warnings)
 
     def _use(self) -> None:
         self.refit()  # the leads may have been changed since
