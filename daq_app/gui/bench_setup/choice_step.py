@@ -1,6 +1,6 @@
 """The first step: which of the usual benches the lab has."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QGridLayout, QRadioButton, QWidget
 
 from daq_app.bench.draft import Draft
@@ -58,18 +58,16 @@ class ChoiceStep(QWidget):
 
     def show_draft(self, draft: Draft, preset: str | None, is_rehearsal: bool) -> None:
         """`usual` is the bench that it began as, unless it came from a file."""
-        self._group.blockSignals(True)
-        self._group.setExclusive(False)
-        for key, each in self.buttons.items():
-            each.setChecked(key == preset)
-        self._group.setExclusive(True)
-        self._group.blockSignals(False)
+        with QSignalBlocker(self._group):
+            self._group.setExclusive(False)
+            for key, each in self.buttons.items():
+                each.setChecked(key == preset)
+            self._group.setExclusive(True)
         self.simulated.setChecked(draft.simulated)
         self.simulated.setEnabled(is_rehearsal or not draft.simulated)
         self.advice.setText(SIMULATED if is_rehearsal else PRESETS[preset].advice if preset else OWN)
         self.diagram.show_bench(draft)
         self._extras.setVisible(draft.kind == "cta")
         for key, choice in self.extras.items():
-            choice.blockSignals(True)
-            choice.choose(extra_in(draft, key))
-            choice.blockSignals(False)
+            with QSignalBlocker(choice):
+                choice.choose(extra_in(draft, key))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from daq_app.bench.file import SIMULATED_PORT
@@ -92,12 +93,11 @@ class PortBox(QComboBox):
             self._say(str(error))
             return
         typed = self._edit.text()
-        self._edit.blockSignals(True)
-        self.clear()
-        self.addItems(list(ports))
-        self.setCurrentIndex(self.findText(typed))
-        self._edit.setText(typed)
-        self._edit.blockSignals(False)
+        with QSignalBlocker(self._edit):
+            self.clear()
+            self.addItems(list(ports))
+            self.setCurrentIndex(self.findText(typed))
+            self._edit.setText(typed)
         found = "; ".join(f"{port}: {about}" if about else port for port, about in ports.items())
         self._say(found or "No serial port was found. Plug the adapter in; it may need its maker's driver.")
         super().showPopup()

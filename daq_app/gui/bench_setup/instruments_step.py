@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 
 from daq_app.bench.check import Check
@@ -77,11 +77,10 @@ class InstrumentsStep(QWidget):
     def show_draft(self, draft: Draft, role: str | None = None) -> None:
         self._draft = draft
         self._unfinished = {each for each in draft.roles if not _is_complete(draft, each)}
-        self.role_list.blockSignals(True)
-        self.role_list.clear()
-        self.role_list.addItems(draft.roles)
-        self.role_list.setCurrentRow(draft.roles.index(role) if role in draft.roles else 0)
-        self.role_list.blockSignals(False)
+        with QSignalBlocker(self.role_list):
+            self.role_list.clear()
+            self.role_list.addItems(draft.roles)
+            self.role_list.setCurrentRow(draft.roles.index(role) if role in draft.roles else 0)
         self._outputs.clear()
         for name in draft.addable_outputs():
             self._outputs.addAction(OUTPUTS[name], partial(self.add, name))

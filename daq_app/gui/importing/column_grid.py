@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTableWidget, QTable
 
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.labels import plain_tooltip
+from daq_app.gui.kit.table import make_compact
 from daq_app.tables import Column
 from daq_app.tables.meanings.preview import Use
 from daq_app.tables.meanings.selection import TIME
@@ -55,12 +56,8 @@ class ColumnGrid(QTableWidget):
         super().__init__()
         self._free_names = free_names
         self.setAccessibleName("Columns of the file")
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        make_compact(self)
 
     def box(self, row: int, column: int) -> QComboBox:
         found = self.cellWidget(row, column)

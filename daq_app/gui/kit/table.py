@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from PySide6.QtCore import QLocale, QSize, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QMenu, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QAbstractItemView, QMenu, QTableView, QTableWidget, QTableWidgetItem
 
 from daq_app.gui.kit import theme
 from daq_app.gui.kit.labels import plain_tooltip
@@ -16,6 +16,16 @@ def decimal_mark() -> str:
     return "," if QLocale().decimalPoint() == "," else "."
 
 
+def make_compact(table: QTableView) -> None:
+    """Rows of one line, which are only read, and which Tab passes by."""
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    table.setTabKeyNavigation(False)
+    table.setWordWrap(False)
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 6)
+
+
 class TextTable(QTableWidget):
     LONG_TEXT = 24  # characters from which a column is prose: aligned left, and whole in tool tips
 
@@ -25,14 +35,9 @@ class TextTable(QTableWidget):
         self._cuts_prose = cuts_prose
         if cuts_prose:
             self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setAlternatingRowColors(True)
-        self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        make_compact(self)
         self.horizontalHeader().setHighlightSections(False)
         self._widths: list[int] = []
         self.rows: list[Sequence[str]] = []

@@ -1,6 +1,6 @@
 """The manual's window: contents or search results on the left, a page on the right."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QLineEdit,
@@ -105,11 +105,10 @@ class ManualWindow(QWidget):
         entries = [entry for entry in self._entries if entry.data(0, TOPIC) == page]
         self.setWindowTitle(f"{entries[0].text(0)} – HeatBench manual" if entries else "HeatBench manual")
         if self.contents.currentItem() not in entries:
-            self.contents.blockSignals(True)
-            self.contents.setCurrentIndex(
-                self.contents.indexFromItem(entries[0]) if entries else self.contents.rootIndex()
-            )
-            self.contents.blockSignals(False)
+            with QSignalBlocker(self.contents):
+                self.contents.setCurrentIndex(
+                    self.contents.indexFromItem(entries[0]) if entries else self.contents.rootIndex()
+                )
 
     def _search(self, query: str) -> None:
         self.hits.clear()

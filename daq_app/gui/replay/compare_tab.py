@@ -50,10 +50,8 @@ class CompareTab(QWidget):
         )
         self.recorded_box.clicked.connect(lambda: self._work("Analysing…", self._reopened))
         self._title = Label(bold=True)
-        self.table, self.plot = (
-            TextTable(),
-            Plot(legend="above", legend_columns=2, awaits="The results of each analysis"),
-        )
+        self.table = TextTable()
+        self.plot = Plot(legend="above", legend_columns=2, awaits="The results of each analysis")
         self.amendments = TextTable(cuts_prose=True)
         hint = Label(
             "Give what was wrong at the time. The recording itself never changes.", wrap=True, muted=True

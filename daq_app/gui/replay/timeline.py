@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QPushButton, QSlider, QWidget
 
 from daq_app.gui.kit.fields import ChoiceBox, button
@@ -83,9 +83,8 @@ class Timeline(QWidget):
 
     def seek(self, time_s: float) -> None:
         self.time_s = min(max(time_s, 0.0), self.replay.duration_s)
-        self.slider.blockSignals(True)
-        self.slider.setValue(round(SLIDER_STEPS * self.time_s / (self.replay.duration_s or 1.0)))
-        self.slider.blockSignals(False)
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(round(SLIDER_STEPS * self.time_s / (self.replay.duration_s or 1.0)))
 
     def _step(self, later: bool) -> None:
         self.play(False)

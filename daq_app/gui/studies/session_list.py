@@ -7,6 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionMo
 from PySide6.QtWidgets import QTableView
 
 from daq_app.gui.kit.labels import plain_tooltip
+from daq_app.gui.kit.table import make_compact
 from daq_app.presentation.jsonable import Json
 from daq_app.studies.columns import COLUMNS
 
@@ -41,15 +42,11 @@ class SessionList(QTableView):
         self._model = _Model(self)
         self.setModel(self._model)
         self.setAccessibleName("Sessions")
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        make_compact(self)
         header = self.horizontalHeader()
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         # With the table's, each repaint of the header would ask about every chosen row.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QTabWidget, QWidget
 
 from daq_app.gui.hotwire.probes.alpha_tab import AlphaTab
@@ -72,17 +72,16 @@ class LibraryPage(QWidget):
         self._show(name)
 
     def _list_probes(self, current: str | None) -> None:
-        self.list.blockSignals(True)
-        self.list.clear()
-        for record in map(probe_record, named_probes()):
-            item = QListWidgetItem(
-                record.name + " ⚠" * bool(record.warnings) + " (built in)" * (not record.is_own)
-            )
-            item.setData(NAME, record.name)
-            self.list.addItem(item)
-            if record.name == current:
-                self.list.setCurrentItem(item)
-        self.list.blockSignals(False)
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            for record in map(probe_record, named_probes()):
+                item = QListWidgetItem(
+                    record.name + " ⚠" * bool(record.warnings) + " (built in)" * (not record.is_own)
+                )
+                item.setData(NAME, record.name)
+                self.list.addItem(item)
+                if record.name == current:
+                    self.list.setCurrentItem(item)
 
     def _show(self, name: str) -> None:
         self.shown, record = name, probe_record(name)
