@@ -8,7 +8,7 @@ from daq_app.exchanger.campaign.log_mapping import SIDES, RigMapping
 from daq_app.exchanger.rig import load_rig
 from daq_app.jobs.exchanger import OF_RIG, RigOptions
 from daq_app.jobs.plain_import import PlainImport
-from daq_app.options.fields import Listed, Text
+from daq_app.options.fields import File, Listed, Text
 from daq_app.physics.double_pipe import Duty
 from daq_app.plans.exchanger import Campaign
 from daq_app.problems import InputError
@@ -18,15 +18,20 @@ BUILT_IN_RIG = "manual"
 _NEED_A_RIG = ("flow", "hot_flow", "cold_flow", "duty", "tolerance", "slowest", "zero")
 
 
+class RigFile(File):
+    read = Text.read  # it stays text, as it may be the built-in rig's name
+
+
 class Import(PlainImport, RigOptions):
     """`import`: make a session of another logger's recording, to replay, analyse and report."""
 
     rig: Annotated[
         str | Path | None,
-        Text(
-            "Rig file",
+        RigFile(
+            "&Rig file",
             "Map the channels to this exchanger rig, and find steady states.",
             metavar="FILE|manual",
+            empty=OF_RIG["rig"].empty,
         ),
     ] = None
     duty: Annotated[Duty, OF_RIG["duty"]] = Campaign.default_of("duty")

@@ -15,13 +15,14 @@ from daq_app.gui.kit.layouts import column, form, row
 from daq_app.gui.kit.progress import WorkBar
 from daq_app.gui.kit.tasks import refusals_to
 from daq_app.gui.option_fields import OptionFields
-from daq_app.jobs.exchanger import ExchangerReduce
 from daq_app.jobs.importing import BUILT_IN_RIG, Import
 from daq_app.problems import InputError, LabWarning
 from daq_app.sessions.importing import LogMapping
 from daq_app.sessions.locations import session_path
 from daq_app.system.folders import sessions_folder
 from daq_app.tables import ReadOptions
+
+OF_THE_RIG = ("rig flow zero", "duty tolerance slowest", "hot_flow cold_flow")
 
 
 class ImportPage(QWidget):
@@ -33,7 +34,13 @@ class ImportPage(QWidget):
         self._made: Path | None = None
         self.preview = TablePreview(path, (), ReadOptions(), LogMapping().check)
         self.rig_box = QCheckBox("This is a log of the exchanger &rig: find its steady states")
-        self.rig_group = self._rig_group()
+        self.fields, self.rig_group = OptionFields(Import, *" ".join(OF_THE_RIG).split()), QGroupBox()
+        add_describe_button(self.fields["rig"])
+        self.rig_group.setLayout(self.fields.columns(*OF_THE_RIG))
+        self.rig_group.hide()
+        self.rig_box.toggled.connect(self.rig_group.setVisible)
+        for signal in (self.rig_box.toggled, self.fields.changed):
+            signal.connect(self._map)
         self.out_field = FileField(
             "Session file", SESSION_FILES, f"A new file in {sessions_folder()}", saving=True
         )
@@ -60,33 +67,15 @@ class ImportPage(QWidget):
         self._show_busy(False)
         self._allow_import(False)
 
-    def _rig_group(self) -> QGroupBox:
-        self.rig_fields = OptionFields(ExchangerReduce, "rig", "flow", "duty", "hot_flow", "cold_flow")
-        self.fields = OptionFields(Import, "zero", "tolerance", "slowest")
-        add_describe_button(self.rig_fields["rig"])
-        of_rig, own = self.rig_fields.rows, self.fields.rows
-        group = QGroupBox()
-        group.hide()
-        self.rig_box.toggled.connect(group.setVisible)
-        columns = (
-            of_rig("rig", "flow") + own("zero"),
-            of_rig("duty") + own("tolerance", "slowest"),
-            of_rig("hot_flow", "cold_flow"),
-        )
-        group.setLayout(row(*((form(*rows), 1) for rows in columns)))
-        for signal in (self.rig_box.toggled, self.rig_fields.changed, self.fields.changed):
-            signal.connect(self._map)
-        return group
-
     def _chosen(self, out: Path | None = None) -> Import:
-        given = self.rig_fields.given() | self.fields.given()
+        given = self.fields.given()
         given["rig"] = given.get("rig") or BUILT_IN_RIG
         return Import(**given if self.rig_box.isChecked() else {}, **self.labels.given(), out=out).read_as(
             self.preview.options
         )
 
     def _refuse(self, error: object) -> None:
-        self.preview.notice.error(self.rig_fields.reworded(self.fields.reworded(error)))
+        self.preview.notice.error(self.fields.reworded(error))
 
     def _map(self) -> None:
         with refusals_to(self._refuse):

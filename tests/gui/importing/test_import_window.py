@@ -116,7 +116,7 @@ def test_mapping_a_log_to_the_rig(qtbot, window, tmp_path):
     assert "no column was found for cold_out" in page.preview.notice.text()
     assert shown(page.preview.grid)[1][0] == "hot_in"
     choose(qtbot, page.preview, page.preview.grid.box(USE_ROW, 4), "cold_out")
-    type_into(qtbot, page.rig_fields["cold_flow"], "360,5\r")
+    type_into(qtbot, page.fields["cold_flow"], "360,5\r")
     settled(qtbot, page.preview)
     click(qtbot, page.import_button)
     page_of(qtbot, window, ReplayPage)
