@@ -45,7 +45,7 @@ def read_readings(path: Path, setup: FoilSetup, calibration: Path | None, option
         table = _from_hues(path, table, _read_calibration(calibration, options), setup.hue_sigma)
     elif "temperature" not in table.values:
         if "hue" in table.values:
-            raise InputError(f"{path} holds hues. Give their calibration table (--calibration FILE).")
+            raise InputError(f"{path} holds hues. Give their calibration table as --calibration.")
         raise ColumnChoiceError(
             f"{path} has no temperatures or hues. Name their column with --column temperature=HEADER."
         )

@@ -117,7 +117,8 @@ class OptionFields(QObject):
         if isinstance(widget, ChoiceBox):
             return widget.value()
         text = widget.text().strip()
-        return text + " mm" * (isinstance(self._kinds[name], Length) and text[-1:].isdigit()) or None
+        lacks_unit = isinstance(self._kinds[name], Length) and text.rstrip(".,")[-1:].isdigit()
+        return text + " mm" * lacks_unit or None
 
 
 def _listed(kind: Text) -> Mapping[Any, str]:

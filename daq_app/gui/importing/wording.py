@@ -21,8 +21,7 @@ _OPTION = re.compile(
 
 
 def for_the_window(message: str, path: Path) -> str:
-    message = re.sub(
-        r" The file has: .*?(?:”|…)\.(?= |$)|, or with its number", "", message.replace(str(path), path.name)
-    )
+    message = message.replace(str(path), path.name or str(path))
+    message = re.sub(r" The file has: .*?(?:”|…)\.(?= |$)|, or with its number", "", message)
     message = re.sub(r"\b(?:give|add) (?=--)", "set ", message)
     return _OPTION.sub(lambda o: _FIELDS[o["name"]] + (f": {o['value']}" if o["value"] else ""), message)

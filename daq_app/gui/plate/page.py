@@ -42,6 +42,7 @@ class PlatePage(QWidget):
             *self.fields.rows("velocity", "omega", "radius", "temperature", "plate_temperature", "prandtl"),
             *self.fields.rows(*OF_THE_ELEMENT, "gap", "process_time"),
         )
+        self._form.setVerticalSpacing(3)
         self.verdict = Label("Calculating…", size=15, bold=True, wrap=True)
         self.table = TextTable(output.HEADERS, cuts_prose=True)
         self.profiles = Plot(

@@ -153,3 +153,4 @@ def test_messages_name_fields_instead_of_options(tmp_path):
         f"{path}: no x. The file has: 1 “No. A”. Say which it is with --column x=HEADER, or with its number."
     )
     assert for_the_window(message, path) == "a.csv: no x. Say which it is with “Use as”."
+    assert for_the_window("rig.toml: no such file.", Path()) == "rig.toml: no such file."  # no table yet

@@ -22,10 +22,11 @@ def test_the_plate_opens_on_an_example_with_a_verdict_and_both_profiles(plate):
 
 def test_the_plate_follows_its_fields(plate, settle):
     plate.fields["radius"].setText("12,5")
+    plate.fields["length"].setText("30.")
     plate.motion.setCurrentIndex(1)
     plate.fields["material"].setCurrentText("copper")
     case = settle(plate).assessment.result.case
-    assert (case.velocity_m_s, case.material.conductivity_W_mK) == (1.25, 400)
+    assert (case.velocity_m_s, case.length_m, case.material.conductivity_W_mK) == (1.25, 0.03, 400)
 
 
 def test_the_plate_exports_and_says_when_it_cannot(plate, save_as):
