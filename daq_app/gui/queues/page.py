@@ -55,19 +55,8 @@ class QueuePage(QWidget):
         fields = form(
             *self.options.rows("bench"), ("&Folder", self.folder_field), *self.options.rows("speed")
         )
-        fill(
-            self,
-            column(
-                Heading("Queue of runs"),
-                Label(INTRODUCTION, wrap=True),
-                (self.editor, 1),
-                self.outlook,
-                self.notice,
-                fields,
-                files,
-            ),
-            12,
-        )
+        top = Heading("Queue of runs"), Label(INTRODUCTION, wrap=True)
+        fill(self, column(*top, (self.editor, 1), self.outlook, self.notice, fields, files), 12)
         entries = []
         with refusals_to(self.notice.error):
             entries = kept_entries()

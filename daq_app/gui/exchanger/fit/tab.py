@@ -26,7 +26,7 @@ from daq_app.gui.kit.tasks import Background, refusals_to
 from daq_app.gui.session_actions import ReportButton
 from daq_app.physics.double_pipe import Duty
 from daq_app.presentation.views import Figure
-from daq_app.reports.document import Report
+from daq_app.reports.report import write_fit_report
 
 NARROWEST_PLOT = 220
 UNNAMED = Path("States of the rig")
@@ -124,7 +124,7 @@ class FitTab(QWidget):
     def _show(self, fit: Fit) -> None:
         self.fit = fit
         self.views.setEnabled(True)
-        self.report_button.offer(self.source, partial(_write_report, fit, self.source))
+        self.report_button.offer(self.source, partial(write_fit_report, fit, self.source))
         self.notice.warn(fit_warnings(fit))
         if fit.laws:
             self.controls.show_held(dict(zip(fit.problem.names, fit.problem.start, strict=True)))
@@ -149,9 +149,3 @@ class FitTab(QWidget):
             figures.draw([])
         for tables in (self.constants, self.films):
             tables.show_tables([])
-
-
-def _write_report(fit: Fit, source: Path, target: Path | None) -> Report:
-    from daq_app.reports.report import write_fit_report  # slow to load, and seldom wanted
-
-    return write_fit_report(fit, source, target)
