@@ -10,9 +10,7 @@ from daq_app.acquisition.records import Array
 
 SUMMARY_ROWS = 64
 PAGE_ROWS = SUMMARY_ROWS**2
-PAGES_AT_ONCE = 8  # summarised together, where that many arrive whole
 CACHED_PAGES = 16
-WIDE = 32  # columns
 FRESH_S, MOST_FRESH_PAGES = 2.0, 160  # spares reading a fast stream's last block back
 # Fine summaries in memory: more than one plot can need, and a bound for a stream of any length.
 FEWEST_SUMMARISED_PAGES, SUMMARY_BYTES = 512, 8_000_000
@@ -20,13 +18,9 @@ FEWEST_SUMMARISED_PAGES, SUMMARY_BYTES = 512, 8_000_000
 
 def summarise(rows: Array) -> Array:
     """For each 64 rows, every column's minimum and maximum, ignoring NaN: shape (bins, 2, columns)."""
-    if rows.shape[1] >= WIDE:
-        bins = rows.reshape(-1, SUMMARY_ROWS, rows.shape[1])
-        return np.stack([np.fmin.reduce(bins, 1), np.fmax.reduce(bins, 1)], axis=1)
-    # With the bins side by side, each step of `reduce` is long, which is several times quicker.
-    records = np.ascontiguousarray(rows, np.float64).view(f"V{8 * rows.shape[1]}").reshape(-1, SUMMARY_ROWS)
-    bins = records.T.copy().view(np.float64).reshape(SUMMARY_ROWS, len(records), rows.shape[1])
-    return np.stack([np.fmin.reduce(bins), np.fmax.reduce(bins)], axis=1)
+    is_by_column = rows.strides[0] == rows.itemsize  # as an import's are
+    columns, firsts = rows.T if is_by_column else rows.T.copy(), np.arange(0, len(rows), SUMMARY_ROWS)
+    return np.stack([extreme.reduceat(columns, firsts, 1).T for extreme in (np.fmin, np.fmax)], axis=1)
 
 
 class _PageExtremes:
@@ -65,8 +59,7 @@ class PagedRows:
         by_page = bins.reshape(-1, SUMMARY_ROWS, *bins.shape[1:])
         for number, summary in enumerate(by_page, self.full_pages):
             self._keep_fine(number, summary)
-        lows, highs = np.fmin.reduce(by_page[:, :, 0], axis=1), np.fmax.reduce(by_page[:, :, 1], axis=1)
-        self._coarse.extend(np.stack([lows, highs], axis=1))
+        self._coarse.extend(np.stack([summarise(bins[:, 0])[:, 0], summarise(bins[:, 1])[:, 1]], axis=1))
         self.full_pages += len(by_page)
         self.row_count = self.full_pages * PAGE_ROWS
 
@@ -75,12 +68,9 @@ class PagedRows:
         filled: list[tuple[int, Array, Array]] = []
         while len(rows):
             used = self.row_count % PAGE_ROWS
-            if not used and (count := min(len(rows) // PAGE_ROWS, PAGES_AT_ONCE)):
-                whole, rows = (
-                    np.array(rows[: count * PAGE_ROWS], np.float64, order="C"),
-                    rows[count * PAGE_ROWS :],
-                )
-                summary = summarise(whole)
+            if not used and (count := len(rows) // PAGE_ROWS):
+                whole, rows = np.array(rows[: count * PAGE_ROWS], np.float64), rows[count * PAGE_ROWS :]
+                summary = np.ascontiguousarray(summarise(whole))
                 parts = whole.reshape(count, PAGE_ROWS, -1), summary.reshape(count, SUMMARY_ROWS, 2, -1)
                 filled += zip(range(self.full_pages, self.full_pages + count), *parts, strict=True)
                 self.add_summaries(summary)

@@ -20,6 +20,9 @@ def _start_quickly() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # else it opens every installed package's records
     gc.set_threshold(20_000)  # imports make many objects and little garbage
     atexit.register(gc.freeze)
+    bytes(
+        30_000_000
+    )  # once glibc has freed so large a block, it reuses smaller ones rather than map new pages
 
 
 def with_wildcards(arguments: Sequence[str]) -> list[str]:

@@ -1,7 +1,6 @@
 """A model of options. A field is a typed attribute, annotated with its kind from `fields`."""
 
 import copy
-import difflib
 import inspect
 import os
 from abc import ABC
@@ -50,6 +49,8 @@ class Options(ABC):
         names = {kind.also: name for name, kind in kinds.items() if kind.also} | {key: key for key in kinds}
         for key, value in given.items():
             if key not in names:
+                import difflib  # slow to load
+
                 meant = difflib.get_close_matches(key, kinds, 1)
                 remedy = f"Did you mean {meant[0]}?" if meant else f"It takes {', '.join(kinds)}."
                 raise InputError(f"{type(self).__name__} has no field “{key}”. {remedy}")

@@ -11,7 +11,6 @@ from daq_app.problems import LabWarning
 from daq_app.sessions.schema import IMPORTED, Header
 from daq_app.sessions.tally import Tally
 from daq_app.sessions.writer import SessionWriter, whole_session
-from daq_app.system.parallel import in_parallel
 from daq_app.tables import Column, ReadOptions
 from daq_app.tables.meanings.logs import Block, Log, open_log
 from daq_app.tables.options import Progress
@@ -87,8 +86,7 @@ def import_log(
         **labels or {},
     )
     with whole_session(out, header, overwrite, fast=path.stat().st_size > LARGE_LOG_BYTES) as writer:
-
-        def store(block: Block) -> None:
+        for block in chain([first], blocks):
             if shift_s:
                 block.rows[:, 0] -= shift_s
             mapping.follow(block)
@@ -96,9 +94,6 @@ def import_log(
             channels, rows = mapping.adapt(channels, block.rows)
             if channels:
                 _store(writer, Stream(f"log {block.trace + 1}", tuple(channels)), rows, tallies)
-
-        for _ in in_parallel(store, chain([first], blocks), threads=1):  # while the next blocks are read
-            pass
         warnings = [*log.warnings, *warnings]
         for text in _provenance(log, shift_s):
             writer.commit(Event(0.0, "note", {"text": text}))

@@ -1,50 +1,80 @@
-"""Packs a page of a digitiser's stream without loss, as whole numbers of as few bytes as they need.
+"""Packs a page of samples without loss, as whole numbers of as few bytes as they need.
 
-That pays because its times are regular, and its values lie on the grid of `on_grid`.
+That pays where the times are regular, and the values lie on the grid of `on_grid` or have few decimals.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from daq_app.acquisition.pages import PAGE_ROWS, PAGES_AT_ONCE
+from daq_app.acquisition.pages import PAGE_ROWS
 from daq_app.acquisition.records import Array
 from daq_app.sessions.schema import SAMPLE_TYPE
+from daq_app.tables.decimals import EXACT_DIGITS, decimal_scales
 
 MARK = b"packed\xff\xff"  # as a time it would be NaN, which no plain block begins with
 FROM_VERSION = 3
 LONGEST_PAGE_S = 60.0  # slower streams stay plain
+CELLS_AT_ONCE = 2**18
 _PLAIN = 8  # the width of a column that is stored as it is
-_ROWS = np.arange(PAGE_ROWS)
+_ROWS = np.arange(PAGE_ROWS, dtype=np.float64)
+
+Counts = NDArray[np.int64]
 
 
 def is_worth_packing(page: Array) -> bool:
     return page[-1, 0] - page[0, 0] < LONGEST_PAGE_S and not (page[-4:, 1].view(np.int64) & 0xFF).any()
 
 
-def packed(pages: Sequence[Array]) -> Iterator[bytes]:
-    for first in range(0, len(pages), PAGES_AT_ONCE):
-        columns = np.array([page.T for page in pages[first : first + PAGES_AT_ONCE]])
+def packed(pages: Sequence[Array], decimal: bool = False) -> Iterator[bytes]:
+    """`decimal` is for the numbers of a text file."""
+    at_once = max(CELLS_AT_ONCE // pages[0].size, 1) if pages else 1
+    for first in range(0, len(pages), at_once):
+        columns = np.array([page.T for page in pages[first : first + at_once]])
         with np.errstate(all="ignore"):  # NaN leaves its column plain
-            steps = np.spacing(np.maximum(columns.max(2), -columns.min(2)))[..., None]
-            counts = (columns / steps).astype("<i8")
-            is_whole = (counts * steps == columns).all(2)
-        bits = np.bitwise_or.reduce(counts, 2, keepdims=True)
-        zeros = np.bitwise_count((bits & -bits) - 1)
-        counts >>= zeros
+            counts, steps, is_whole = _decimal_counts(columns) if decimal else _binary_counts(columns)
         slopes = np.zeros(is_whole.shape)
         slopes[:, 0] = is_whole[:, 0] * (counts[:, 0, -1] - counts[:, 0, 0]) / (PAGE_ROWS - 1)
         counts[:, 0] -= (slopes[:, :1] * _ROWS).astype(np.int64)
         bases = counts.min(2)
         counts -= bases[..., None]
         widths = np.where(is_whole, (counts.max(2)[..., None] >= 256 ** np.arange(1, 7)).sum(2) + 1, _PLAIN)
-        heads = np.stack([widths, np.ldexp(steps, zeros)[..., 0], bases, slopes], 2).astype(SAMPLE_TYPE)
-        for head, *page in zip(heads, widths.tolist(), columns, counts, strict=True):
-            cells = (
-                np.ndarray(PAGE_ROWS, f"V{width}", plain if width == _PLAIN else whole, strides=8).tobytes()
-                for width, plain, whole in zip(*page, strict=True)
-            )
-            yield b"".join([MARK, head.tobytes(), *cells])
+        heads = np.stack([widths, steps[..., 0], bases, slopes], 2).astype(SAMPLE_TYPE)
+        counts[~is_whole] = columns[~is_whole].astype(SAMPLE_TYPE).view("<i8")
+        cells = {
+            width: iter(_low_bytes(counts[widths == width], width)) for width in set(widths.ravel().tolist())
+        }
+        for head, own in zip(heads, widths.tolist(), strict=True):
+            yield b"".join([MARK, head.data, *(next(cells[width]) for width in own)])
+
+
+def _binary_counts(columns: Array) -> tuple[Counts, Array, Any]:
+    steps = np.spacing(np.maximum(columns.max(2), -columns.min(2)))[..., None]
+    counts = (columns / steps).astype("<i8")
+    is_whole = (counts * steps == columns).all(2)
+    bits = np.bitwise_or.reduce(counts, 2, keepdims=True)
+    zeros = np.bitwise_count((bits & -bits) - 1)
+    counts >>= zeros
+    return counts, np.ldexp(steps, zeros), is_whole
+
+
+def _decimal_counts(columns: Array) -> tuple[Counts, Array, Any]:
+    """No float is exactly a tenth, so the step is stored as a divisor, which a minus marks."""
+    scales = decimal_scales(columns)[..., None]
+    counts = np.rint(columns * scales)
+    is_whole = (counts / scales == columns).all(2) & (np.abs(counts).max(2) < 10**EXACT_DIGITS)
+    return counts.astype("<i8"), -scales, is_whole
+
+
+def _low_bytes(counts: Counts, width: int) -> Any:
+    """Of each row. Each count is written whole, and the next one overwrites its unused bytes."""
+    size = 1 << (width - 1).bit_length()
+    room = np.empty(counts.size * width + size, np.uint8)
+    np.ndarray(counts.size, f"<i{size}", room, strides=width)[:] = counts.ravel()
+    return room[:-size].reshape(len(counts), -1)
 
 
 def row_count(block: bytes, columns: int) -> int:
@@ -55,14 +85,40 @@ def rows_of(block: bytes, columns: int) -> Array:
     """Of a block that is packed or plain."""
     if not block.startswith(MARK):
         return np.frombuffer(block, SAMPLE_TYPE).reshape(-1, columns)
-    heads = np.frombuffer(block, SAMPLE_TYPE, 4 * columns, len(MARK)).reshape(columns, 4)
-    rows, place, padded = np.empty((PAGE_ROWS, columns)), len(MARK) + heads.nbytes, block + bytes(8)
-    for column, (width, step, base, slope) in zip(rows.T, heads.tolist(), strict=True):
-        words = np.ndarray(PAGE_ROWS, "<i8", padded, place, (int(width),))
+    return _unpacked([block], columns).reshape(PAGE_ROWS, columns)
+
+
+def pages_of(blocks: Iterable[bytes], columns: int) -> Iterator[Array]:
+    """As `rows_of` for each, but quicker, as like blocks are unpacked together."""
+
+    def form(block: bytes) -> list[tuple[float, bool]]:
+        heads = _heads(block, columns).tolist() if block.startswith(MARK) else []
+        return [(width, step < 0) for width, step, *_ in heads]
+
+    for is_packed, group in groupby(blocks, form):
+        alike = list(group)
+        yield from _unpacked(alike, columns) if is_packed else [rows_of(block, columns) for block in alike]
+
+
+def _heads(block: bytes, columns: int) -> Array:
+    return np.frombuffer(block, SAMPLE_TYPE, 4 * columns, len(MARK)).reshape(columns, 4)
+
+
+def _unpacked(blocks: Sequence[bytes], columns: int) -> Array:
+    heads, joined = np.array([_heads(block, columns) for block in blocks]), b"".join([*blocks, bytes(8)])
+    pages, place = np.empty((columns, len(blocks), PAGE_ROWS)), len(MARK) + heads[0].nbytes
+    for values, (widths, steps, bases, slopes) in zip(
+        pages, heads.transpose(1, 2, 0)[..., None], strict=True
+    ):
+        width = int(widths[0, 0])
+        words = np.ndarray(values.shape, "<i8", joined, place, (len(blocks[0]), width))
+        place += width * PAGE_ROWS
         if width == _PLAIN:
-            column[:] = words.view(SAMPLE_TYPE)
-        else:
-            line = (slope * _ROWS).astype(np.int64) + int(base) if slope else int(base)
-            np.multiply((words & 256 ** int(width) - 1) + line, step, out=column)
-        place += int(width) * PAGE_ROWS
-    return rows
+            values[:] = words.view(SAMPLE_TYPE)
+            continue
+        counts = words & 256**width - 1
+        counts += bases.astype(np.int64)
+        if slopes.any():
+            counts += (slopes * _ROWS).astype(np.int64)
+        (np.divide if steps[0, 0] < 0 else np.multiply)(counts, np.abs(steps), values)
+    return pages.transpose(1, 2, 0)

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -10,12 +11,13 @@ import numpy as np
 from daq_app.acquisition.history import History
 from daq_app.acquisition.pages import PAGE_ROWS, SUMMARY_ROWS, PagedRows
 from daq_app.acquisition.records import Array, Stream
-from daq_app.sessions.packing import row_count, rows_of
+from daq_app.sessions.packing import pages_of, row_count, rows_of
 from daq_app.sessions.salvage import Damage, Row, Tables
 from daq_app.sessions.schema import SAMPLE_TYPE, reading
 from drivers.roles import Channel
 
-SUMMARIES_AT_ONCE, READ_AHEAD_CELLS = 256, 65_536
+SUMMARIES_AT_ONCE, READ_AHEAD_CELLS = 256, 2**17
+_SPAN = "stream = ? AND first_row >= ? AND first_row < ?"
 
 
 class StoredSamples:
@@ -57,12 +59,19 @@ class StoredSamples:
             count = max(READ_AHEAD_CELLS // (PAGE_ROWS * len(stream.channels)), 1) if number in ahead else 1
             numbers = range(number, min(number + count, self.history.paged(stream.name).full_pages))
             with reading(self.path, self._untouched) as database:
-                tables = Tables(database)
-                ahead = {each: self._rows(tables, stream, each * PAGE_ROWS, PAGE_ROWS) for each in numbers}
+                ahead = dict(zip(numbers, self._pages(Tables(database), stream, numbers), strict=True))
             self._ahead[stream.name] = ahead = ahead | {numbers.stop: None}
         rows = ahead[number]
         assert rows is not None
         return rows
+
+    def _pages(self, tables: Tables, stream: Stream, numbers: range) -> Iterable[Array]:
+        columns, firsts = len(stream.channels) + 1, [number * PAGE_ROWS for number in numbers]
+        blocks = tables.select("blocks", _SPAN, stream.name, firsts[0], firsts[-1] + PAGE_ROWS)
+        found = [(name, first, row_count(data, columns)) for name, first, data in blocks]
+        if tables.has_checksums and found == [(stream.name, first, PAGE_ROWS) for first in firsts]:
+            return pages_of((data for *_, data in blocks), columns)
+        return [self._rows(tables, stream, first, PAGE_ROWS) for first in firsts]
 
     def _add_stream(self, name: str, channels: str) -> None:
         stream = Stream(name, tuple(Channel(**channel) for channel in json.loads(channels)))
@@ -93,11 +102,9 @@ class StoredSamples:
         """Lost rows have no values, and the time of the last row before them that is known."""
         columns = len(stream.channels) + 1
         place = (stream.name, first, first + count)
-        blocks = tables.select("blocks", "stream = ? AND first_row >= ? AND first_row < ?", *place)
+        blocks = tables.select("blocks", _SPAN, *place)
         if sum(row_count(data, columns) for *_, data in blocks) < count:
             blocks = self._without_index(tables, *place)
-        elif tables.has_checksums and [block[:2] for block in blocks] == [(stream.name, first)]:
-            return rows_of(blocks[0][2], columns)[:count]
         rows = np.full((count, columns), np.nan)
         for name, start, data in blocks:
             block = rows_of(data, columns)

@@ -42,9 +42,11 @@ def checksum(cells: Iterable[Any]) -> int:
     """CRC-32 of a row's cells: text as UTF-8, and a number as a little-endian 64-bit float."""
     crc = 0
     for cell in cells:
-        if isinstance(cell, int | float):
+        if isinstance(cell, str):
+            cell = cell.encode()
+        elif isinstance(cell, (int, float)):
             cell = struct.pack("<d", cell + 0.0)  # SQLite keeps no negative zero
-        crc = zlib.crc32(cell.encode() if isinstance(cell, str) else cell, crc)
+        crc = zlib.crc32(cell, crc)
     return crc
 
 

@@ -6,6 +6,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -20,7 +21,7 @@ from daq_app.problems import InputError
 from daq_app.sessions import packing, schema
 from daq_app.sessions.locations import WriterLock, beside, is_on_network_share
 from daq_app.sessions.reader import read_session
-from daq_app.sessions.salvage import Tables
+from daq_app.sessions.salvage import Row, Tables
 from daq_app.sessions.samples import load_page
 from daq_app.sessions.schema import SAMPLE_TYPE, Header, checksum, settle_log
 from daq_app.system.flushing import Flusher
@@ -29,11 +30,12 @@ from daq_app.system.renaming import rename_over
 
 # Beyond these, whoever appends must wait for a commit, so that memory stays bounded.
 MOST_WAITING_PAGES, MOST_WAITING_FAST_PAGES = 64, 512
-IMPORT_BYTES = 2**22  # stored at a time
-# SQLite's own pages, in bytes. Large ones speed up an import, but packed blocks would leave them half empty.
+IMPORT_BYTES = 2**23  # stored at a time
+# SQLite's own pages, in bytes. Large ones speed up an import, and small ones waste the least room.
 PAGE, IMPORT_PAGE, STREAM_PAGE = 2**13, 2**16, 2**12
 CHECKPOINT_INTERVAL_S, FAST_CHECKPOINT_INTERVAL_S = 1.0, 0.25  # a long log delays the closing
 CLOSING_ATTEMPTS = 8
+ROWS_AT_ONCE = 64
 OPENING_TIMEOUT_S, COMMIT_TIMEOUT_S = 30, 1  # while another program holds the file
 
 Pages = dict[tuple[str, int], tuple[Array, Array]]  # rows and summary, by stream and number
@@ -78,7 +80,7 @@ class SessionWriter:
             self._database = _open_for_recording(self._file, at_once)
             self._has_checksums = Tables(self._database).has_checksums
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
-            self._packs = version >= packing.FROM_VERSION and not at_once
+            self._packs = version >= packing.FROM_VERSION and (fast or not at_once)
         except BaseException as error:
             self._owner.release()
             if isinstance(error, sqlite3.Error):
@@ -87,6 +89,8 @@ class SessionWriter:
         self._checkpoint_s, self._log_has_grown = -math.inf, False
         self.history: History = self.before.history
         self._committing, self._flusher = threading.Lock(), Flusher(self._file)
+        self._committer, self._unstored_bytes = ThreadPoolExecutor(1), 0
+        self._last_commit: Future[None] | None = None
         self._waiting_events: list[tuple[Event, Sequence[Result]]] = []
         self._stored_rows = {name: self.history.paged(name).row_count for name in self.history.streams}
         self._waiting_pages: Pages = {}
@@ -104,9 +108,12 @@ class SessionWriter:
         with self.history.lock:
             for number, page, summary in self.history.paged(stream).append(rows):
                 self._waiting_pages[stream, number] = (page, summary)
-        if self._at_once and sum(page.nbytes for page, _ in self._waiting_pages.values()) > IMPORT_BYTES:
-            with suppress(StorageError):  # the next commit reports it
-                self.commit()
+        self._unstored_bytes += rows.nbytes * self._at_once
+        if self._unstored_bytes > IMPORT_BYTES:  # stored on a thread, while the next rows are read
+            self._unstored_bytes = 0
+            if self._last_commit:
+                self._last_commit.result()
+            self._last_commit = self._committer.submit(self.commit)
             self._flusher.begin()
 
     @property
@@ -163,6 +170,7 @@ class SessionWriter:
     def close(self, keep: bool = True) -> None:
         """Leave one whole file. If a reader or a full disk prevents that, the next to open it does."""
         try:
+            self._committer.shutdown()
             with self._committing:
                 self._flusher.stop()
                 self._close_database()
@@ -250,15 +258,16 @@ class SessionWriter:
             if name not in self._stored_rows:
                 self._insert("streams", name, self._channels(name))
         packed = self._packed(pages) if self._packs else {}
+        blocks, summaries = [], []
         for (name, number), (page, summary) in pages.items():
             place = (name, number * PAGE_ROWS)
             if self._stored_rows.get(name, 0) > place[1]:
                 self._database.execute("DELETE FROM blocks WHERE stream = ? AND first_row >= ?", place)
-            self._insert("blocks", *place, packed.get((name, number)) or _blob(page))
-            self._insert("summaries", *place, _blob(summary))
-        for name, (first, parts) in tails.items():
-            for part in parts:
-                self._insert("blocks", name, first, _blob(part))
+            blocks.append((*place, packed.get((name, number)) or _blob(page)))
+            summaries.append((*place, _blob(summary)))
+        blocks += [(name, first, _blob(part)) for name, (first, parts) in tails.items() for part in parts]
+        _insert(self._database, "blocks", blocks, self._has_checksums)
+        _insert(self._database, "summaries", summaries, self._has_checksums)
 
     def _packed(self, pages: Pages) -> dict[tuple[str, int], bytes]:
         found: dict[tuple[str, int], bytes] = {}
@@ -266,9 +275,9 @@ class SessionWriter:
             fit = {
                 key: page
                 for key, (page, _) in pages.items()
-                if key[0] == name and packing.is_worth_packing(page)
+                if key[0] == name and (self._at_once or packing.is_worth_packing(page))
             }
-            found |= zip(fit, packing.packed(list(fit.values())), strict=True)
+            found |= zip(fit, packing.packed(list(fit.values()), decimal=self._at_once), strict=True)
         return found
 
     def _store_totals(self, counts: dict[str, int]) -> None:
@@ -279,7 +288,7 @@ class SessionWriter:
         self._database.execute("UPDATE totals SET data = ?, crc = ?", (text, checksum([text])))
 
     def _insert(self, table: str, *cells: Any) -> None:
-        _insert(self._database, table, cells, self._has_checksums)
+        _insert(self._database, table, [cells], self._has_checksums)
 
     def _last_rowid(self, table: str) -> int:
         return int(self._database.execute(f"SELECT max(rowid) FROM {table}").fetchone()[0] or 0)
@@ -322,9 +331,8 @@ def _create(path: Path, header: Header, page_bytes: int) -> Path:
             f"BEGIN; {schema.TABLES}"
         )
         keys = jsonable(header)
-        for key, value in keys.items():
-            _insert(database, "header", (key, _dumps(value)))
-        _insert(database, "totals", (json.dumps({"header": len(keys)}),))
+        _insert(database, "header", [(key, _dumps(value)) for key, value in keys.items()])
+        _insert(database, "totals", [(json.dumps({"header": len(keys)}),)])
     return draft
 
 
@@ -344,9 +352,12 @@ def _open_for_recording(path: Path, at_once: bool) -> sqlite3.Connection:
     return database
 
 
-def _insert(database: sqlite3.Connection, table: str, cells: Sequence[Any], checked: bool = True) -> None:
-    row = (*cells, checksum(cells)) if checked else cells
-    database.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+def _insert(database: sqlite3.Connection, table: str, rows: Sequence[Row], checked: bool = True) -> None:
+    """Several to a statement, as after each this thread must wait for the interpreter again."""
+    for first in range(0, len(rows), ROWS_AT_ONCE):
+        some = [(*row, checksum(row)) if checked else row for row in rows[first : first + ROWS_AT_ONCE]]
+        places = ", ".join([f"({', '.join('?' * len(some[0]))})"] * len(some))
+        database.execute(f"INSERT INTO {table} VALUES {places}", [cell for row in some for cell in row])
 
 
 def _dumps(value: Any) -> str:

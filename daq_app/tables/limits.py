@@ -20,7 +20,7 @@ SAMPLE_CHARACTERS = 500_000
 WIDE_ROW, WIDE_SAMPLE = 40, 150  # in a large file, so many rows with so many filled cells will do
 CHUNK_CELLS = 100_000
 
-PIECE_BYTES = 1 << 20
+PIECE_BYTES = 1 << 22
 SMALLEST_RUN = 1 << 13
 PLAIN_FROM_BYTES = 300_000  # a smaller file is not worth loading the compiled parser for
 

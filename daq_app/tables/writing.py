@@ -54,34 +54,15 @@ def csv_bytes(headers: Sequence[str], rows: Iterable[Row], decimal_comma: bool =
 def write_number_csv(
     path: Path, headers: Sequence[str], blocks: Iterable[Any], decimal_comma: bool = False
 ) -> None:
-    """The same file as `write_csv` makes, from arrays of floats, far more quickly.
+    """The same table as `write_csv` makes, from arrays of floats, far more quickly.
 
     Headers beyond the arrays' columns get empty cells.
     """
-    import numpy as np
-    import orjson
+    from daq_app.tables.number_text import number_lines
 
-    def lines(block: Any) -> bytearray:
-        """A flat list is written quickest. A minus before each row holds the place of its line's end."""
-        cells = np.array(block, float, order="C")
-        has_room = block.shape[1] == len(headers) and not np.signbit(cells[:, 0]).any()
-        cells[1:, 0] *= -1 if has_room else 1
-        text = bytearray(orjson.dumps(cells.ravel(), option=orjson.OPT_SERIALIZE_NUMPY))
-        del text[0]
-        text[-1:] = b",-" if has_room else b","
-        codes = np.frombuffer(text, np.uint8)
-        ends = np.flatnonzero(codes == ord(","))[block.shape[1] - 1 :: block.shape[1]]
-        codes[ends + has_room] = ord("\n")
-        if has_room:
-            codes[ends] = ord("\r")
-        else:
-            text = text.replace(b"\n", b"," * (len(headers) - block.shape[1]) + b"\r\n")
-        return text.translate(marks, b"nul") if marks or b"l" in text else text
-
-    marks = bytes.maketrans(b",.", b";,") if decimal_comma else None
     with writing_output(path) as draft, draft.open("wb") as file:
         file.write(csv_bytes(headers, (), decimal_comma))
-        file.writelines(map(lines, filter(len, blocks)))
+        file.writelines(number_lines(blocks, len(headers), decimal_comma))
 
 
 def write_xlsx(path: Path, sheets: Iterable[Sheet], opening: Callable[[Any], None] | None = None) -> None:

@@ -21,6 +21,7 @@ WIDE_CHANNELS = 64
 # How each form is written by polars, and what the peers must be told to read it.
 FORMS = {
     "plain": ({}, "", ""),
+    "signed": ({}, "", ""),
     "comma": (
         {"separator": ";", "decimal_comma": True, "line_terminator": "\r\n"},
         "sep=';', decimal=','",
@@ -37,7 +38,10 @@ FORMS = {
 
 
 def write_log(path, form, rows):
-    """Time and voltage; or, as `wide`, 64 channels with ISO times and a marker in every thousandth row."""
+    """Time and voltage; or, as `wide`, 64 channels with ISO times and a marker in every thousandth row.
+
+    The voltage of `signed` swings about zero, so that its lines differ in length.
+    """
     import numpy as np
     import polars
 
@@ -48,7 +52,7 @@ def write_log(path, form, rows):
             stamps = np.datetime64("2025-03-14T10:00", "us") + counts * (10**6 // RATE_HZ)
             columns = {"time": stamps if form in ("iso", "wide") else counts / RATE_HZ}
             for number in range(WIDE_CHANNELS if form == "wide" else 1):
-                columns[f"E{number}"] = chance.normal(2, 0.05, len(counts))
+                columns[f"E{number}"] = chance.normal(0 if form == "signed" else 2, 0.05, len(counts))
             if form == "wide":
                 columns["E0"][500::1000] = np.nan
             frame = polars.DataFrame(columns, nan_to_null=True)

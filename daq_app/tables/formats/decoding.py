@@ -39,6 +39,7 @@ _NOT_CYRILLIC = (
     r"|(?i:^[ъыь]|[аеиоуыэюяй][ъыь]|[бвгджзк-нп-тф-щ]й|[^аеёиоуыэюяіїє]{6})"
 )
 _COMMENT = re.compile(rb"""^((?:[^"'#]|"[^"]*"|'[^']*')*)#.*""")
+_CONTROLS = [chr(code) for code in (*range(1, 9), *range(14, 26))]
 _SIGNS_OF_UNITS = "°µ²³±·º×–—‘’“”„«»…€§№‰\xa0"
 
 
@@ -93,7 +94,7 @@ def find_encoding(start: bytes, given: str | None = None) -> Encoding:
             f"the file cannot be read as “{encoding.name}”. "
             "Give --encoding utf-8, utf-16-le, cp1250, cp1251, cp1252 or shift-jis, or leave it out."
         ) from error
-    if len(re.findall(r"[\x01-\x08\x0e-\x19]|\0+", text)) > 3 + len(text) / 30:
+    if sum(map(text.count, _CONTROLS)) + len(re.findall("\0\0*", text)) > 3 + len(text) / 30:
         raise InputError("this is not a text file. Export the data as CSV, text, XLSX or TDMS.")
     return encoding
 

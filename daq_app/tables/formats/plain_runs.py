@@ -1,4 +1,4 @@
-"""Hands the plain runs of a large text file to Arrow's compiled parser.
+"""Reads the plain runs of a large text file quickly: by Arrow's compiled parser, unless their lines are even.
 
 A run is plain if the careful reader would have nothing to say about it: each line has the same cells, and
 each cell of a column of numbers is a bare number or a known marker. All else comes out as lines.
@@ -14,6 +14,7 @@ import numpy as np
 
 from daq_app.system.parallel import in_parallel
 from daq_app.tables import limits
+from daq_app.tables.formats.even_lines import even_columns
 from daq_app.tables.formats.text import lines_of, numbered_lines, read_pieces, split, split_lines
 from daq_app.tables.options import Progress
 from daq_app.tables.structure.cells import kind_of
@@ -24,6 +25,7 @@ from daq_app.tables.units import Array
 
 PARTS = 16  # into which a piece that is not plain is cut, to find what of it is
 MOST_MARKERS = 50
+RETRY_EVEN = 30  # pieces after one that was not even
 
 _LINE_END = re.compile(rb"\r\n?|\n")
 
@@ -31,7 +33,7 @@ Lines = list[tuple[int, str]]
 
 
 class PlainRuns:
-    """One pass over a file. `is_data` has the last word on each run that Arrow has parsed."""
+    """One pass over a file. `is_data` has the last word on each run that was parsed."""
 
     def __init__(
         self, fields: Sequence[Field], delimiter: str, decimal: str, is_data: Callable[[Chunk, int], bool]
@@ -46,11 +48,11 @@ class PlainRuns:
         self, path: Path, encoding: str, first_line: int, progress: Progress
     ) -> Iterator[Chunk | Iterator[Row]]:
         """In the file's order. No run begins before `first_line`."""
-        pieces = read_pieces(
-            path, encoding, progress, limits.PIECE_BYTES * min(1 + len(self._fields) // 16, 4)
-        )
-        pieces = chain(_cut_above(next(pieces, b""), first_line), pieces)
-        parsed = in_parallel(lambda piece: (piece, self._parse(piece)), pieces)
+        # Large pieces cost less in all, but leave a core idle for longer at the start and at the end.
+        piece_bytes = min(max(path.stat().st_size // 32, 2**20), limits.PIECE_BYTES)
+        pieces = read_pieces(path, encoding, progress, piece_bytes)
+        headings, rest = _cut_above(next(pieces, b""), first_line)
+        parsed = chain([(headings, None)] * bool(headings), self._parsed(filter(None, chain([rest], pieces))))
         parts = (part for piece, found in parsed for part in self._parts(piece, found, first_line))
         for _, alike in groupby(parts, type):
             yield from self._joined(alike)
@@ -84,16 +86,40 @@ class PlainRuns:
         if new := new[: max(MOST_MARKERS - len(self._markers), 0)]:
             self._markers = self._markers.union(new)  # other threads are reading it
 
-    def _parse(self, piece: bytes) -> Chunk | None:
-        """Its lines count from 0."""
-        import pyarrow
-        from pyarrow import csv
+    def _parsed(self, pieces: Iterator[bytes]) -> Iterator[tuple[bytes, Chunk | None]]:
+        """Even lines are read at once, which is quicker than handing them to another core."""
+        for piece in pieces:
+            if not (chunk := self._parse_even(piece)):
+                yield from in_parallel(
+                    lambda each: (each, self._parse(each)), chain([piece], islice(pieces, RETRY_EVEN))
+                )
+            else:
+                yield piece, chunk
 
-        pyarrow.enable_signal_handlers(False)  # else each call starts a thread, and takes over Ctrl+C
+    def _parse_even(self, piece: bytes) -> Chunk | None:
+        if not all(map(_has_numbers, self._fields)):
+            return None
+        columns = even_columns(piece, self._delimiter, self._decimal)
+        return self._as_data(columns, len(columns)) if len(columns) == len(self._fields) else None
+
+    def _parse(self, piece: bytes) -> Chunk | None:
         first_line = piece[: end.start()] if (end := _LINE_END.search(piece)) else piece
         count = len(split(first_line.decode(errors="replace"), self._delimiter))
         if count > limits.COLUMNS or (data := self._for_arrow(piece)) is None:
             return None
+        columns = self._parsed_by_arrow(data, count)
+        return self._as_data(columns, count) if columns else None
+
+    def _as_data(self, columns: Sequence[Any], cells: int) -> Chunk | None:
+        """Its lines count from 0."""
+        chunk = Chunk(np.arange(len(columns[0])), columns)
+        return chunk if len(chunk.lines) and self._is_data(chunk, cells) else None
+
+    def _parsed_by_arrow(self, data: bytes, count: int) -> list[Any] | None:
+        import pyarrow
+        from pyarrow import csv
+
+        pyarrow.enable_signal_handlers(False)  # else each call starts a thread, and takes over Ctrl+C
         kinds = [pyarrow.float64() if _has_numbers(field) else pyarrow.binary() for field in self._fields]
         kinds = kinds[:count] + [pyarrow.null()] * (count - len(kinds))
         names, markers = [str(index) for index in range(count)], self._markers
@@ -110,14 +136,11 @@ class PlainRuns:
             )
         except ValueError as error:
             self._learn_markers(self._words.findall("".join(re.findall("invalid value '(.*)'", str(error)))))
-            return None if markers is self._markers else self._parse(piece)
-        rows = table.num_rows
-        columns = [
-            _column(table.column(field.index), field) if field.index < count else _blank(field, rows)
+            return None if markers is self._markers else self._parsed_by_arrow(data, count)
+        return [
+            _column(table.column(field.index), field) if field.index < count else _blank(field, len(table))
             for field in self._fields
         ]
-        chunk = Chunk(np.arange(rows), columns)
-        return chunk if rows and self._is_data(chunk, count) else None
 
     def _for_arrow(self, piece: bytes) -> bytes | None:
         """None where Arrow might split the lines in another way than `split` does."""
@@ -131,10 +154,10 @@ class PlainRuns:
         return None if is_odd else _with_single_blanks(piece)
 
 
-def _cut_above(piece: bytes, line: int) -> Iterator[bytes]:
+def _cut_above(piece: bytes, line: int) -> tuple[bytes, bytes]:
     """The headings go apart, or their piece would be cut up again and again to find them."""
     place = max((end.end() for end in islice(_LINE_END.finditer(piece), line - 1)), default=0)
-    return filter(None, [piece[:place], piece[place:]])
+    return piece[:place], piece[place:]
 
 
 def _cut(piece: bytes) -> list[bytes]:

@@ -11,7 +11,7 @@ from daq_app.tables import ReadOptions, limits, read_channels
 from daq_app.tables.formats.plain_runs import PlainRuns
 from daq_app.tables.meanings.logs import open_log
 
-EXAMPLES = int(os.environ.get("HEATBENCH_TABLE_EXAMPLES", "50"))
+EXAMPLES = int(os.environ.get("HEATBENCH_TABLE_EXAMPLES", "66"))
 START = datetime(2025, 3, 3, 23, 59, 20)
 TIMES = [
     ("time", lambda t: f"{(t - START).total_seconds():.4f}"),
@@ -53,9 +53,12 @@ def odd_log(seed):
     comma = delimiter != "," and chance.random() < 0.5
     last_name, last_cell = chance.choice([("", ""), ("", ""), ("|", "|"), ("|note", "|ok"), ("|spare", "")])
     quote, pad = chance.choice(["", "", "", '"']), " " * chance.choice([0, 0, 2])
+    if is_even := seed % 4 == 3:
+        (names, time), quote, last_name, last_cell = TIMES[0], "", "", ""
     rows = [f"{names}|a (°C)|b{last_name}".split("|")]
     for row in range(150):
         numbers = f"{chance.gauss(20, 30):.{chance.randrange(1, 17)}f}|{chance.gauss(0, 1):.5e}"
+        numbers = f"{chance.uniform(10, 99):.3f}|{-chance.random():.9f}" if is_even else numbers
         cells = f"{time(START + timedelta(seconds=0.75 * row))}|{numbers}{last_cell}".split("|")
         cells = [c.replace(".", ",") if comma and c.count(".") == 1 else c for c in cells]
         rows.append([pad + quote + cell + quote for cell in cells])
@@ -92,18 +95,18 @@ def outcome(path, options):
 
 @pytest.fixture
 def parsed(monkeypatch):
-    """Makes small files go the way of large ones, and gathers the rows in each run that Arrow parsed."""
+    """Makes small files go the way of large ones, and gathers the rows in each run that was parsed."""
     for name, value in (("PIECE_BYTES", 1500), ("SMALLEST_RUN", 200), ("SAMPLE_LINES", 30)):
         monkeypatch.setattr(limits, name, value)
     monkeypatch.setattr(limits, "PLAIN_FROM_BYTES", 0)
-    counts, parse = [], PlainRuns._parse
+    counts, as_data = [], PlainRuns._as_data
 
-    def counting(self, text):
-        chunk = parse(self, text)
+    def counting(*given):
+        chunk = as_data(*given)
         counts.append(len(chunk.lines) if chunk else 0)
         return chunk
 
-    monkeypatch.setattr(PlainRuns, "_parse", counting)
+    monkeypatch.setattr(PlainRuns, "_as_data", counting)
     return counts
 
 
