@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from daq_app.acquisition.recorder import Recorder
+from daq_app.problems import role_name
 from drivers.roles import InstrumentError, SetPointOutput
 
 INTERVAL_S = 2.0
@@ -30,9 +31,10 @@ class OutputWatch:
                 self._verify(self._output, self._failures > 1)
         except InstrumentError as error:
             self._failures += 1
+            message = f"{role_name(self._role)}: {error}"
             if self._failures == FAILURES:
-                raise InstrumentError(f"{self._role}: {error}") from error
-            self._recorder.alarm(f"output {self._role}", "instrument", f"{self._role}: {error}")
+                raise InstrumentError(message) from error
+            self._recorder.alarm(f"output {self._role}", "instrument", message)
             return INTERVAL_S / 2
         self._failures = 0
         self._recorder.clear_alarm(f"output {self._role}")

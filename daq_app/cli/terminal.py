@@ -147,7 +147,7 @@ def run_in_terminal(live: LiveRun[Any], as_json: bool) -> None:
     interrupts = attend(live)
     status = live.snapshot.status
     if live.run.started:
-        print_outcome(live.outcome(), live.tables(), as_json)
+        print_outcome(live.outcome(), [table for table in live.tables() if table.rows], as_json)
     elif as_json:
         deliver(live.outcome() | {"session": None}, True, lambda: None)
     raise typer.Exit(announce_end(status, status.activity, interrupts))

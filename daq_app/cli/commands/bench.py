@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daq_app.cli.conventions import JsonFlag, OverwriteFlag, check_new_file, deliver, stdout
+from daq_app.cli.conventions import JsonFlag, OverwriteFlag, check_new_file, deliver, stderr, stdout
 from daq_app.cli.plan_options import plan_command
 from daq_app.problems import InputError, role_name
 
@@ -140,3 +140,4 @@ def inject(
         Simulation.at(simulator.control_port).inject(instrument, fault, count, input_number)
     except ValueError as error:
         raise InputError(str(error)) from error
+    stderr.print(f"Sent “{fault}” to the simulated {instrument}.")
