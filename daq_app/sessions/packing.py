@@ -70,11 +70,9 @@ def _decimal_counts(columns: Array) -> tuple[Counts, Array, Any]:
 
 
 def _low_bytes(counts: Counts, width: int) -> Any:
-    """Of each row. Each count is written whole, and the next one overwrites its unused bytes."""
-    size = 1 << (width - 1).bit_length()
-    room = np.empty(counts.size * width + size, np.uint8)
-    np.ndarray(counts.size, f"<i{size}", room, strides=width)[:] = counts.ravel()
-    return room[:-size].reshape(len(counts), -1)
+    """Of each row. numpy copies them quickest a byte at a time."""
+    planes = [counts.view(np.uint8)[:, byte::8] for byte in range(width)]
+    return counts if width == _PLAIN else np.stack(planes, axis=2)
 
 
 def row_count(block: bytes, columns: int) -> int:
