@@ -168,12 +168,12 @@ class MainWindow(QMainWindow):
         self._prepare("Opening the bench…", reopen, self.show_run)
 
     def run_demo(self) -> None:
-        from daq_app.hotwire.sweep.experiment import SweepExperiment
-        from daq_app.sessions.live import LiveRun, RunSettings
+        from daq_app.plans.options import RunOptions, open_run
+        from daq_app.plans.overheats import demo_sweep
 
         self._prepare(
             "Starting the simulated bench…",
-            lambda: LiveRun(SweepExperiment.demo(), RunSettings(in_window=True)),
+            lambda: open_run(demo_sweep(), RunOptions(), in_window=True),
             self.show_run,
         )
 

@@ -74,7 +74,7 @@ class OptionFields(QObject):
 
     def reworded(self, message: object) -> str:
         words = {name: f"“{self._kinds[name].label.replace('&', '')}”" for name in self.widgets}
-        return Options.reworded(message, words)
+        return Options.reworded(str(message).replace(", or add --overwrite", ""), words)
 
     def _widget(self, name: str) -> QWidget:
         kind, default = self._kinds[name], self._model.default_of(name)

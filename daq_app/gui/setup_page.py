@@ -123,9 +123,7 @@ class SetupPage(QWidget):
             self._open_queue.show()
 
     def _refuse(self, message: str) -> None:
-        self.notice.error(
-            self.options.reworded(self.fields.reworded(message.replace(", or add --overwrite", "")))
-        )
+        self.notice.error(self.options.reworded(self.fields.reworded(message)))
         self.start_button.setEnabled(True)
 
 

@@ -82,6 +82,12 @@ class Sweep(PitotOptions, Plan):
         return PREPARING_S + len(self.velocities) * (FAN_S + len(self.overheats) * POINT_S)
 
 
+def demo_sweep() -> Sweep:
+    from daq_app.hotwire.sweep.experiment import DEMO_OVERHEATS, DEMO_VELOCITIES
+
+    return Sweep(probe="S2", velocities=DEMO_VELOCITIES, overheats=DEMO_OVERHEATS)
+
+
 class Track(Plan):
     """`cta track`: alternate two overheat ratios, which gives h as it changes."""
 

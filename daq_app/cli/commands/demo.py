@@ -18,11 +18,10 @@ commands = typer.Typer()
 @plan_command(commands, **RUN_MODELS)
 def demo(options: "RunOptions", share: "ShareOptions", display: Display) -> None:
     """A short sweep on the simulated hot-wire bench."""
-    from daq_app.hotwire.sweep.experiment import DEMO_OVERHEATS, DEMO_VELOCITIES
-    from daq_app.plans.overheats import Sweep
+    from daq_app.plans.overheats import demo_sweep
 
     if options.bench:  # it would heat whatever wire is mounted as if it were the demo's
         raise InputError(
             "The demo runs on the built-in bench only. Use `heatbench cta run` with your own probe."
         )
-    launch(Sweep(probe="S2", velocities=DEMO_VELOCITIES, overheats=DEMO_OVERHEATS), options, share, display)
+    launch(demo_sweep(), options, share, display)

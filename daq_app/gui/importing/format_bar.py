@@ -1,6 +1,7 @@
 """The fields that say how a file is written. Each shows what was found until the user chooses."""
 
 from dataclasses import replace
+from typing import cast
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QSpinBox, QWidget
@@ -10,6 +11,7 @@ from daq_app.gui.kit.labels import Label
 from daq_app.gui.kit.layouts import fill
 from daq_app.gui.option_fields import OptionFields
 from daq_app.jobs.job import TableOptions
+from daq_app.options.fields import Whole
 from daq_app.tables import ReadOptions
 from daq_app.tables.structure.table import Table
 
@@ -58,7 +60,7 @@ class FormatBar(QWidget):
         super().__init__()
         self._boxes = {name: AutomaticBox(name, getattr(options, name)) for name in CHOICES}
         self.sheet, self.encoding, self.delimiter, self.decimal, self.dates = self._boxes.values()
-        self.header_line = QSpinBox(minimum=-1, maximum=10**6)
+        self.header_line = QSpinBox(minimum=-1, maximum=cast(Whole, TableOptions.kinds()["header_line"]).most)
         self.header_line.setKeyboardTracking(False)
         self.header_line.setSpecialValueText("Automatic")
         self.header_line.setValue(-1 if options.header_line is None else options.header_line)

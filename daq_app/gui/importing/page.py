@@ -90,9 +90,7 @@ class ImportPage(QWidget):
 
     def _import(self) -> None:
         with refusals_to(self._refuse):
-            if (out := session_path(self.out_field.path())) and out.exists():
-                raise InputError(f"{out} already exists. Choose another name.")
-            chosen = self._chosen(out)
+            chosen = self._chosen(session_path(self.out_field.path()))
             self.labels.remember_labels()
             self._show_busy(True)
             self.bar.run(lambda progress: chosen.run(self._path, progress).found, self._finish)
@@ -110,7 +108,7 @@ class ImportPage(QWidget):
 
     def _fail(self, message: str) -> None:
         self._show_busy(False)
-        self.preview.notice.error(message)
+        self._refuse(message)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # the page is being left, not minimised

@@ -154,3 +154,12 @@ def test_messages_name_fields_instead_of_options(tmp_path):
     )
     assert for_the_window(message, path) == "a.csv: no x. Say which it is with “Use as”."
     assert for_the_window("rig.toml: no such file.", Path()) == "rig.toml: no such file."  # no table yet
+
+
+def test_an_existing_session_is_refused_in_the_windows_words_and_kept(qtbot, window, tmp_path):
+    (log := tmp_path / "log.csv").write_text("time,T\n0,20\n1,21\n")
+    log.with_suffix(".heatbench").write_text("older")
+    page = dropped(qtbot, window, log)
+    page.import_button.click()
+    until(qtbot, lambda: "already exists. Choose another name." in page.preview.notice.text())
+    assert log.with_suffix(".heatbench").read_text() == "older" and not page.import_button.isHidden()

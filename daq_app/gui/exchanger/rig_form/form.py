@@ -20,6 +20,7 @@ from daq_app.exchanger.rig import (
     Rig,
     spoken,
 )
+from daq_app.exchanger.rig_sections import DataSheet
 from daq_app.gui.kit.file_keys import Choice, FileKeys, Key, Number, Numbers, Steps, Text, rows_of
 from daq_app.gui.kit.layouts import form, row
 from daq_app.gui.kit.sizing import ScrollingColumn
@@ -88,6 +89,7 @@ def _exchanger() -> Groups:
 
 def _stream(side: str) -> list[Key]:
     fluid, name = f"{side}_fluid", side.capitalize()
+    percent = DataSheet.model_fields["uncertainty_percent"].default
     return [
         FluidChoice(fluid, f"{name} fluid", FLUIDS, editable=True),
         Text(f"{fluid}.name", f"{name} fluid's name"),
@@ -95,7 +97,7 @@ def _stream(side: str) -> list[Key]:
         Number(f"{fluid}.heat_capacity_J_kgK", f"{name} cp, J/(kg K)"),
         Number(f"{fluid}.viscosity_Pa_s", f"{name} viscosity (Pa s)", "For the theory"),
         Number(f"{fluid}.conductivity_W_mK", f"{name} conductivity, W/(m K)", "For the theory"),
-        Number(f"{fluid}.uncertainty_percent", f"{name} ρ cp, uncertain by (%)", "2"),
+        Number(f"{fluid}.uncertainty_percent", f"{name} ρ cp, uncertain by (%)", f"{percent:g}"),
         Number(f"{side}_flow_l_h", f"Constant {side} flow", "Read, or not measured"),
     ]
 
