@@ -64,9 +64,10 @@ def _binary_counts(columns: Array) -> tuple[Counts, Array, Any]:
 def _decimal_counts(columns: Array) -> tuple[Counts, Array, Any]:
     """No float is exactly a tenth, so the step is stored as a divisor, which a minus marks."""
     scales = decimal_scales(columns)[..., None]
-    counts = np.rint(columns * scales)
-    is_whole = (counts / scales == columns).all(2) & (np.abs(counts).max(2) < 10**EXACT_DIGITS)
-    return counts.astype("<i8"), -scales, is_whole
+    scaled = columns * scales
+    counts = np.rint(scaled, scaled).astype("<i8")
+    is_short = np.maximum(scaled.max(2), -scaled.min(2)) < 10**EXACT_DIGITS
+    return counts, -scales, is_short & (np.divide(scaled, scales, scaled) == columns).all(2)
 
 
 def _low_bytes(counts: Counts, width: int) -> Any:

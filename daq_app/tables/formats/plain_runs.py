@@ -123,11 +123,12 @@ class PlainRuns:
         kinds = [pyarrow.float64() if _has_numbers(field) else pyarrow.binary() for field in self._fields]
         kinds = kinds[:count] + [pyarrow.null()] * (count - len(kinds))
         names, markers = [str(index) for index in range(count)], self._markers
+        quote = b'"' in data and '"'  # it is quicker without one
         try:
             table = csv.read_csv(
                 pyarrow.BufferReader(data),
                 csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
-                csv.ParseOptions(delimiter=self._delimiter, ignore_empty_lines=False),
+                csv.ParseOptions(delimiter=self._delimiter, quote_char=quote, ignore_empty_lines=False),
                 csv.ConvertOptions(
                     column_types=dict(zip(names, kinds, strict=True)),
                     null_values=list(markers),
