@@ -1,4 +1,4 @@
-"""One heater setting, from its files to h(x) and the doubts about it."""
+"""One heater setting, from its files to h(x) and its warnings."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

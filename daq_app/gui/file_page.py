@@ -29,7 +29,7 @@ class FilePage(QWidget):
         self._source_row = row((self.file, 1), self.columns)
         self.source = panel(self._source_row)
         self.source.setFocusProxy(self.file)
-        self.badge, self.notice = SimulatedBadge(), Notice(self._reworded)
+        self.badge, self.notice = SimulatedBadge(), Notice(self.reworded)
         self.badge.hide()
         self._bar = WorkBar(self._refuse)
         self.background, self.messages = self._bar.background, row((self.notice, 1), self._bar)
@@ -75,5 +75,5 @@ class FilePage(QWidget):
         self.show_result(None)
         self.notice.error(message)
 
-    def _reworded(self, message: str) -> str:
+    def reworded(self, message: str) -> str:
         return self.fields.reworded(for_the_window(message, self.file.path() or Path()))

@@ -163,7 +163,7 @@ def _beside_theory(rig: Rig, states: Sequence[State]) -> ResultTable:
     columns["k ± U95"] = [show_with_uncertainty(state.k_W_m2K, state.k_U95_W_m2K) for state in states]
     if rig.has_theory:
         columns["k theory"] = [show(state.k_theory_W_m2K, ".0f") for state in states]
-        columns["Difference\n%"] = [show(_over_theory_percent(state), "+.1f") for state in states]
+        columns["Difference\n%"] = [show(_over_theory_percent(state), "+z.1f") for state in states]
     columns |= {
         "Simulator's k": [show(s.truth["k_W_m2K"], ".1f") if s.truth else "" for s in states],
         "Largest share\nof uncertainty": [spoken(state.dominant_input or "") for state in states],

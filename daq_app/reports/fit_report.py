@@ -29,7 +29,7 @@ UNUSABLE = ("too_few_states", "not_separable", "no_convergence", "unphysical")
 
 
 def fit_section(rig: Rig, states: Sequence[State]) -> tuple[list[Block], list[LabWarning]]:
-    """The default fit of `exchanger fit` and the doubts about it, or the reason why there is none."""
+    """The default fit of `exchanger fit` and its warnings, or the reason why there is none."""
     try:
         fit = fit_films(double_pipe_data(rig, states))
     except InputError as error:

@@ -49,7 +49,7 @@ def _in_words(name: str, value: Any) -> str:
     elif isinstance(value, list):
         value = ", ".join(map(str, value))
     elif isinstance(value, bool):
-        value = "yes" if value else "no"
+        return "no " * (not value) + name.replace("_", " ")
     elif name in _FILES:
         value = PureWindowsPath(value).name  # which parts a path at either slash
     unit = {"air_temperature": " °C", "pressure": " kPa", "chord": " m", "tolerance": " K", "slowest": " s"}

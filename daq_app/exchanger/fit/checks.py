@@ -36,7 +36,7 @@ NO_GEOMETRY = LabWarning(
 
 @np.errstate(all="ignore")
 def fit_warnings(fit: Fit) -> list[LabWarning]:
-    """Causes before their effects. The first doubt about separating the constants carries the advice."""
+    """Causes before their effects. The first warning about separating the constants carries the advice."""
     lacks = list(_lacks(fit)) if fit.problem.free else []
     weaknesses = list(_weaknesses(fit)) if fit.problem.free and fit.is_solved else []
     if (advised := lacks or weaknesses) and (flows := helpful_flows(fit)):

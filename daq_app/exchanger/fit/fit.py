@@ -37,7 +37,7 @@ class Fit:
     standard_errors: Array  # from the scatter about the fit
     correlations: Array  # among the free constants
     alphas: Array  # inner and outer, in two rows
-    alphas_U95: Array  # with the lasting errors of the instruments and the doubt about each held constant
+    alphas_U95: Array  # with the lasting errors of the instruments and the uncertainty of each held constant
     # The same as `correlations`, with each film's factor taken in the middle of the states, not at Re = 1.
     centred_correlations: Array
     laws: WeighedLaws | None = None  # of the default fit

@@ -174,7 +174,7 @@ def constants_table(fit: Fit) -> ResultTable:
             else "fixed",
             show(constant["literature"]),
             *(
-                [show(r, "+.4f") for r in correlations[name]]
+                [show(r, "+z.4f") for r in correlations[name]]
                 if name in correlations
                 else [""] * len(correlations)
             ),
@@ -204,7 +204,7 @@ def residuals_table(fit: Fit) -> ResultTable:
         columns[f"Re {side.name}"] = [show(reynolds, ".0f") for reynolds in side.reynolds]
     columns["k measured"] = [show(k, ".1f") for k in measured]
     columns["k fitted"] = [show(k, ".1f") for k in fitted]
-    columns["Residual"] = [show(residual, "+.2f") for residual in fitted - measured]
+    columns["Residual"] = [show(residual, "+z.2f") for residual in fitted - measured]
     return table_of(
         f"Residuals, {K_UNIT}, with the {data.duty} duty on the {fit.problem.request.area} area", columns
     )

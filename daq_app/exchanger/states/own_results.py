@@ -189,4 +189,4 @@ def own_tables(results: Sequence[OwnResult]) -> list[ResultTable]:
 
 
 def _percent(result: OwnResult) -> str:
-    return f"{100 * (result.own / result.ours - 1):+.1f}"
+    return f"{100 * (result.own / result.ours - 1):+z.1f}"

@@ -185,7 +185,7 @@ def overall_table(states: Sequence[State], rig: Rig | None = None) -> ResultTabl
     }
     if _has_heater(states):
         columns["Heater\nW"] = cells("q_heater_W", ".0f")
-    columns |= {"Imbalance\n%": cells("imbalance_percent", "+.1f"), "LMTD\nK": cells("lmtd_K", ".2f")}
+    columns |= {"Imbalance\n%": cells("imbalance_percent", "+z.1f"), "LMTD\nK": cells("lmtd_K", ".2f")}
     if rig and not rig.is_double_pipe:
         columns["F"] = cells("lmtd_correction", ".3f")
     columns["UA\nW/K"] = [show(state.ua_W_K, ".1f" if state.ua_W_K >= 10 else ".2f") for state in states]
@@ -201,7 +201,7 @@ def performance_table(states: Sequence[State]) -> ResultTable:
     columns["NTU"] = [show(state.ntu, ".3f") for state in states]
     columns["Effectiveness"] = [show(state.effectiveness, ".3f") for state in states]
     if _has_heater(states):
-        columns["Heater over\nthe streams, %"] = [show(s.heater_imbalance_percent, "+.1f") for s in states]
+        columns["Heater over\nthe streams, %"] = [show(s.heater_imbalance_percent, "+z.1f") for s in states]
     if any(state.excluded for state in states):
         columns["Excluded"] = [state.measurement.excluded for state in states]
     return table_of("Effectiveness and NTU", columns)
@@ -284,5 +284,5 @@ def _reading_cells(rig: Rig, read: Measurement, channels: Sequence[str]) -> Iter
 
 
 def zeroing_table(offsets_K: Mapping[str, float]) -> ResultTable:
-    cells = {spoken(name).capitalize(): f"{offset:+.3f}" for name, offset in offsets_K.items()}
+    cells = {spoken(name).capitalize(): f"{offset:+z.3f}" for name, offset in offsets_K.items()}
     return one_row("Offsets found by the zeroing and taken off the readings, K", cells)

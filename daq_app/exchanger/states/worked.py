@@ -58,10 +58,10 @@ def _overall(rig: Rig, state: State) -> Iterator[Line]:
     hot_in, hot_out, *cold = (rig.label(name) or spoken(name) for name in END_CHANNELS)
     beside = cold[::-1] if rig.lmtd_flow(state.flow) == "counter" else cold
     if math.isfinite(state.imbalance_percent):
-        yield "Imbalance", "(Q hot − Q cold) over their mean", f"{state.imbalance_percent:+.1f} %"
+        yield "Imbalance", "(Q hot − Q cold) over their mean", f"{state.imbalance_percent:+z.1f} %"
     if math.isfinite(state.heater_imbalance_percent):
         working = f"({state.q_heater_W:.1f} W − the streams' duty) over their mean"
-        yield "Heater's excess", working, f"{state.heater_imbalance_percent:+.1f} %"
+        yield "Heater's excess", working, f"{state.heater_imbalance_percent:+z.1f} %"
     yield "Duty used", f"Q = the {state.duty} duty", f"{state.q_W:.1f} W"
     yield (
         "End differences",

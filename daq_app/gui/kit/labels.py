@@ -83,8 +83,11 @@ class Notice(Label):
     MOST_LINES = 3
     MOST_LETTERS = 400  # of warnings, which are often long; errors are not held back by this
 
-    def __init__(self, reword: Callable[[str], str] = str) -> None:
-        """`reword` puts the page's own words for a command's options into errors and warnings."""
+    def __init__(self, reword: Callable[[str], str] | None = None) -> None:
+        """`reword` puts a page's words for the command's options into errors and warnings.
+
+        Without it, the `reworded` of the page that holds the notice does so.
+        """
         super().__init__(wrap=True)
         self._reword = reword
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -93,7 +96,9 @@ class Notice(Label):
         self.hide()
 
     def say(self, level: Level, messages: Iterable[str]) -> None:
-        lines = list(dict.fromkeys(messages if level == "info" else map(self._reword, messages)))
+        lines = list(
+            dict.fromkeys(messages if level == "info" else map(self._reword or self._of_page(), messages))
+        )
         if (level, lines) == self._shown:
             return
         self._shown = (level, lines)
@@ -115,6 +120,12 @@ class Notice(Label):
             self._toggle()
         else:
             super().keyPressEvent(event)
+
+    def _of_page(self) -> Callable[[str], str]:
+        page = self.parentWidget()
+        while page and not hasattr(page, "reworded"):
+            page = page.parentWidget()
+        return getattr(page, "reworded", str)
 
     def _toggle(self) -> None:
         self._is_unfolded = not self._is_unfolded

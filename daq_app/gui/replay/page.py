@@ -36,6 +36,7 @@ class ReplayPage(QWidget):
         self.timeline = Timeline(self.replay)
         self.compare = CompareTab(comparison)
         self.compare.changed.connect(self._adopt_analysis)
+        self.reworded = self.compare.fields.reworded  # a warning's remedy is one of those fields
         self.points = PointsTab(self.replay)
         self.points.exclusion_wanted.connect(self.compare.try_exclusion)
         self.screen_widget = self._make_screen()

@@ -12,7 +12,7 @@ from daq_app.presentation.jsonable import Json
 from daq_app.studies.columns import COLUMNS
 
 Row = tuple[Json, Sequence[str]]  # an entry and its cells
-MEASURED_ROWS, WIDEST_LETTERS = 60, 26
+MEASURED_ROWS, WIDEST_LETTERS = 60, 36
 
 
 class _Model(QAbstractTableModel):

@@ -1,4 +1,4 @@
-"""From points of velocity and voltage to a calibration, with its residuals and doubts."""
+"""From points of velocity and voltage to a calibration, with its residuals and warnings."""
 
 import math
 from collections.abc import Collection, Sequence

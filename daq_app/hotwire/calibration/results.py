@@ -114,8 +114,8 @@ def point_table(fit: CalibrationFit) -> ResultTable:
         "U (m/s)": [show(point.velocity_m_s, ".5g") for point in points],
         "E (V)": [show(point.voltage_V, ".4f") for point in points],
         "Air (°C)": [show(point.air_C, ".2f") for point in points],
-        "King (%)": [show(point.king_error_percent, "+.2f") for point in points],
-        "Polynomial (%)": [show(point.polynomial_error_percent, "+.2f") for point in points],
+        "King (%)": [show(point.king_error_percent, "+z.2f") for point in points],
+        "Polynomial (%)": [show(point.polynomial_error_percent, "+z.2f") for point in points],
         "State": [
             f"set aside: {p.set_aside}" if p.set_aside else "used" if p.settled else "⚠ unsettled"
             for p in points

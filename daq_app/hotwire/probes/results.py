@@ -63,7 +63,7 @@ class ProbeRecord:
                 f"{reading.resistance_ohm:.4f}",
                 f"{reading.air_C:.2f}",
                 f"{ohms:.4f}",
-                f"{drift:+.2f}" + " ⚠" * (abs(drift) > DRIFT_LIMIT_PERCENT),
+                f"{drift:+z.2f}" + " ⚠" * (abs(drift) > DRIFT_LIMIT_PERCENT),
                 reading.source,
             ]
             for reading, ohms, drift in self._referred()

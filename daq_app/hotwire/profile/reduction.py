@@ -1,4 +1,4 @@
-"""One station's points, reduced to its thicknesses, with every doubt about them."""
+"""One station's points, reduced to its thicknesses, with their warnings."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ LARGEST_MISFIT, LARGEST_GAP, LARGEST_U95 = 0.03, 0.1, 0.15
 PLAUSIBLE_DRAG = (0.002, 3.0)
 SAME_PEAK = 0.08
 NEAR_WAKE = 0.25  # a deficit from which the pressure has hardly recovered
-# Doubts that leave θ as good as it is.
+# Warnings that leave θ as good as it is.
 NOTES = (
     "half_wake",
     "laminar",

@@ -92,7 +92,7 @@ def profiles_json(stations: Sequence[Station], warnings: Sequence[LabWarning]) -
 
 
 def all_warnings(stations: Sequence[Station], warnings: Sequence[LabWarning]) -> list[LabWarning]:
-    """A doubt that several stations share is told once."""
+    """A warning that several stations share is told once."""
     labels: dict[LabWarning, list[str]] = {}
     for station in stations:
         for warning in station.warnings:
@@ -206,7 +206,7 @@ def _method_table(station: Station) -> ResultTable:
     if method.wall_offset_m and method.wall_offset_m != "fit":
         cells["Added to y (mm)"] = show(1e3 * method.wall_offset_m)
     if math.isfinite(station.drift_share):
-        cells["Drift at Ue, weighed in (%)"] = f"{100 * station.drift_share:+.2f}"
+        cells["Drift at Ue, weighed in (%)"] = f"{100 * station.drift_share:+z.2f}"
     return one_row("Method", cells)
 
 

@@ -211,7 +211,7 @@ class FlowResults:
         if plan.drift:
             tables["Drift"] = {
                 "Calibration after": plan.drift.describe(),
-                "Difference at the mean (%)": f"{100 * plan.drift_share(found['mean_m_s']):+.2f}",
+                "Difference at the mean (%)": f"{100 * plan.drift_share(found['mean_m_s']):+z.2f}",
             }
         shown = [one_row(title, cells) for title, cells in tables.items()]
         if found["disturbances"]:

@@ -47,7 +47,7 @@ class ProgressTabs(QTabWidget):
     def __init__(self, plan: Plan) -> None:
         super().__init__()
         self._plan, self._stage = plan, ""
-        # A state's remarks above need the room more than a checklist that is done.
+        # A state's warnings above need the room more than a checklist that is done.
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.setMinimumHeight(10 * self.fontMetrics().lineSpacing())
         self.start_up, self.shut_down, self.next_words = Label(wrap=True), Label(wrap=True), Label(wrap=True)

@@ -60,7 +60,7 @@ class TraverseScreen(Screen[TraverseState]):
         self.point_table.show_table(point_table(station), unused)
         if self.point_table.selected_row() is None:
             self.point_table.scrollToBottom()
-        # While points are still to come, the profile's own doubts are premature.
+        # While points are still to come, the profile's own warnings are premature.
         is_whole = set(analysis.planned_mm) >= set(self.experiment.plan.positions_mm)
         self.view.notice.warn(
             all_warnings([station] * is_whole, traverse_warnings(self.experiment.plan, analysis))

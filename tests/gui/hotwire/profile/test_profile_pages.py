@@ -50,5 +50,6 @@ def test_stations_from_a_table(qtbot, window, settle):
     click(qtbot, page.example_button)
     click_row(qtbot, settle(page).station_table, 0)
     assert page.view.big.caption.text() == "Momentum thickness θ at 6 m/s" and page.badge.isVisible()
+    assert "If yours differs, set “ν”." in page.view.notice.text()
     type_into(qtbot, page.fields.widgets["viscosity"], "15\r")
     assert "kinematic" in settle(page).notice.text() and not page.stations
