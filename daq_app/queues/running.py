@@ -289,5 +289,5 @@ class QueueRun(QueueState):
     def _note(self, item: Item, status: str) -> None:
         item.status, place = status, next(place for place, each in enumerate(self.items) if each is item)
         self._journal.note("entry", place=place, status=status, table=item.entry.table())
-        if status == "running":
-            self._journal.note("activity", activity=str(item.entry), done=place, total=len(self.items))
+        done = place + (status in DONE)
+        self._journal.note("activity", activity=str(item.entry), done=done, total=len(self.items))

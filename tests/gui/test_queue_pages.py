@@ -31,4 +31,5 @@ def test_a_queue_is_put_together_from_a_form_reordered_edited_and_run(qtbot, win
     until(qtbot, lambda: "velocities 3" in running.editor.table.rows[2][1])
     click(qtbot, running.answer.done_button)
     until(qtbot, lambda: running.status.instruction.text() == "The queue is finished.")
+    assert running.status.progress.text() == "3 of 3"
     assert running.run_page.live.outcome()["sweeps"][0]["velocity_m_s"] == 3

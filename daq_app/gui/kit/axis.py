@@ -1,5 +1,6 @@
 """A plot's axis, with only the numbers that can be read and that mean something."""
 
+import math
 from html import unescape
 from typing import Any
 
@@ -52,17 +53,26 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         needed = QFontMetricsF(QApplication.font()).horizontalAdvance(max(strings, key=len)) + 2
         return strings if needed < room else [text * (index % 2 == 0) for index, text in enumerate(strings)]
 
+    def logTickValues(self, low: float, high: float, size: float, decades: Any) -> Any:
+        """Less than a decade gets even steps, or it might have no number at all."""
+        if not 0 < high - low < 1:
+            return super().logTickValues(low, high, size, decades)
+        step = self.tickSpacing(10**low, 10**high, size)[0][0]
+        counts = range(math.ceil(10**low / step), math.floor(10**high / step) + 1)
+        return [(step, [math.log10(count * step) for count in counts])]
+
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        """Only 1, 2 and 5 of each decade get a number, as the others would overlap."""
+        """Of whole decades only 1, 2 and 5 get a number, as the others would overlap."""
         is_plain = self.range[0] >= -4 and self.range[1] < 6  # not 0.0001 beside 10⁻⁵
         strings = [f"{10**value:.6g}" if is_plain else _as_power(value) for value in values]
         return [
-            text if round(10 ** (value % 1)) in (1, 2, 5, 10) else ""
+            text if self.range[1] - self.range[0] < 1 or round(10 ** (value % 1)) in (1, 2, 5, 10) else ""
             for value, text in zip(values, strings, strict=True)
         ]
 
 
 def _as_power(logarithm: float) -> str:
-    factor, _, exponent = f"{10**logarithm:.0e}".partition("e")
+    factor, _, exponent = f"{10**logarithm:.4e}".partition("e")
+    factor = f"{float(factor):g}"
     raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
     return f"10{raised}" if factor == "1" else f"{factor}·10{raised}"

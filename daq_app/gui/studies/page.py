@@ -119,7 +119,8 @@ class StudyPage(QWidget):
     def _list(self, sources: Sequence[Path]) -> None:
         self.sources, self._asked = list(dict.fromkeys(sources)), None
         self.listed.clear()
-        self.listed.addItems([path.name or str(path) for path in self.sources])
+        parts = 1 if len({path.name for path in self.sources}) == len(self.sources) else 2
+        self.listed.addItems([str(Path(*path.parts[-parts:])) for path in self.sources])
         self._analyse()
 
     def _job(self) -> MakeStudy:

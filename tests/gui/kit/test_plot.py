@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from daq_app.gui.kit.plot import Plot
@@ -46,3 +48,15 @@ def test_an_empty_plot_has_no_numbers_and_says_what_will_appear(plot):
     plot.line([1, 2], [3, 4])
     plot.grab()
     assert not plot.view.hint
+
+
+@pytest.mark.parametrize(("low", "high"), [(0.61, 0.98), (1.1e-7, 1.9e-7), (2100, 18000)])
+def test_less_than_a_decade_of_a_logarithmic_axis_has_numbers(qtbot, low, high):
+    qtbot.addWidget(plot := Plot())
+    plot.draw(Figure("", "Re", "Nu", [Series("", [1.0, 2.0], [low, high])], logarithmic=True))
+    axis = plot.item.getAxis("left")
+    axis.setRange(math.log10(low), math.log10(high))
+    (spacing, values), *_ = axis.tickValues(*axis.range, 300)
+
+    numbers = [float(text.replace("·10⁻⁷", "e-7")) for text in axis.tickStrings(values, 1, spacing)]
+    assert len(numbers) >= 2 and numbers == pytest.approx([10**value for value in values])
