@@ -89,7 +89,8 @@ class RunStatus:
                 )
                 return replace(self, warnings={**self.warnings, f"stall {event.time_s}": stall})
             case "ended":
-                return replace(self, phase=data["phase"], activity=data["message"], prompts=())
+                done = data.get("done", self.done)
+                return replace(self, phase=data["phase"], activity=data["message"], prompts=(), done=done)
         return self
 
     def _prompts_after(self, event: Event) -> tuple[Prompt, ...]:

@@ -160,7 +160,7 @@ class QueueRun(QueueState):
                 else f"The queue has stopped, with {left} of its entries to do. {why}"
             )
             self.current = None
-            self._journal.note("ended", phase=phase, message=words.strip())
+            self._journal.note("ended", phase=phase, message=words.strip(), done=len(self.items) - left)
 
     def _work_through(self) -> RunStatus:
         place, set_points = 0, dict[str, SetOutput]()
@@ -289,5 +289,5 @@ class QueueRun(QueueState):
     def _note(self, item: Item, status: str) -> None:
         item.status, place = status, next(place for place, each in enumerate(self.items) if each is item)
         self._journal.note("entry", place=place, status=status, table=item.entry.table())
-        done = place + (status in DONE)
-        self._journal.note("activity", activity=str(item.entry), done=done, total=len(self.items))
+        if status == "running":
+            self._journal.note("activity", activity=str(item.entry), done=place, total=len(self.items))

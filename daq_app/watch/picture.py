@@ -219,7 +219,8 @@ class Picture:
 def _queue_status(queue: Follower, newest: Follower) -> Json:
     """While a run goes on, it speaks for itself. Between runs and at the end, the queue does."""
     status = queue.snapshot.status
-    place = f"Queue, entry {status.done + 1} of {status.total}" if status.total else "Queue"
+    number = min(status.done + 1, status.total)
+    place = f"Queue, entry {number} of {status.total}" if status.total else "Queue"
     found = {
         "title": place if newest is queue else f"{place}: {newest.experiment.title}",
         "queue_done": status.done,
