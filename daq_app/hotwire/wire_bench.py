@@ -179,7 +179,7 @@ class WireBench:
 
         Returns the window for `wire_reading`, and whether it `settled`.
         """
-        faults = 0
+        faults: list[str] = []
         while True:
             self.wait_while_paused()
             self.set_velocity(velocity_m_s)
@@ -189,10 +189,11 @@ class WireBench:
                 self.verify(window)
             except InvalidReading as invalid:
                 self.run.recorder.emit("point_spoilt", reason=str(invalid))
-                faults += not self.run.paused
-                if faults == ATTEMPTS:
+                faults += [str(invalid)] * (not self.run.paused)
+                if len(faults) == ATTEMPTS:
+                    cause = max(reversed(faults), key=faults.count)  # the last may be only a passing fault
                     raise RunFailed(
-                        f"The point at N = {overheat:g} failed {faults} times: {invalid}"
+                        f"The point at N = {overheat:g} failed {ATTEMPTS} times: {cause}"
                     ) from invalid
             else:
                 self._fan_changed = False

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.benchmarks.fault_runs import deadlines, mishaps
+from tests.benchmarks.fault_runs import deadlines, mishaps, runs
 from tests.benchmarks.fault_runs.runs import CASES, fault_run
 
 
@@ -35,3 +35,9 @@ def test_a_wire_that_cannot_be_seen_goes_to_standby_in_simulated_time(mishap, be
     judge, _ = fault_run(CASES.index((mishap, bench)), tmp_path)
     assert not judge.failures
     assert judge.longest_s
+
+
+def test_a_passing_fault_in_the_last_attempt_does_not_hide_a_broken_wire(tmp_path, monkeypatch):
+    monkeypatch.setattr(runs, "CASES", [(mishaps.broken_wire, "cta manual")])
+    judge, phase = fault_run(2027371, tmp_path)  # the meter times out in the first attempt and the fifth
+    assert (phase, judge.failures) == ("failed", [])
