@@ -22,6 +22,7 @@ WIDE_CHANNELS = 64
 FORMS = {
     "plain": ({}, "", ""),
     "signed": ({}, "", ""),
+    "trimmed": ({"float_precision": None}, "", ""),
     "comma": (
         {"separator": ";", "decimal_comma": True, "line_terminator": "\r\n"},
         "sep=';', decimal=','",
@@ -40,7 +41,8 @@ FORMS = {
 def write_log(path, form, rows):
     """Time and voltage; or, as `wide`, 64 channels with ISO times and a marker in every thousandth row.
 
-    The voltage of `signed` swings about zero, so that its lines differ in length.
+    The voltage of `signed` swings about zero, so that its lines differ in length. `trimmed` has the same
+    numbers without their trailing zeros.
     """
     import numpy as np
     import polars
@@ -52,11 +54,12 @@ def write_log(path, form, rows):
             stamps = np.datetime64("2025-03-14T10:00", "us") + counts * (10**6 // RATE_HZ)
             columns = {"time": stamps if form in ("iso", "wide") else counts / RATE_HZ}
             for number in range(WIDE_CHANNELS if form == "wide" else 1):
-                columns[f"E{number}"] = chance.normal(0 if form == "signed" else 2, 0.05, len(counts))
+                mean_V = 0 if form in ("signed", "trimmed") else 2
+                columns[f"E{number}"] = chance.normal(mean_V, 0.05, len(counts)).round(6)
             if form == "wide":
                 columns["E0"][500::1000] = np.nan
             frame = polars.DataFrame(columns, nan_to_null=True)
-            frame.write_csv(file, include_header=not first, float_precision=6, **FORMS[form][0])
+            frame.write_csv(file, include_header=not first, **{"float_precision": 6} | FORMS[form][0])
 
 
 def measure(*arguments):
@@ -115,7 +118,7 @@ def main():
             rows = given.rows // 15 if form == "wide" else given.rows
             write_log(log, form, rows)
             size = f"{rows:,} rows, {log.stat().st_size / 1e6:.0f} MB"
-            print(f"{form:6} {size}: {compare(log, form, given.repeats)}", flush=True)
+            print(f"{form:7} {size}: {compare(log, form, given.repeats)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -32,6 +32,37 @@ def test_a_time_may_grow_by_a_digit():
     assert even_columns(text.encode(), ",", ".")[0].tolist() == [number / 2 for number in range(300)]
 
 
+@pytest.mark.parametrize("formats", [[".6f"], [".3f", "+.1f"], [".4f"] * 3, ["9.3f", ".2f"]])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_signs_may_come_and_go(formats, line_end):
+    readings = np.random.default_rng(0).normal(0, 1, (1000, len(formats)))
+    rows = [[f"{10 + n / 100:.2f}", *map(format, row, formats)] for n, row in enumerate(readings)]
+    text = "".join(";".join(row).replace(".", ",") + line_end for row in rows)
+    found = np.transpose(even_columns(text.encode(), ";", ","))
+    assert repr(found.tolist()) == repr([list(map(float, row)) for row in rows])
+
+
+def test_a_sign_is_not_taken_for_the_digit_that_stands_in_its_place_in_other_lines():
+    found = even_columns(b"9.5,-0.25\n10.5,0.25\n9.5,10.25\n9.5,+0.25\n9.5,0.25\n", ",", ".")
+    assert np.array_equal(found, [[9.5, 10.5, 9.5, 9.5, 9.5], [-0.25, 0.25, 10.25, 0.25, 0.25]])
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_a_damaged_piece_is_read_as_python_reads_it_or_not_at_all(columns):
+    chance, outcomes = np.random.default_rng(0), []
+    for _ in range(1500):
+        rows = chance.normal(0, 1, (chance.integers(1, 9), columns))
+        text = list("".join(",".join(f"{value:.7f}" for value in row) + "\n" for row in rows))
+        for place in chance.integers(len(text), size=chance.integers(1, 3)):
+            text[place] = chance.choice([*"7-+.,e \r\n\n", "\n\n", "7\n7", "77", ""])
+        piece = "".join(text).encode()
+        outcomes.append(bool(found := even_columns(piece, ",", ".")))
+        if found:
+            expected = [list(map(float, line.split(b","))) for line in piece.splitlines()]
+            assert np.transpose(found).tolist() == expected
+    assert 100 < sum(outcomes) < 1400
+
+
 @pytest.mark.parametrize(
     "odd",
     [

@@ -58,7 +58,7 @@ def odd_log(seed):
     rows = [f"{names}|a (°C)|b{last_name}".split("|")]
     for row in range(150):
         numbers = f"{chance.gauss(20, 30):.{chance.randrange(1, 17)}f}|{chance.gauss(0, 1):.5e}"
-        numbers = f"{chance.uniform(10, 99):.3f}|{-chance.random():.9f}" if is_even else numbers
+        numbers = f"{chance.uniform(9, 99):.3f}|{chance.gauss(-1, 1):.9f}" if is_even else numbers
         cells = f"{time(START + timedelta(seconds=0.75 * row))}|{numbers}{last_cell}".split("|")
         cells = [c.replace(".", ",") if comma and c.count(".") == 1 else c for c in cells]
         rows.append([pad + quote + cell + quote for cell in cells])
