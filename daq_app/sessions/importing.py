@@ -1,6 +1,6 @@
 """Makes a session of another logger's recording."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import chain
 from pathlib import Path
@@ -11,6 +11,7 @@ from daq_app.problems import LabWarning
 from daq_app.sessions.schema import IMPORTED, Header
 from daq_app.sessions.tally import Tally
 from daq_app.sessions.writer import SessionWriter, whole_session
+from daq_app.system.parallel import in_parallel
 from daq_app.tables import Column, ReadOptions
 from daq_app.tables.meanings.logs import Block, Log, open_log
 from daq_app.tables.options import Progress
@@ -18,6 +19,7 @@ from daq_app.tables.structure.table import no_progress
 from drivers.roles import Channel
 
 LARGE_LOG_BYTES = 20_000_000
+BLOCKS_AHEAD = 4  # about as many as are read during a commit
 LATEST_START_S = 600.0  # a log whose elapsed time begins later, or below 0, is moved to begin at 0
 
 
@@ -86,14 +88,7 @@ def import_log(
         **labels or {},
     )
     with whole_session(out, header, overwrite, fast=path.stat().st_size > LARGE_LOG_BYTES) as writer:
-        for block in chain([first], blocks):
-            if shift_s:
-                block.rows[:, 0] -= shift_s
-            mapping.follow(block)
-            channels = [Channel(pick.name, pick.unit) for pick in log.traces[block.trace].picks]
-            channels, rows = mapping.adapt(channels, block.rows)
-            if channels:
-                _store(writer, Stream(f"log {block.trace + 1}", tuple(channels)), rows, tallies)
+        _store(writer, _mapped(log, chain([first], blocks), shift_s, mapping), tallies)
         warnings = [*log.warnings, *warnings]
         for text in _provenance(log, shift_s):
             writer.commit(Event(0.0, "note", {"text": text}))
@@ -104,11 +99,33 @@ def import_log(
     return [*warnings, *mapping.found()]
 
 
-def _store(writer: SessionWriter, stream: Stream, rows: Array, tallies: dict[str, Tally] | None) -> None:
-    writer.declare(stream)
-    writer.append(stream.name, rows)
-    if tallies is not None:
-        tallies.setdefault(stream.name, Tally(stream)).add(rows)
+def _mapped(
+    log: Log, blocks: Iterable[Block], shift_s: float, mapping: LogMapping
+) -> Iterator[tuple[Stream, Array]]:
+    for block in blocks:
+        if shift_s:
+            block.rows[:, 0] -= shift_s
+        mapping.follow(block)
+        channels = [Channel(pick.name, pick.unit) for pick in log.traces[block.trace].picks]
+        channels, rows = mapping.adapt(channels, block.rows)
+        if channels:
+            yield Stream(f"log {block.trace + 1}", tuple(channels)), rows
+
+
+def _store(
+    writer: SessionWriter, parts: Iterable[tuple[Stream, Array]], tallies: dict[str, Tally] | None
+) -> None:
+    """On a thread, while the next rows are read."""
+
+    def store(part: tuple[Stream, Array]) -> None:
+        stream, rows = part
+        writer.declare(stream)
+        writer.append(stream.name, rows)
+        if tallies is not None:
+            tallies.setdefault(stream.name, Tally(stream)).add(rows)
+
+    for _ in in_parallel(store, parts, threads=1, ahead=BLOCKS_AHEAD):
+        pass
 
 
 def _started(log: Log, shift_s: float) -> str:

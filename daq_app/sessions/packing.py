@@ -33,22 +33,29 @@ def packed(pages: Sequence[Array], decimal: bool = False) -> Iterator[bytes]:
     """`decimal` is for the numbers of a text file."""
     at_once = max(CELLS_AT_ONCE // pages[0].size, 1) if pages else 1
     for first in range(0, len(pages), at_once):
-        columns = np.array([page.T for page in pages[first : first + at_once]])
         with np.errstate(all="ignore"):  # NaN leaves its column plain
-            counts, steps, is_whole = _decimal_counts(columns) if decimal else _binary_counts(columns)
-        slopes = np.zeros(is_whole.shape)
-        slopes[:, 0] = is_whole[:, 0] * (counts[:, 0, -1] - counts[:, 0, 0]) / (PAGE_ROWS - 1)
-        counts[:, 0] -= (slopes[:, :1] * _ROWS).astype(np.int64)
-        bases = counts.min(2)
-        counts -= bases[..., None]
-        widths = np.where(is_whole, (counts.max(2)[..., None] >= 256 ** np.arange(1, 7)).sum(2) + 1, _PLAIN)
-        heads = np.stack([widths, steps[..., 0], bases, slopes], 2).astype(SAMPLE_TYPE)
-        counts[~is_whole] = columns[~is_whole].astype(SAMPLE_TYPE).view("<i8")
-        cells = {
-            width: iter(_low_bytes(counts[widths == width], width)) for width in set(widths.ravel().tolist())
-        }
-        for head, own in zip(heads, widths.tolist(), strict=True):
-            yield b"".join([MARK, head.data, *(next(cells[width]) for width in own)])
+            np.setbufsize(PAGE_ROWS)  # else each page's scale is copied out to match; it ends with `errstate`
+            blocks = _blocks(np.array([page.T for page in pages[first : first + at_once]]), decimal)
+        yield from blocks
+
+
+def _blocks(columns: Array, decimal: bool) -> list[bytes]:
+    counts, steps, is_whole = _decimal_counts(columns) if decimal else _binary_counts(columns)
+    slopes = np.zeros(is_whole.shape)
+    slopes[:, 0] = is_whole[:, 0] * (counts[:, 0, -1] - counts[:, 0, 0]) / (PAGE_ROWS - 1)
+    counts[:, 0] -= (slopes[:, :1] * _ROWS).astype(np.int64)
+    bases = counts.min(2)
+    counts -= bases[..., None]
+    widths = np.where(is_whole, (counts.max(2)[..., None] >= 256 ** np.arange(1, 7)).sum(2) + 1, _PLAIN)
+    heads = np.stack([widths, steps[..., 0], bases, slopes], 2).astype(SAMPLE_TYPE)
+    counts[~is_whole] = columns[~is_whole].astype(SAMPLE_TYPE).view("<i8")
+    cells = {
+        width: iter(_low_bytes(counts[widths == width], width)) for width in set(widths.ravel().tolist())
+    }
+    return [
+        b"".join([MARK, head.data, *(next(cells[width]) for width in own)])
+        for head, own in zip(heads, widths.tolist(), strict=True)
+    ]
 
 
 def _binary_counts(columns: Array) -> tuple[Counts, Array, Any]:

@@ -6,7 +6,6 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -89,8 +88,7 @@ class SessionWriter:
         self._checkpoint_s, self._log_has_grown = -math.inf, False
         self.history: History = self.before.history
         self._committing, self._flusher = threading.Lock(), Flusher(self._file)
-        self._committer, self._unstored_bytes = ThreadPoolExecutor(1), 0
-        self._last_commit: Future[None] | None = None
+        self._unstored_bytes = 0
         self._waiting_events: list[tuple[Event, Sequence[Result]]] = []
         self._stored_rows = {name: self.history.paged(name).row_count for name in self.history.streams}
         self._waiting_pages: Pages = {}
@@ -109,11 +107,9 @@ class SessionWriter:
             for number, page, summary in self.history.paged(stream).append(rows):
                 self._waiting_pages[stream, number] = (page, summary)
         self._unstored_bytes += rows.nbytes * self._at_once
-        if self._unstored_bytes > IMPORT_BYTES:  # stored on a thread, while the next rows are read
+        if self._unstored_bytes > IMPORT_BYTES:
             self._unstored_bytes = 0
-            if self._last_commit:
-                self._last_commit.result()
-            self._last_commit = self._committer.submit(self.commit)
+            self.commit()
             self._flusher.begin()
 
     @property
@@ -170,7 +166,6 @@ class SessionWriter:
     def close(self, keep: bool = True) -> None:
         """Leave one whole file. If a reader or a full disk prevents that, the next to open it does."""
         try:
-            self._committer.shutdown()
             with self._committing:
                 self._flusher.stop()
                 self._close_database()

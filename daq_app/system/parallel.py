@@ -7,16 +7,17 @@ from typing import TypeVar
 
 Given = TypeVar("Given")
 Made = TypeVar("Made")
-THREADS = 2
 
 
-def in_parallel(work: Callable[[Given], Made], items: Iterable[Given]) -> Iterator[Made]:
-    """As `map`, in order. It runs only an item for each thread ahead, so that memory stays flat."""
+def in_parallel(
+    work: Callable[[Given], Made], items: Iterable[Given], threads: int = 2, ahead: int = 2
+) -> Iterator[Made]:
+    """As `map`, in order. It runs only a few items `ahead`, so that memory stays flat."""
     waiting: deque[Future[Made]] = deque()
-    with ThreadPoolExecutor(THREADS) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         for item in items:
             waiting.append(pool.submit(work, item))
-            if len(waiting) > THREADS:
+            if len(waiting) > ahead:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()

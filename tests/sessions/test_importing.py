@@ -3,10 +3,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from daq_app.acquisition.recorder import StorageError
 from daq_app.exchanger.rig import load_rig
 from daq_app.problems import InputError
 from daq_app.sessions.importing import import_log
 from daq_app.sessions.reader import open_session
+from daq_app.sessions.writer import SessionWriter
 from daq_app.tables import limits
 from tests.tables import loggers
 
@@ -74,6 +76,24 @@ def test_a_fault_late_in_the_log_leaves_the_older_session_alone(heatbench, tmp_p
     assert (refused.status, out.read_bytes()) == (2, before)
     assert "line 1502" in refused.stderr
     assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize("room", [0, 10_000, 19_999])
+def test_a_disk_that_fills_up_under_any_block_ends_the_import_and_leaves_nothing(
+    tmp_path, out, monkeypatch, room
+):
+    def append(writer, stream, rows):
+        if rows[-1, 0] >= room:
+            raise StorageError("the disk is full")
+        real_append(writer, stream, rows)
+
+    real_append = SessionWriter.append
+    monkeypatch.setattr(SessionWriter, "append", append)
+    monkeypatch.setattr(limits, "CHUNK_CELLS", 10_000)
+    log = saved(tmp_path, "time,v\n" + "".join(f"{n},1\n" for n in range(20_000)))
+    with pytest.raises(StorageError, match="full"):
+        import_log(log, out)
+    assert list(tmp_path.iterdir()) == [log]
 
 
 def test_progress_rises_to_the_end_and_can_cancel(tmp_path, out):

@@ -125,8 +125,10 @@ class Log:
             for number, (trace, timeline) in enumerate(zip(self.traces, timelines, strict=True)):
                 rows = self._rows(trace, chunk, rows_before)
                 rows, lines = self._timed(rows, chunk.lines)
-                if len(rows) and timeline:
-                    rows[:, 0] = sign * timeline.follow(sign * rows[:, 0], lines)
+                if len(rows) and timeline and self._backwards:
+                    rows[:, 0] = -timeline.follow(-rows[:, 0], lines)
+                elif len(rows) and timeline:
+                    rows[:, 0] = timeline.follow(rows[:, 0], lines)
                 if len(rows):
                     yield Block(number, lines, rows if self._backwards else self._from_origin(rows))
             rows_before += len(chunk.lines)
