@@ -6,7 +6,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,14 +15,22 @@ from daq_app.acquisition.history import History
 from daq_app.acquisition.pages import PAGE_ROWS
 from daq_app.acquisition.recorder import StorageError, StorageLocked
 from daq_app.acquisition.records import Array, Event, Result, Stream
-from daq_app.presentation.jsonable import jsonable
 from daq_app.problems import InputError
-from daq_app.sessions import packing, schema
-from daq_app.sessions.locations import WriterLock, beside, is_on_network_share
+from daq_app.sessions import packing
+from daq_app.sessions.database import (
+    as_blob,
+    as_json,
+    close_database,
+    create_draft,
+    insert_rows,
+    open_for_recording,
+    remove_logs,
+)
+from daq_app.sessions.locations import WriterLock
 from daq_app.sessions.reader import read_session
-from daq_app.sessions.salvage import Row, Tables
+from daq_app.sessions.salvage import Tables
 from daq_app.sessions.samples import load_page
-from daq_app.sessions.schema import SAMPLE_TYPE, Header, checksum, settle_log
+from daq_app.sessions.schema import Header, checksum, settle_log
 from daq_app.system.flushing import Flusher
 from daq_app.system.outputs import check_output
 from daq_app.system.renaming import rename_over
@@ -33,9 +41,6 @@ IMPORT_BYTES = 2**23  # stored at a time
 # SQLite's own pages, in bytes. Large ones speed up an import, and small ones waste the least room.
 PAGE, IMPORT_PAGE, STREAM_PAGE = 2**13, 2**16, 2**12
 CHECKPOINT_INTERVAL_S, FAST_CHECKPOINT_INTERVAL_S = 1.0, 0.25  # a long log delays the closing
-CLOSING_ATTEMPTS = 8
-ROWS_AT_ONCE = 64
-OPENING_TIMEOUT_S, COMMIT_TIMEOUT_S = 30, 1  # while another program holds the file
 
 Pages = dict[tuple[str, int], tuple[Array, Array]]  # rows and summary, by stream and number
 Tails = dict[str, tuple[int, list[Array]]]  # the first row and the rows after the last full page
@@ -68,7 +73,7 @@ class SessionWriter:
         try:
             if header is not None:
                 check_output(path, overwrite)
-                self._file = _create(
+                self._file = create_draft(
                     self.path, header, (IMPORT_PAGE if at_once else STREAM_PAGE) if fast else PAGE
                 )
                 if not (at_once or path.exists()):
@@ -76,7 +81,7 @@ class SessionWriter:
             self.before = read_session(self._file if self._file != self.path else path)
             if self.before.damage:
                 raise InputError(self.before.warnings[0].message)
-            self._database = _open_for_recording(self._file, at_once)
+            self._database = open_for_recording(self._file, at_once)
             self._has_checksums = Tables(self._database).has_checksums
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
             self._packs = version >= packing.FROM_VERSION and (fast or not at_once)
@@ -154,7 +159,7 @@ class SessionWriter:
             with self._committing:
                 self._database.execute("VACUUM INTO ?", (str(copy),))
                 self._database.close()
-                self._database = _open_for_recording(copy, at_once=False)
+                self._database = open_for_recording(copy, at_once=False)
                 self.path = self._file = copy
         except (sqlite3.Error, OSError) as error:
             raise StorageError(
@@ -168,7 +173,7 @@ class SessionWriter:
         try:
             with self._committing:
                 self._flusher.stop()
-                self._close_database()
+                close_database(self._database)
                 if not keep:
                     self._file.unlink(missing_ok=True)
                 elif self._file != self.path:
@@ -197,9 +202,9 @@ class SessionWriter:
             self._database.execute("BEGIN IMMEDIATE")
             self._insert_samples(pages, tails)
             for number, (event, results) in enumerate(events, self._last_rowid("events") + 1):
-                self._insert("events", number, float(event.time_s), event.kind, _dumps(event.data))
+                self._insert("events", number, float(event.time_s), event.kind, as_json(event.data))
                 for result in results:
-                    self._insert("results", number, result.key, _dumps(result.data))
+                    self._insert("results", number, result.key, as_json(result.data))
             if self._has_checksums:
                 self._store_totals(counts)
         self._stored_rows, self._log_has_grown = counts, True
@@ -209,11 +214,11 @@ class SessionWriter:
                 del self._waiting_pages[key]
 
     def _replace_older_file(self) -> None:
-        self._close_database()
+        close_database(self._database)
         try:
             self._take_its_name()
         finally:
-            self._database = _open_for_recording(self._file, at_once=False)
+            self._database = open_for_recording(self._file, at_once=False)
 
     def _checkpoint(self) -> None:
         """So that a copy made without the log lacks next to nothing.
@@ -228,19 +233,9 @@ class SessionWriter:
                 self._database.execute("PRAGMA wal_checkpoint(PASSIVE)")
                 self._log_has_grown = False
 
-    def _close_database(self) -> None:
-        for _ in range(CLOSING_ATTEMPTS):
-            with suppress(sqlite3.Error):
-                self._database.execute("PRAGMA busy_timeout = 50")
-                self._database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-                self._database.execute("PRAGMA journal_mode = DELETE")
-                break
-            time.sleep(0.03)  # one who watches has the file open for moments only
-        self._database.close()
-
     def _take_its_name(self) -> None:
         settle_log(self.path)  # the older file stays whole if it cannot be replaced
-        _remove_logs(self.path)
+        remove_logs(self.path)
         self._file = rename_over(self._file, self.path)
 
     def _unstored_tail(self, stream: str) -> tuple[int, list[Array]]:
@@ -258,11 +253,11 @@ class SessionWriter:
             place = (name, number * PAGE_ROWS)
             if self._stored_rows.get(name, 0) > place[1]:
                 self._database.execute("DELETE FROM blocks WHERE stream = ? AND first_row >= ?", place)
-            blocks.append((*place, packed.get((name, number)) or _blob(page)))
-            summaries.append((*place, _blob(summary)))
-        blocks += [(name, first, _blob(part)) for name, (first, parts) in tails.items() for part in parts]
-        _insert(self._database, "blocks", blocks, self._has_checksums)
-        _insert(self._database, "summaries", summaries, self._has_checksums)
+            blocks.append((*place, packed.get((name, number)) or as_blob(page)))
+            summaries.append((*place, as_blob(summary)))
+        blocks += [(name, first, as_blob(part)) for name, (first, parts) in tails.items() for part in parts]
+        insert_rows(self._database, "blocks", blocks, self._has_checksums)
+        insert_rows(self._database, "summaries", summaries, self._has_checksums)
 
     def _packed(self, pages: Pages) -> dict[tuple[str, int], bytes]:
         found: dict[tuple[str, int], bytes] = {}
@@ -283,14 +278,14 @@ class SessionWriter:
         self._database.execute("UPDATE totals SET data = ?, crc = ?", (text, checksum([text])))
 
     def _insert(self, table: str, *cells: Any) -> None:
-        _insert(self._database, table, [cells], self._has_checksums)
+        insert_rows(self._database, table, [cells], self._has_checksums)
 
     def _last_rowid(self, table: str) -> int:
         return int(self._database.execute(f"SELECT max(rowid) FROM {table}").fetchone()[0] or 0)
 
     def _channels(self, stream: str) -> str:
         if stream not in self._channel_texts:
-            self._channel_texts[stream] = _dumps(self.history.streams[stream].channels)
+            self._channel_texts[stream] = as_json(self.history.streams[stream].channels)
         return self._channel_texts[stream]
 
     def _load_page(self, stream: Stream, number: int) -> Array:
@@ -312,52 +307,3 @@ def whole_session(
         writer.discard()
         raise
     writer.close()
-
-
-def _create(path: Path, header: Header, page_bytes: int) -> Path:
-    """Built under another name, so that there is never half a session."""
-    draft = beside(path, "-new")
-    draft.unlink(missing_ok=True)
-    _remove_logs(draft)
-    with closing(sqlite3.connect(draft)) as database, database:
-        database.executescript(
-            f"PRAGMA page_size = {page_bytes}; PRAGMA journal_mode = MEMORY;"
-            f"PRAGMA application_id = {schema.APPLICATION_ID}; PRAGMA user_version = {schema.FORMAT_VERSION};"
-            f"BEGIN; {schema.TABLES}"
-        )
-        keys = jsonable(header)
-        _insert(database, "header", [(key, _dumps(value)) for key, value in keys.items()])
-        _insert(database, "totals", [(json.dumps({"header": len(keys)}),)])
-    return draft
-
-
-def _remove_logs(path: Path) -> None:
-    for ending in ("-wal", "-shm", "-journal"):
-        beside(path, ending).unlink(missing_ok=True)
-
-
-def _open_for_recording(path: Path, at_once: bool) -> sqlite3.Connection:
-    database = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=OPENING_TIMEOUT_S)
-    # WAL lets other programs read along, but needs shared memory, which a network share cannot give.
-    mode = "MEMORY" if at_once else "DELETE" if is_on_network_share(path) else "WAL"
-    database.execute(f"PRAGMA journal_mode = {mode}")
-    database.execute("PRAGMA wal_autocheckpoint = 1500")  # pages; for a log that is never at rest
-    database.execute("PRAGMA secure_delete = OFF")
-    database.execute(f"PRAGMA busy_timeout = {1000 * COMMIT_TIMEOUT_S}")
-    return database
-
-
-def _insert(database: sqlite3.Connection, table: str, rows: Sequence[Row], checked: bool = True) -> None:
-    """Several to a statement, as after each this thread must wait for the interpreter again."""
-    for first in range(0, len(rows), ROWS_AT_ONCE):
-        some = [(*row, checksum(row)) if checked else row for row in rows[first : first + ROWS_AT_ONCE]]
-        places = ", ".join([f"({', '.join('?' * len(some[0]))})"] * len(some))
-        database.execute(f"INSERT INTO {table} VALUES {places}", [cell for row in some for cell in row])
-
-
-def _dumps(value: Any) -> str:
-    return json.dumps(jsonable(value), ensure_ascii=False, allow_nan=False)
-
-
-def _blob(rows: Array) -> memoryview:
-    return rows.astype(SAMPLE_TYPE, order="C", copy=False).data

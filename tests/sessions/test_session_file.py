@@ -11,7 +11,6 @@ from daq_app.acquisition import pages
 from daq_app.acquisition.recorder import StorageError
 from daq_app.acquisition.records import Event, Result, Stream
 from daq_app.problems import InputError
-from daq_app.sessions import writer as writer_module
 from daq_app.sessions.locations import is_on_network_share
 from daq_app.sessions.reader import open_session
 from daq_app.sessions.schema import Header
@@ -164,7 +163,7 @@ def journal_mode(path):
 
 @pytest.mark.parametrize(("on_share", "mode"), [(False, "wal"), (True, "delete")])
 def test_wal_is_used_only_while_recording_and_never_on_a_share(tmp_path, monkeypatch, on_share, mode):
-    monkeypatch.setattr(writer_module, "is_on_network_share", lambda path: on_share)
+    monkeypatch.setattr("daq_app.sessions.database.is_on_network_share", lambda path: on_share)
     writer = new_writer(tmp_path / "s.heatbench")
     writer.commit()
     assert journal_mode(writer.path) == mode
