@@ -18,7 +18,7 @@ IN_THE_BIG_NUMBER = ("θ ± U95 (mm)", "Cd ± U95")
 
 class ProfileView(ResultView):
     def __init__(self, below: Sequence[Item], trace: QWidget | None = None) -> None:
-        self.mean_plot = Plot(legend="bottom right", awaits="The mean velocity at each position")
+        self.mean_plot = Plot(legend="above", legend_columns=4, awaits="The mean velocity at each position")
         self.scaled_plot = Plot(legend="bottom right", awaits="From the fourth point on, the scaled profile")
         self.turbulence_plot = Plot(legend=False, awaits="The turbulence")
         plots = row(
