@@ -119,7 +119,7 @@ def test_mapping_a_log_to_the_rig(qtbot, window, tmp_path):
     type_into(qtbot, page.fields["cold_flow"], "360,5\r")
     settled(qtbot, page.preview)
     click(qtbot, page.import_button)
-    page_of(qtbot, window, ReplayPage)
+    assert not page_of(qtbot, window, ReplayPage).screen_widget.progress.isVisible()
     assert open_session(tmp_path / "log.heatbench").results["state 1"]["cold_flow_l_h"] == pytest.approx(
         360.5
     )
