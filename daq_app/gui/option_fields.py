@@ -14,6 +14,13 @@ from daq_app.options.fields import Choice, File, Flag, Length, Numbers, ProbeNam
 from daq_app.options.model import Options
 
 
+def with_labels(message: object, model: type[Options], names: Iterable[str]) -> str:
+    """The message with these fields' labels in place of the command's options."""
+    kinds = model.kinds()
+    words = {name: f"“{kinds[name].label.replace('&', '')}”" for name in names}
+    return model.reworded(str(message).replace(", or add --overwrite", ""), words)
+
+
 class OptionFields(QObject):
     changed = Signal()
     edited = Signal()  # also at each key
@@ -73,8 +80,7 @@ class OptionFields(QObject):
         remember_labels({name: self.widgets[name].text() for name in last_labels()})
 
     def reworded(self, message: object) -> str:
-        words = {name: f"“{self._kinds[name].label.replace('&', '')}”" for name in self.widgets}
-        return Options.reworded(str(message).replace(", or add --overwrite", ""), words)
+        return with_labels(message, self._model, self.widgets)
 
     def _widget(self, name: str) -> QWidget:
         kind, default = self._kinds[name], self._model.default_of(name)

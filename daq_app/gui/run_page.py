@@ -16,6 +16,7 @@ from daq_app.gui.kit.labels import ElidedLabel, Label, Notice
 from daq_app.gui.kit.layouts import column, fill, row
 from daq_app.gui.kit.sizing import Scrolling, scaled
 from daq_app.gui.kit.tasks import Background, refusals_to
+from daq_app.gui.option_fields import with_labels
 from daq_app.gui.screen import make_screen
 from daq_app.gui.session_actions import SessionActions
 from daq_app.gui.share import ShareButton
@@ -130,6 +131,11 @@ class RunPage(QWidget):
             if live.experiment.withholds
             else replay_session(live.path)
         )
+
+    def reworded(self, message: str) -> str:
+        """A warning's remedy is one of the fields that correct the session afterwards."""
+        corrections = self.live.experiment.corrections
+        return with_labels(message, corrections, corrections.kinds())
 
     def start(self) -> None:
         self.live.start()

@@ -3,6 +3,7 @@
 import copy
 import inspect
 import os
+import re
 from abc import ABC
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -143,10 +144,8 @@ class Options(ABC):
     @staticmethod
     def reworded(error: object, words: Mapping[str, str]) -> str:
         """A message with other words for the fields in place of their options."""
-        message = str(error)
-        for name in sorted(words, key=len, reverse=True):
-            message = message.replace(flag_of(name), words[name])
-        return message
+        by_flag = {flag_of(name): word for name, word in words.items()}
+        return re.sub(r"--\w+(-\w+)*", lambda flag: by_flag.get(flag[0], flag[0]), str(error))
 
     def _check(self) -> None:  # noqa: B027
         """Refuse what is wrong between fields. What needs a file is refused when the file is read."""

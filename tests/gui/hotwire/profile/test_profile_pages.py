@@ -41,6 +41,8 @@ def test_jog_set_the_zero_and_traverse(qtbot, window):
     click_row(qtbot, screen.point_table, 1)
     click(qtbot, screen.buttons.repeat)
     until(qtbot, lambda: screen.point_table.rows[1][-1] == "repeated as 6")
+    screen.view.notice.say("warning", ["Give --pressure, and not --pressure-drop."])
+    assert "Give “Pressure”, and not --pressure-drop." in screen.view.notice.text()
 
 
 def test_stations_from_a_table(qtbot, window, settle):
