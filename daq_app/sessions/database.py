@@ -32,7 +32,7 @@ def create_draft(path: Path, header: Header, page_bytes: int) -> Path:
             f"BEGIN; {schema.TABLES}"
         )
         keys = jsonable(header)
-        insert_rows(database, "header", [(key, as_json(value)) for key, value in keys.items()])
+        insert_rows(database, "header", [(key, json_text(value)) for key, value in keys.items()])
         insert_rows(database, "totals", [(json.dumps({"header": len(keys)}),)])
     return draft
 
@@ -72,7 +72,7 @@ def insert_rows(database: sqlite3.Connection, table: str, rows: Sequence[Row], c
         database.execute(f"INSERT INTO {table} VALUES {places}", [cell for row in some for cell in row])
 
 
-def as_json(value: Any) -> str:
+def json_text(value: Any) -> str:
     return json.dumps(jsonable(value), ensure_ascii=False, allow_nan=False)
 
 

@@ -19,10 +19,10 @@ from daq_app.problems import InputError
 from daq_app.sessions import packing
 from daq_app.sessions.database import (
     as_blob,
-    as_json,
     close_database,
     create_draft,
     insert_rows,
+    json_text,
     open_for_recording,
     remove_logs,
 )
@@ -202,9 +202,9 @@ class SessionWriter:
             self._database.execute("BEGIN IMMEDIATE")
             self._insert_samples(pages, tails)
             for number, (event, results) in enumerate(events, self._last_rowid("events") + 1):
-                self._insert("events", number, float(event.time_s), event.kind, as_json(event.data))
+                self._insert("events", number, float(event.time_s), event.kind, json_text(event.data))
                 for result in results:
-                    self._insert("results", number, result.key, as_json(result.data))
+                    self._insert("results", number, result.key, json_text(result.data))
             if self._has_checksums:
                 self._store_totals(counts)
         self._stored_rows, self._log_has_grown = counts, True
@@ -285,7 +285,7 @@ class SessionWriter:
 
     def _channels(self, stream: str) -> str:
         if stream not in self._channel_texts:
-            self._channel_texts[stream] = as_json(self.history.streams[stream].channels)
+            self._channel_texts[stream] = json_text(self.history.streams[stream].channels)
         return self._channel_texts[stream]
 
     def _load_page(self, stream: Stream, number: int) -> Array:
