@@ -59,9 +59,11 @@ class ExchangerScreen(Screen[Logbook]):
         first = Label(NOTICE, wrap=True) if self.experiment.withholds else self.tabs.k
         if self.experiment.withholds:
             self.k_plot.hide()
-        has_checklists = self.live or self.plan.campaign or self.plan.start_up  # unlike an imported log
-        below = (self.progress, 1) if has_checklists else None
-        side = SidePanel(column(first, self.indicator, *buttons, below), SIDE_WIDTH)
+        controls = column(first, self.indicator, *buttons, (self.progress, 1))
+        if not (self.live or self.plan.campaign or self.plan.start_up):  # no checklist was worked through
+            self.progress.hide()
+            controls.addStretch()
+        side = SidePanel(controls, SIDE_WIDTH)
         fill(self, row(side, (column((self.tabs, 1), self.notice), 1)))
 
     def show_analysis(self, analysis: Logbook) -> None:
